@@ -1,0 +1,1 @@
+"""The CPU backend: generated vector kernels, driven by Numba on a pool of threads."""

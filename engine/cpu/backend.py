@@ -1,0 +1,102 @@
+"""The backend interface on the CPU."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array
+from ..backend import Backend
+from ..errors import BackendError
+from ..field import Field, inverse_table, product_table
+from ..selftest import product_is_exact
+from . import leaves, products, random
+from .kernels import Kernels, choose_scheme, compile_kernels
+from .layout import CpuMatrix, Layout
+from .threads import run_tasks, thread_count
+from .tiers import Tier, forced_tier, supported_tiers
+
+# Rows that are eliminated one by one. With fewer, the recursion's calls in Python cost more than that.
+LEAF_ROWS = 32
+LEAF_BIT_ROWS = 128
+# Random entries in one task: about a quarter of a millisecond.
+RANDOM_TASK_BYTES = 1 << 18
+
+
+class CpuBackend(Backend[CpuMatrix]):
+    name = "cpu"
+
+    def __init__(self, field: Field, kernels: Kernels | None = None) -> None:
+        self.field = field
+        self.threads = thread_count()
+        self._kernels = kernels or _best_kernels(field, forced_tier())
+        scheme = self._kernels.scheme
+        self._layout = Layout(scheme)
+        self.kernels = f"{scheme.tier.name} ({scheme.name})"
+        self.leaf_rows = LEAF_BIT_ROWS if field.order == 2 else LEAF_ROWS
+        self.panel_rows = scheme.lanes * self.threads
+
+    def upload(self, array: Array) -> CpuMatrix:
+        return self._layout.from_array(array)
+
+    def download(self, matrix: CpuMatrix) -> Array:
+        return self._layout.to_array(matrix)
+
+    def random(self, rows: int, columns: int, seed: int) -> CpuMatrix:
+        matrix = self._layout.zeros(rows, columns)
+        height = RANDOM_TASK_BYTES // matrix.data.shape[1] + 1
+
+        def fill(worker: int, top: int) -> None:
+            band = matrix.data[top : top + height]
+            if self.field.order == 2:
+                random.fill_bits(band.view(np.uint64), top, columns, np.uint64(seed))
+            else:
+                random.fill_entries(
+                    band.view(self.field.dtype), top, columns, np.uint64(seed), self.field.order
+                )
+
+        run_tasks(fill, range(0, rows, height), self.threads)
+        return matrix
+
+    def row_range(self, matrix: CpuMatrix, start: int, stop: int) -> CpuMatrix:
+        return CpuMatrix(matrix.data[start:stop], matrix.columns)
+
+    def take_columns(self, matrix: CpuMatrix, columns: Array) -> CpuMatrix:
+        return self._layout.take_columns(matrix, columns)
+
+    def stack(self, matrices: Sequence[CpuMatrix]) -> CpuMatrix:
+        return CpuMatrix(np.concatenate([matrix.data for matrix in matrices]), matrices[0].columns)
+
+    def subtract_product(self, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
+        products.subtract_product(self._kernels, self.threads, c, a, b)
+
+    def panel_echelon(self, matrix: CpuMatrix) -> tuple[Array, CpuMatrix]:
+        field, data = self.field, matrix.data.copy()
+        pivots = np.empty(matrix.rows, np.int64)
+        if field.order == 2:
+            leaves.eliminate_bits(data.view(np.uint64), pivots)
+        elif field.degree == 1:
+            leaves.eliminate_residues(data.view(field.dtype), pivots, field.order)
+        else:
+            leaves.eliminate_bytes(data, pivots, product_table(field), inverse_table(field), field.degree)
+        kept = pivots >= 0
+        return pivots[kept], CpuMatrix(data[kept], matrix.columns)
+
+    def new_pool(self) -> products.CpuPool:
+        return products.CpuPool(self._kernels, self.threads)
+
+
+@cache
+def _best_kernels(field: Field, forced: Tier | None) -> Kernels:
+    """The kernels of the fastest tier that compiles and passes the self-test on this machine."""
+    failures = []
+    for tier in [forced] if forced else supported_tiers():
+        try:
+            kernels = compile_kernels(choose_scheme(field, tier))
+        except RuntimeError as error:
+            failures.append(f"{tier.name} does not compile: {error}")
+            continue
+        if product_is_exact(CpuBackend(field, kernels)):
+            return kernels
+        failures.append(f"{tier.name} gives a wrong product")
+    raise BackendError(f"no CPU kernel works for {field}: {'; '.join(failures)}")

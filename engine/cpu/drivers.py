@@ -1,0 +1,158 @@
+"""The compiled loops around the generated kernels.
+
+They see memory as addresses and sizes, so one compilation serves every field and every tier.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from ..arrays import Array
+from ..jit import inline, jit
+from ..plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP
+from .kernels import Calls
+
+
+@intrinsic
+def _call(typing_context: Any, function: Any, arguments: Any) -> Any:
+    """Call the machine code at an address with a tuple of integers."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = ir.IntType(64)
+        words = [
+            context.cast(builder, builder.extract_value(values[1], k), kind, types.int64)
+            for k, kind in enumerate(arguments)
+        ]
+        return builder.call(
+            builder.inttoptr(values[0], ir.FunctionType(word, [word] * len(words)).as_pointer()), words
+        )
+
+    return types.int64(function, arguments), generate
+
+
+@inline
+def _address(array: Array) -> int:
+    return int(np.int64(array.ctypes.data))
+
+
+@inline
+def _reduce_accumulators(calls: Calls, panel: int, slots: int, strip: int) -> None:
+    for slot in range(slots):
+        _call(calls.narrow, (panel + slot * calls.wide_bytes, strip))
+        _call(calls.widen, (panel + slot * calls.wide_bytes, strip))
+
+
+@jit
+def run_plan(
+    calls: Calls,
+    plan: tuple[int, Array, Array, Array, Array, Array],
+    pool: Array,
+    weights: Array,
+    results: Array,
+    strip: int,
+    panel: Array,
+    scratch: Array,
+) -> None:
+    """Run a plan on one strip of `weights`, into that strip of `results`. Both are rows of bytes.
+
+    `scratch` ends with room for `most_depth` narrow strips.
+    """
+    columns, blocks, reads, offsets, targets, outputs = plan
+    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, _address(panel)
+    sources = _address(scratch) + scratch.size - calls.most_depth * narrow
+    chosen = np.empty(calls.most_depth, np.int64)
+    for k in range(columns * wide):
+        panel[k] = 0
+    for k in range(len(weights)):
+        _call(
+            calls.widen,
+            (base + (columns + k) * wide, _address(weights) + k * weights.shape[1] + strip * narrow),
+        )
+
+    load = 0
+    for b in range(len(blocks)):
+        row = blocks[b, FIRST_ROW]
+        stop = row + blocks[b, DEPTH]
+        while row < stop:
+            if load + calls.most_depth > calls.capacity:
+                _reduce_accumulators(calls, base, columns, sources)
+                load = 0
+            depth = 0
+            while row < stop and depth < calls.most_depth:
+                chosen[depth] = offsets[row] + blocks[b, SKIP]
+                # A strip of zeros is overwritten by the next.
+                depth += _call(calls.narrow, (base + reads[row] * wide, sources + depth * narrow))
+                row += 1
+            if depth:
+                slots = _address(targets) + 4 * blocks[b, FIRST_TARGET]
+                _call(
+                    calls.update,
+                    (
+                        base,
+                        slots,
+                        blocks[b, COUNT],
+                        _address(pool),
+                        _address(chosen),
+                        sources,
+                        narrow,
+                        depth,
+                        _address(scratch),
+                    ),
+                )
+                load += depth
+
+    for k in range(len(outputs)):
+        _call(
+            calls.narrow,
+            (base + outputs[k] * wide, _address(results) + k * results.shape[1] + strip * narrow),
+        )
+
+
+@jit
+def run_product(
+    calls: Calls,
+    c: Array,
+    transposed: Array,
+    offsets: Array,
+    b: Array,
+    strips: tuple[int, int],
+    slots: Array,
+    panel: Array,
+    scratch: Array,
+) -> None:
+    """c −= a · b on a range of strips. Column k of a starts at entry `offsets[k]` of `transposed`.
+
+    `c` and `b` are rows of bytes, and `slots` counts up from 0.
+    """
+    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, _address(panel)
+    for strip in range(strips[0], strips[1]):
+        corner = _address(c) + strip * narrow
+        for i in range(len(c)):
+            _call(calls.widen, (base + i * wide, corner + i * c.shape[1]))
+        load = 0
+        for k in range(0, len(b), calls.most_depth):
+            depth = min(calls.most_depth, len(b) - k)
+            if load + depth > calls.capacity:
+                _reduce_accumulators(calls, base, len(c), _address(scratch))
+                load = 0
+            sources = _address(b) + k * b.shape[1] + strip * narrow
+            _call(
+                calls.update,
+                (
+                    base,
+                    _address(slots),
+                    len(c),
+                    _address(transposed),
+                    _address(offsets) + 8 * k,
+                    sources,
+                    b.shape[1],
+                    depth,
+                    _address(scratch),
+                ),
+            )
+            load += depth
+        for i in range(len(c)):
+            _call(calls.narrow, (base + i * wide, corner + i * c.shape[1]))

@@ -1,0 +1,73 @@
+"""From a field and a tier to machine code."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+from numba.core.compiler_lock import global_compiler_lock
+
+from ..field import Field
+from .binary_schemes import AffineBytes, BitTables, ByteTables, NibbleShuffles
+from .prime_schemes import DotBytes, Doubles, PairedBytes, Words
+from .tiers import Tier
+from .tiling import Scheme, build_module
+
+
+class Calls(NamedTuple):
+    """What a compiled driver needs: the addresses of the three functions, and the scheme's sizes."""
+
+    widen: int
+    narrow: int
+    update: int
+    narrow_bytes: int
+    wide_bytes: int
+    most_depth: int
+    capacity: int
+
+
+@dataclass(frozen=True)
+class Kernels:
+    scheme: Scheme
+    calls: Calls
+    owner: Any
+    """The machine code lives as long as this does."""
+
+
+def choose_scheme(field: Field, tier: Tier) -> Scheme:
+    x86 = "avx2" in tier.features
+    if field.order == 2:
+        return BitTables(field, tier)
+    if field.characteristic == 2:
+        return (AffineBytes if "gfni" in tier.features else NibbleShuffles if x86 else ByteTables)(
+            field, tier
+        )
+    if field.order > 255 or not x86:
+        return Doubles(field, tier)
+    if "avx512vnni" in tier.features:
+        return DotBytes(field, tier)
+    return (PairedBytes if field.order <= PairedBytes.largest_prime else Words)(field, tier)
+
+
+def target_machine(tier: Tier) -> Any:
+    """A code generator that uses the features of `tier` and no others."""
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    features = [f"+{name}" for name in tier.features]
+    if features:
+        features.append("-slow-unaligned-mem-16")
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(features=",".join(features), opt=2, jit=True)
+
+
+def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels:
+    """Compile for the scheme's own tier, or for another that has the instructions it uses."""
+    with global_compiler_lock:  # LLVM's context is shared with Numba
+        machine = target_machine(machine_tier or scheme.tier)
+        module = llvm.parse_assembly(str(build_module(scheme)))
+        module.triple = llvm.get_process_triple()
+        module.verify()
+        engine = llvm.create_mcjit_compiler(module, machine)
+        engine.finalize_object()
+        widen, narrow, update = map(engine.get_function_address, ("widen", "narrow", "update"))
+    sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, scheme.capacity
+    return Kernels(scheme, Calls(widen, narrow, update, *sizes), engine)

@@ -1,0 +1,131 @@
+"""How a matrix lies in memory, and the moves that involve no arithmetic.
+
+Rows are contiguous and padded with zeros to a whole number of strips. An entry takes 8, 16 or 32 bits,
+or one bit over GF(2), least significant first.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, round_up
+from ..jit import jit
+from .tiling import CACHE_LINE, Scheme
+
+
+@dataclass(frozen=True)
+class CpuMatrix:
+    data: Array
+    """Rows of bytes."""
+    columns: int
+
+    @property
+    def rows(self) -> int:
+        return len(self.data)
+
+
+def aligned_bytes(size: int) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    raw = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
+    return raw[start : start + size]
+
+
+class Layout:
+    def __init__(self, scheme: Scheme) -> None:
+        self._bits = scheme.entry_bits
+        self._lanes = scheme.lanes
+        self._dtype = scheme.field.dtype
+
+    def zeros(self, rows: int, columns: int, spare_rows: int = 0) -> CpuMatrix:
+        """A zero matrix, with `spare_rows` more that may be read behind its end."""
+        width = round_up(max(columns, 1), self._lanes) * self._bits // 8
+        return CpuMatrix(np.zeros((rows + spare_rows, width), np.uint8)[:rows], columns)
+
+    def entries(self, matrix: CpuMatrix) -> Array:
+        """A view of the entries of a matrix that is not packed into bits."""
+        return matrix.data.view(self._dtype)[:, : matrix.columns]
+
+    def from_array(self, array: Array) -> CpuMatrix:
+        matrix = self.zeros(*array.shape)
+        if self._bits == 1:
+            matrix.data[:, : (matrix.columns + 7) // 8] = np.packbits(array, axis=1, bitorder="little")
+        else:
+            self.entries(matrix)[:] = array
+        return matrix
+
+    def to_array(self, matrix: CpuMatrix) -> Array:
+        if self._bits == 1:
+            return np.unpackbits(matrix.data, axis=1, count=matrix.columns, bitorder="little")
+        return self.entries(matrix).copy()
+
+    def take_columns(self, matrix: CpuMatrix, columns: Array) -> CpuMatrix:
+        taken = self.zeros(matrix.rows, len(columns))
+        _copy_columns(matrix.data.view(np.uint64), taken.data.view(np.uint64), columns, self._bits)
+        return taken
+
+    def transpose(self, matrix: CpuMatrix, spare_rows: int = 0) -> CpuMatrix:
+        result = self.zeros(matrix.columns, matrix.rows, spare_rows)
+        _transpose(matrix.data.view(np.uint64), result.data.view(np.uint64), self._bits)
+        return result
+
+
+@jit
+def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> None:
+    """Gather columns into zeroed rows, a run of consecutive columns at a time."""
+    starts = np.empty(len(columns) + 1, np.int64)
+    runs = 0
+    for j in range(len(columns)):
+        if j == 0 or columns[j] != columns[j - 1] + 1:
+            starts[runs] = j
+            runs += 1
+    starts[runs] = len(columns)
+    one, top = np.uint64(1), np.uint64(63)
+    for i in range(len(source)):
+        old, new = source[i], target[i]
+        for run in range(runs):
+            at, to, stop = columns[starts[run]] * bits, starts[run] * bits, starts[run + 1] * bits
+            while to < stop:
+                shift = np.uint64(at & 63)
+                words = (stop - to) // 64 - 1
+                if to & 63 == 0 and words > 0:
+                    read, write = np.uint64(at >> 6), np.uint64(to >> 6)
+                    for w in range(words):
+                        k = np.uint64(w)
+                        new[write + k] = old[read + k] >> shift | old[read + k + one] << one << (top - shift)
+                    size = 64 * words
+                else:
+                    size = min(stop - to, 64 - (to & 63), 64 - (at & 63))
+                    mask = ~np.uint64(0) >> np.uint64(64 - size)
+                    new[to >> 6] |= (old[at >> 6] >> shift & mask) << np.uint64(to & 63)
+                at += size
+                to += size
+
+
+@jit
+def _transpose(source: Array, target: Array, bits: int) -> None:
+    """Transpose squares of one word's width, eight at a time, by swapping their corners recursively."""
+    side = 64 // bits
+    squares = np.empty((64, 8), np.uint64)
+    width = (len(target) + side - 1) // side
+    for first in range(0, width, 8):
+        count = min(8, width - first)
+        for top in range(0, len(source), side):
+            for i in range(side):
+                for w in range(count):
+                    squares[i, w] = source[top + i, first + w] if top + i < len(source) else np.uint64(0)
+            shift, mask = np.uint64(32), np.uint64(0xFFFFFFFF)
+            distance = side // 2
+            while distance:
+                for i in range(side):
+                    if i & distance == 0:
+                        for w in range(8):
+                            swapped = (squares[i, w] >> shift ^ squares[i + distance, w]) & mask
+                            squares[i, w] ^= swapped << shift
+                            squares[i + distance, w] ^= swapped
+                distance //= 2
+                shift >>= np.uint64(1)
+                mask ^= mask << shift
+            for w in range(count):
+                for i in range(min(side, len(target) - (first + w) * side)):
+                    target[(first + w) * side + i, top // side] = squares[i, w]

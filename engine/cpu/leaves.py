@@ -1,0 +1,105 @@
+"""Gauss–Jordan elimination of a few rows, in place.
+
+Each function fills `pivots` with the pivot column of each row, or −1 for a row that became zero.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..jit import inline, jit
+
+
+@inline
+def _first_nonzero(row: Array) -> int:
+    for j in range(len(row)):
+        if row[j]:
+            return j
+    return -1
+
+
+@jit
+def eliminate_bits(rows: Array, pivots: Array) -> None:
+    """GF(2), in rows of 64-bit words."""
+    for i in range(len(rows)):
+        pivots[i] = word = _first_nonzero(rows[i])
+        if word < 0:
+            continue
+        bit = 0
+        while not rows[i, word] >> np.uint64(bit) & np.uint64(1):
+            bit += 1
+        pivots[i] = 64 * word + bit
+        source = rows[i, word:]
+        for k in range(len(rows)):
+            if k != i and rows[k, word] >> np.uint64(bit) & np.uint64(1):
+                target = rows[k, word:]
+                for j in range(len(source)):
+                    target[j] ^= source[j]
+
+
+@inline
+def _inverse(value: int, p: int) -> int:
+    a, b, u, v = value, p, 1, 0
+    while b:
+        a, b, u, v = b, a % b, v, u - a // b * v
+    return u % p
+
+
+@inline
+def _add_multiple(target: Array, source: Array, factor: int, p: int) -> None:
+    """target += factor · source, by Shoup's method.
+
+    The estimated quotient is short by at most one, so the remainder is below 2p < 2^32.
+    """
+    scaled = np.uint32((factor << 32) // p)
+    w, modulus = np.uint32(factor), np.uint32(p)
+    for j in range(len(source)):
+        x = np.uint32(source[j])
+        quotient = np.uint32(np.uint64(x) * np.uint64(scaled) >> np.uint64(32))
+        rest = np.uint32(x * w - quotient * modulus)
+        total = np.uint32(min(rest, np.uint32(rest - modulus)) + target[j])
+        target[j] = min(total, np.uint32(total - modulus))
+
+
+@jit
+def eliminate_residues(rows: Array, pivots: Array, p: int) -> None:
+    """GF(p), p odd and below 2^31."""
+    spare = np.empty_like(rows[0])
+    for i in range(len(rows)):
+        pivots[i] = column = _first_nonzero(rows[i])
+        if column < 0:
+            continue
+        start = column - column % 32  # rows are padded to that, so the loops have no scalar end
+        source = spare[start:]
+        for j in range(len(source)):
+            source[j] = rows[i, start + j]
+        inverse = _inverse(int(np.int64(rows[i, column])), p)
+        for k in range(len(rows)):
+            # The multiple that leaves 1 in this column of row i, and 0 in the others.
+            factor = (p + (k == i) - np.int64(rows[k, column])) * inverse % p
+            if factor:
+                _add_multiple(rows[k, start:], source, int(factor), p)
+
+
+@jit
+def eliminate_bytes(rows: Array, pivots: Array, products: Array, inverses: Array, degree: int) -> None:
+    """GF(2^k), k ≤ 8. A multiple of the pivot row is a sum of its multiples by 1, a, …, a^(k−1)."""
+    multiples = np.empty((degree, rows.shape[1]), np.uint8)
+    half = 1 << degree - 1
+    overflow = np.uint8(products[half, 2])
+    for i in range(len(rows)):
+        pivots[i] = column = _first_nonzero(rows[i])
+        if column < 0:
+            continue
+        for j in range(rows.shape[1]):
+            multiples[0, j] = rows[i, j]
+        for bit in range(1, degree):
+            for j in range(rows.shape[1]):
+                x = multiples[bit - 1, j]
+                multiples[bit, j] = (x - half) * 2 ^ overflow if x >= half else x * 2
+        inverse = inverses[rows[i, column]]
+        for k in range(len(rows)):
+            factor = products[rows[k, column] ^ (k == i), inverse]
+            for bit in range(degree):
+                if factor >> bit & 1:
+                    for j in range(rows.shape[1]):
+                        rows[k, j] ^= multiples[bit, j]

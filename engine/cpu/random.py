@@ -1,0 +1,37 @@
+"""Random matrices from a counter, so that no entry depends on threads or on the layout.
+
+Word k of a stream is the SplitMix64 mix of seed + k·γ. Over GF(2) it holds 64 consecutive entries of a
+row. Over any other field it gives one entry, ⌊q · word / 2^64⌋.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..jit import inline, jit
+
+
+@inline
+def _word(seed: np.uint64, counter: int) -> np.uint64:
+    z = seed + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return z ^ z >> np.uint64(31)
+
+
+@jit
+def fill_bits(rows: Array, first_row: int, columns: int, seed: np.uint64) -> None:
+    words = (columns + 63) // 64
+    for i in range(len(rows)):
+        for j in range(words):
+            rows[i, j] = _word(seed, (first_row + i) * words + j)
+        if columns % 64:
+            rows[i, words - 1] &= (np.uint64(1) << np.uint64(columns % 64)) - np.uint64(1)
+
+
+@jit
+def fill_entries(rows: Array, first_row: int, columns: int, seed: np.uint64, order: int) -> None:
+    q, half, low = np.uint64(np.uint32(order)), np.uint64(32), np.uint64(0xFFFFFFFF)
+    for i in range(len(rows)):
+        for j in range(columns):
+            z = _word(seed, (first_row + i) * columns + j)
+            rows[i, j] = ((z >> half) * q + ((z & low) * q >> half)) >> half

@@ -1,0 +1,73 @@
+"""The threads that run compiled kernels.
+
+They are plain Python threads around code that holds no lock. Numba's own pools are not used: one is
+unsafe under `fork`, and the other when two Python threads call at once.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import TypeVar
+
+from ..errors import BackendError
+
+THREADS_VARIABLE = "SOLVDEG_THREADS"
+
+Task = TypeVar("Task")
+
+
+def thread_count() -> int:
+    """What the environment asks for, or else the cores that this process may use."""
+    if chosen := os.environ.get(THREADS_VARIABLE):
+        if not (chosen.isdecimal() and len(chosen) < 6 and int(chosen) > 0):
+            raise BackendError(f"{THREADS_VARIABLE} must be a positive number of threads, not {chosen!r}")
+        return int(chosen)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _executor() -> ThreadPoolExecutor:
+    # Threads start on demand, so the ceiling costs nothing.
+    return ThreadPoolExecutor(max_workers=1024, thread_name_prefix="solvdeg")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_executor.cache_clear)
+
+
+def run_tasks(work: Callable[[int, Task], None], tasks: Sequence[Task], threads: int) -> None:
+    """Call `work(worker, task)` for each task. Calls with the same worker number never overlap.
+
+    After an exception, Ctrl-C included, the running tasks finish and no more begin.
+    """
+    threads = min(threads, len(tasks))
+    if threads <= 1:
+        for task in tasks:
+            work(0, task)
+        return
+    pending = list(reversed(tasks))
+    lock = threading.Lock()
+
+    def drain(worker: int) -> None:
+        try:
+            while True:
+                with lock:
+                    if not pending:
+                        return
+                    task = pending.pop()
+                work(worker, task)
+        finally:
+            with lock:
+                pending.clear()
+
+    helpers = [_executor().submit(drain, worker) for worker in range(1, threads)]
+    try:
+        drain(0)
+    finally:
+        wait(helpers)
+    for helper in helpers:
+        helper.result()

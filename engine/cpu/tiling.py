@@ -1,0 +1,222 @@
+"""The one tiling from which every product kernel is generated.
+
+A kernel works on a *strip*: `lanes` entries side by side. In a matrix a strip is *narrow*, as field
+elements. In a panel it is *wide*, as `wide_bytes` of accumulators. Three functions are generated:
+
+    widen(wide, narrow)
+    narrow(wide, narrow) → whether any entry is non-zero
+    update(panel, targets, count, pool, offsets, sources, stride, depth, scratch)
+
+`update` does, for i < count and with both count and depth positive,
+
+    panel[targets[i]] −= Σ over k < depth of pool[offsets[k] + i] · sources[k]
+
+where `sources` holds narrow strips, `stride` bytes apart. It may read, and ignores, up to `POOL_SLACK`
+bytes past the coefficients that it needs. The sources are packed once. Then, for each chunk of targets,
+the coefficients are packed, and each tile of six targets is summed in registers and added to the panel.
+
+A `Scheme` fills in the arithmetic for one kind of field on one instruction set.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from llvmlite import ir
+
+from ..field import Field
+from .emitter import I8, I32, I64, POINTER, Emitter, Type, Value, vector
+from .tiers import Tier
+
+TILE_ROWS = 6
+CACHE_LINE = 64
+POOL_SLACK = 256
+# Packed coefficients of one step: at most 192 bytes are used, for 48 or 24 targets.
+STEP_BYTES = 192
+UNLIMITED = 1 << 62
+
+
+class Scheme(ABC):
+    """`group` rows of the product are packed together, into `planes` steps of the inner loop."""
+
+    name: str
+    lanes: int
+    wide_bytes = 256
+    group = 1
+    planes = 1
+    chunk = 48
+    """Targets whose coefficients are packed at a time."""
+    word: Type
+    """What is packed for one target and one step."""
+    word_bytes: int
+    source_bytes = 256
+    """What is packed of the sources for one step."""
+    most_depth: int
+    """The deepest `update` whose sums in registers cannot overflow, and whose operands stay in cache."""
+    capacity = UNLIMITED
+    """The total depth that a panel can take between two reductions of its accumulators."""
+    sum_type: Type
+    """One register of a tile."""
+
+    def __init__(self, field: Field, tier: Tier) -> None:
+        self.field = field
+        self.tier = tier
+        self.entry_bits = 1 if field.order == 2 else 8 * field.dtype.itemsize
+
+    @property
+    def narrow_bytes(self) -> int:
+        return self.lanes * self.entry_bits // 8
+
+    @property
+    def scratch_bytes(self) -> int:
+        return self.most_steps * (self.source_bytes + STEP_BYTES) + CACHE_LINE
+
+    @property
+    def most_steps(self) -> int:
+        return -(-self.most_depth // self.group) * self.planes
+
+    @property
+    def narrow_type(self) -> Type:
+        if self.entry_bits <= 8:
+            return vector(I8, self.narrow_bytes)
+        return vector(ir.IntType(self.entry_bits), self.lanes)
+
+    def coefficients(self, e: Emitter, pool: Value, position: Value) -> Value:
+        """A vector of at least `chunk` entries of the pool."""
+        kind = vector(ir.IntType(self.entry_bits), 64 if self.chunk > 32 else 32)
+        return e.read(kind, pool, (position, self.entry_bits // 8))
+
+    @abstractmethod
+    def widen(self, e: Emitter, strip: Value) -> Value: ...
+
+    @abstractmethod
+    def narrow(self, e: Emitter, wide: Value) -> Value:
+        """The field elements in the accumulators at the pointer `wide`."""
+
+    @abstractmethod
+    def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
+        """Write `planes` × `source_bytes` for `group` narrow strips."""
+
+    @abstractmethod
+    def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
+        """A vector of words for each plane, from the coefficients of `group` rows."""
+
+    @abstractmethod
+    def step(self, e: Emitter, sums: Sequence[Value], word: Value, sources: Value) -> Sequence[Value]:
+        """One step for one row of a tile; `sources` points at the tile's first column."""
+
+    @abstractmethod
+    def accumulate(self, e: Emitter, total: Value, wide: Value) -> None:
+        """Add one finished register to the accumulators at the pointer `wide`."""
+
+
+def build_module(scheme: Scheme) -> ir.Module:
+    module = ir.Module()
+    _build_conversions(module, scheme)
+    _Update(module, scheme).build()
+    return module
+
+
+def _build_conversions(module: ir.Module, scheme: Scheme) -> None:
+    e = Emitter(module, "widen", [POINTER, POINTER])
+    wide, narrow = e.arguments
+    e.write(scheme.widen(e, e.read(scheme.narrow_type, narrow)), wide)
+    e.ret(I64(0))
+
+    e = Emitter(module, "narrow", [POINTER, POINTER])
+    wide, narrow = e.arguments
+    strip = scheme.narrow(e, wide)
+    e.write(strip, narrow)
+    words = scheme.narrow_bytes // 8
+    merged = e.intrinsic(f"llvm.vector.reduce.or.v{words}i64", I64, e.bitcast(strip, vector(I64, words)))
+    e.ret(e.zext(e.icmp_unsigned("!=", merged, I64(0)), I64))
+
+
+class _Update:
+    def __init__(self, module: ir.Module, scheme: Scheme) -> None:
+        self.scheme = scheme
+        self.e = e = Emitter(
+            module, "update", [POINTER, POINTER, I64, POINTER, POINTER, POINTER, I64, I64, POINTER]
+        )
+        self.panel, self.targets, self.count, self.pool, self.offsets = e.arguments[:5]
+        self.sources, self.stride, self.depth, self.packed_sources = e.arguments[5:]
+        self.packed_words = e.at(self.packed_sources, scheme.most_steps * scheme.source_bytes)
+        self.groups = e.udiv(e.index(self.depth, scheme.group - 1), I64(scheme.group))
+        self.width = min(scheme.tier.tile_vectors, scheme.wide_bytes // scheme.tier.vector_bytes)
+
+    def build(self) -> None:
+        self.e.loop(self.groups, 1, self._pack_sources)
+        self.e.loop(self.count, self.scheme.chunk, self._chunk)
+        self.e.ret(I64(0))
+
+    def _rows(self, group: Value) -> list[tuple[Value, Value]]:
+        """Each row of a group and whether it exists. The last row stands in for those that do not."""
+        e = self.e
+        rows = [e.index((group, self.scheme.group), k) for k in range(self.scheme.group)]
+        return [
+            (e.minimum(row, e.index(self.depth, -1)), e.icmp_signed("<", row, self.depth)) for row in rows
+        ]
+
+    def _pack_sources(self, group: Value) -> None:
+        e, scheme = self.e, self.scheme
+        zero = ir.Constant(scheme.narrow_type, None)
+        strips = [
+            e.select(exists, e.read(scheme.narrow_type, self.sources, e.mul(row, self.stride)), zero)
+            for row, exists in self._rows(group)
+        ]
+        scheme.pack_sources(
+            e, strips, e.at(self.packed_sources, (group, scheme.planes * scheme.source_bytes))
+        )
+
+    def _chunk(self, first: Value) -> None:
+        e, scheme = self.e, self.scheme
+
+        def pack(group: Value) -> None:
+            positions = [e.add(e.read(I64, self.offsets, (row, 8)), first) for row, _ in self._rows(group)]
+            rows = [scheme.coefficients(e, self.pool, position) for position in positions]
+            for position in positions:
+                e.prefetch(e.at(self.pool, e.lshr(e.mul(position, I64(scheme.entry_bits)), I64(3)), 128))
+            for plane, words in enumerate(scheme.pack_coefficients(e, rows)):
+                used = e.shuffle(words, words, range(scheme.chunk))
+                e.write(used, self.packed_words, (group, scheme.planes * STEP_BYTES), plane * STEP_BYTES)
+
+        def tiles(row: Value) -> None:
+            e.loop(
+                I64(scheme.wide_bytes),
+                self.width * scheme.tier.vector_bytes,
+                lambda column: self._tile(first, row, column),
+            )
+
+        e.loop(self.groups, 1, pack)
+        e.loop(e.minimum(e.sub(self.count, first), I64(scheme.chunk)), TILE_ROWS, tiles)
+
+    def _target(self, position: Value, column: Value) -> Value:
+        e = self.e
+        slot = e.read(I32, self.targets, (e.minimum(position, e.index(self.count, -1)), 4))
+        return e.at(self.panel, (e.zext(slot, I64), self.scheme.wide_bytes), column)
+
+    def _tile(self, first: Value, row: Value, column: Value) -> None:
+        e, scheme, width = self.e, self.scheme, self.width
+        vector_bytes = scheme.tier.vector_bytes
+        for r in range(TILE_ROWS):
+            ahead = self._target(e.index(first, row, TILE_ROWS + r), column)
+            for line in range(0, width * vector_bytes, CACHE_LINE):
+                e.prefetch(e.at(ahead, line))
+        words = e.at(self.packed_words, (row, scheme.word_bytes))
+        sources = e.at(self.packed_sources, column)
+
+        def step(s: Value, *sums: Value) -> list[Value]:
+            results: list[Value] = []
+            step_sources = e.at(sources, (s, scheme.source_bytes))
+            for r in range(TILE_ROWS):
+                word = e.read(scheme.word, words, (s, STEP_BYTES), r * scheme.word_bytes)
+                results += scheme.step(e, sums[r * width : (r + 1) * width], word, step_sources)
+            return results
+
+        zeros = [ir.Constant(scheme.sum_type, None)] * (TILE_ROWS * width)
+        sums = e.loop(e.index((self.groups, scheme.planes)), 1, step, zeros)
+        for r in range(TILE_ROWS):
+            position = e.index(first, row, r)
+            with e.if_then(e.icmp_signed("<", position, self.count), likely=True):
+                target = self._target(position, column)
+                for v in range(width):
+                    scheme.accumulate(e, sums[r * width + v], e.at(target, v * vector_bytes))

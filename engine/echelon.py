@@ -1,0 +1,66 @@
+"""The reduced row echelon form, by a recursion over rows that needs only products.
+
+        pivots   free
+       ┌──────┬────────┐
+       │  I   │  tail  │      Only `tail` is stored, so each new pivot makes the work narrower.
+       └──────┴────────┘
+
+The picture sorts the columns for show. They are never permuted: each row is zero before its pivot.
+"""
+
+from dataclasses import dataclass
+from typing import Generic
+
+import numpy as np
+
+from .arrays import Array, round_up
+from .backend import Backend, M
+
+
+@dataclass(frozen=True)
+class Echelon(Generic[M]):
+    pivots: Array
+    """The pivot column of each row, in the order in which the rows were found."""
+    free: Array
+    """The other columns, ascending."""
+    tail: M
+    """rank × free."""
+
+    @property
+    def rank(self) -> int:
+        return len(self.pivots)
+
+
+def echelon(backend: Backend[M], matrix: M) -> Echelon[M]:
+    """The reduced form of `matrix`, which is left unchanged."""
+    if matrix.rows == 0 or matrix.columns == 0:
+        return Echelon(np.arange(0), np.arange(matrix.columns), backend.row_range(matrix, 0, 0))
+    if matrix.rows <= backend.leaf_rows:
+        pivots, reduced = backend.panel_echelon(matrix)
+        free = np.delete(np.arange(matrix.columns), pivots)
+        return Echelon(pivots, free, backend.take_columns(reduced, free))
+    half = round_up(matrix.rows // 2, backend.leaf_rows)
+    top = echelon(backend, backend.row_range(matrix, 0, half))
+    return extend(backend, top, backend.row_range(matrix, half, matrix.rows))
+
+
+def extend(backend: Backend[M], top: Echelon[M], rows: M) -> Echelon[M]:
+    """The reduced form of the rows of `top` together with `rows`."""
+    if len(top.free) == 0:
+        return top
+    bottom = echelon(backend, _remainder(backend, rows, top))
+    if bottom.rank == 0:
+        return top
+    return Echelon(
+        np.concatenate([top.pivots, top.free[bottom.pivots]]),
+        top.free[bottom.free],
+        backend.stack([_remainder(backend, top.tail, bottom), bottom.tail]),
+    )
+
+
+def _remainder(backend: Backend[M], rows: M, form: Echelon[M]) -> M:
+    """What is left of `rows` on the free columns of `form`, once its pivot columns are cleared."""
+    rest = backend.take_columns(rows, form.free)
+    if form.rank:
+        backend.subtract_product(rest, backend.take_columns(rows, form.pivots), form.tail)
+    return rest

@@ -1,0 +1,24 @@
+"""The exceptions that solvdeg raises on purpose."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+class SolvdegError(Exception):
+    """Base class of every error that solvdeg raises on purpose."""
+
+
+class InputError(SolvdegError, ValueError):
+    """The input is malformed or not supported. The message names the cause and the place."""
+
+
+class BackendError(SolvdegError):
+    """The requested backend, or its kernels, cannot run on this machine."""
+
+
+class LimitError(SolvdegError):
+    """A limit on degree or memory was reached. `steps` holds the degrees that were finished."""
+
+    def __init__(self, message: str, steps: Iterable[Any] = ()) -> None:
+        super().__init__(message)
+        self.steps = tuple(steps)
