@@ -1,0 +1,1 @@
+"""The `solvdeg` command. It parses, calls the public interface, and renders."""

@@ -1,0 +1,32 @@
+"""A line of progress on standard error, shown only on a terminal."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..groebner.progress import Progress, ProgressCallback
+
+
+@contextmanager
+def live_progress() -> Iterator[ProgressCallback | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.SpinnerColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}"),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as display:
+        task = display.add_task("starting (the first run on a machine compiles the kernels)", total=None)
+
+        def show(state: Progress) -> None:
+            counts = f"{state.columns:,} columns, {state.reduced:,} rows reduced, {state.found:,} new"
+            display.update(task, description=f"{state.stage}, degree {state.degree}: {counts}")
+
+        yield show

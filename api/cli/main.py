@@ -1,0 +1,42 @@
+"""The entry point: from arguments to an exit status."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from ..engine.errors import BackendError, InputError, LimitError, SolvdegError
+from .arguments import build_parser
+
+FAILED, BAD_INPUT, LIMIT, INTERRUPTED, CLOSED_PIPE = 1, 2, 3, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # batch jobs often run in an ASCII locale
+    arguments = build_parser().parse_args(argv)
+    try:
+        from .commands import COMMANDS
+
+        COMMANDS[arguments.command](arguments)
+        sys.stdout.flush()
+    except (InputError, BackendError) as error:
+        return _fail(error, BAD_INPUT)
+    except LimitError as error:
+        return _fail(error, LIMIT)
+    except MemoryError:
+        return _fail("the memory ran out", LIMIT)
+    except SolvdegError as error:
+        return _fail(error, FAILED)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    except OSError as error:
+        # Python would try the same write again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CLOSED_PIPE if isinstance(error, BrokenPipeError) else _fail(error, FAILED)
+    return 0
+
+
+def _fail(cause: object, status: int) -> int:
+    print(f"solvdeg: {cause}", file=sys.stderr)
+    return status

@@ -1,0 +1,1 @@
+"""The degrees that measure how hard a system is."""

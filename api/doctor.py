@@ -1,0 +1,64 @@
+"""Which backend and kernels this machine gets, and whether they work."""
+
+import platform
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import numpy as np
+
+from .degrees.solving import solving_degree
+from .engine.cpu.threads import thread_count
+from .engine.field import multiply_arrays, sum_runs
+from .engine.jit import cache_root
+from .engine.select import select_backend
+from .fields import as_field
+from .linalg import null_space
+from .polynomials.system import System
+
+# One field for each kind of kernel.
+FIELDS = (2, 31, 251, 65521, 2**31 - 1, 256)
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    backend: str
+    reason: str
+    """Why this backend was chosen."""
+    threads: int
+    kernels: dict[str, str]
+    """The product kernel for each of a few fields."""
+    failures: tuple[str, ...]
+    """The self-tests that gave a wrong answer."""
+    cache: str
+    """The folder for compiled code."""
+    versions: dict[str, str]
+
+
+def diagnose(*, backend: str = "auto") -> Diagnosis:
+    """Select a backend as a computation would, and test it on each kind of field."""
+    kernels, failures = {}, []
+    for field in map(as_field, FIELDS):
+        selection = select_backend(backend, field)
+        kernels[str(field)] = selection.backend.kernels
+        # A triangular matrix with ones on its diagonal has full rank.
+        entries = np.random.default_rng(0).integers(field.order, size=(150, 170))
+        matrix = (np.triu(entries, 1) + np.eye(150, 170, dtype=np.int64))[::-1]
+        vectors = null_space(matrix, field, backend=backend)
+        images = sum_runs(
+            field, multiply_arrays(field, matrix.T[:, :, None], vectors.T[:, None]), np.array([0])
+        )
+        if len(vectors) != 20 or images.any():
+            failures.append(f"null space over {field}")
+        if solving_degree(System(["x*y + 1", "x^2"], ["x", "y"], field), backend=backend).degree != 4:
+            failures.append(f"solving degree over {field}")
+    versions = {name: version(name) for name in ("solvdeg", "numpy", "numba", "llvmlite")}
+    versions["python"] = platform.python_version()
+    return Diagnosis(
+        selection.backend.name,
+        selection.reason,
+        thread_count(),
+        kernels,
+        tuple(failures),
+        str(cache_root()),
+        versions,
+    )

@@ -1,0 +1,1 @@
+"""Systems as text: reading and writing."""

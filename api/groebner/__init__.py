@@ -1,0 +1,1 @@
+"""DRL Gröbner bases by block Macaulay elimination."""

@@ -1,0 +1,57 @@
+"""The run on F itself, from the first degree fall on."""
+
+import numpy as np
+
+from ..engine.arrays import Array
+from .graded import GradedRun
+
+
+class AffineRun:
+    def __init__(self, graded: GradedRun) -> None:
+        self.run, elements = graded.fork_affine()
+        self.proved = all(graded.fall is not None and degree > graded.fall for degree in graded.unproved)
+        """Whether the basis, once complete, owes nothing to luck."""
+        self._add(elements)
+
+    def finish(self, ceiling: int | None = None) -> bool:
+        """Work until the basis is complete (True), or until the next degree is above `ceiling` (False)."""
+        while (degree := self.run.next_degree()) is not None:
+            if ceiling is not None and degree > ceiling:
+                return False
+            found = self.run.eliminate(degree)
+            self.proved &= found.proved
+            self._add(found.elements)
+        return True
+
+    def confirm(self) -> bool:
+        """Whether the basis is complete already. The run is spent if it is not."""
+        while (degree := self.run.next_degree()) is not None:
+            # The smallest pairs reach few columns, and one remainder is all that is needed.
+            for part in ("smallest", "all"):
+                found = self.run.eliminate(degree, 1, part)
+                if len(found.elements):
+                    return False
+                self.proved &= found.proved
+        return True
+
+    def _add(self, elements: Array) -> None:
+        """Add elements. Two endings need no more pairs, and do not depend on what was missed before.
+
+        A constant is the basis of the unit ideal. And n linear forms generate a maximal ideal inside I,
+        which is I itself unless an input fails to reduce to zero.
+        """
+        if len(elements) == 0:
+            return
+        store = self.run.store
+        known = np.concatenate([self.run.basis, elements])
+        degrees = store.leads[known].sum(axis=1)
+        linear = known[degrees == 1]
+        variables, first = np.unique(store.leads[linear].argmax(axis=1), return_index=True)
+        if degrees.min() == 0:
+            self.run.restart(known[degrees == 0][:1], check_inputs=False)
+            self.proved = True
+        elif len(variables) == store.variables:
+            self.run.restart(linear[first], check_inputs=True)
+            self.proved = True
+        else:
+            self.run.add(elements)

@@ -1,0 +1,144 @@
+"""Hilbert functions of monomial ideals, and the series of a regular sequence.
+
+The numerator of the Hilbert series comes from splitting on a pivot p = x^e:
+N(J) = N(J + p) + z^e · N(J : p), down to ideals whose generators are coprime. The values outgrow 64 bits,
+so they are found modulo several coprime numbers near 2^62.
+"""
+
+from collections.abc import Sequence
+from math import comb, gcd
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..engine.jit import jit
+
+
+def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
+    """The number of monomials of each degree from `first` to `last` that no generator divides.
+
+    The generators are rows of exponents, and do not divide one another.
+    """
+    variables = generators.shape[1]
+    most = comb(variables - 1 + last, last)
+    generators = np.array(generators, np.int32, order="C")
+    values, product, modulus = [0] * (last + 1 - first), 1, 1 << 62
+    while product <= most:
+        while gcd(modulus, product) > 1:
+            modulus -= 1
+        residues = _series(generators, last, modulus)[first:].tolist()
+        inverse = pow(product, -1, modulus)
+        values = [v + (r - v) * inverse % modulus * product for v, r in zip(values, residues, strict=True)]
+        product *= modulus
+    return values
+
+
+def regular_series(degrees: Sequence[int], variables: int, last: int) -> list[int]:
+    """The coefficients of ∏(1 − z^d) / (1 − z)^variables up to z^last."""
+    series = np.zeros(last + 1, object)
+    series[0] = 1
+    for degree in degrees:
+        if degree <= last:
+            series[degree:] = series[degree:] - series[: last + 1 - degree]
+    for _ in range(variables):
+        series = np.cumsum(series)
+    return list(series)
+
+
+@jit
+def _series(generators: Array, last: int, modulus: int) -> Array:
+    variables = generators.shape[1]
+    total, term = np.zeros(last + 1, np.int64), np.empty(last + 1, np.int64)
+    uses = np.empty(variables, np.int64)
+    stack = [(generators, 0)]
+    while stack:
+        ideal, shift = stack.pop()
+        # Generators that are too large cannot matter below the last degree.
+        degrees = np.zeros(len(ideal), np.int64)
+        pivot = 0
+        for v in range(variables):
+            uses[v] = 0
+        for i in range(len(ideal)):
+            for v in range(variables):
+                degrees[i] += ideal[i, v]
+            if shift + degrees[i] <= last:
+                for v in range(variables):
+                    uses[v] += ideal[i, v] > 0
+                    if uses[v] > uses[pivot]:
+                        pivot = v
+        if uses[pivot] > 1:
+            plus, colon, exponent = _split(ideal, degrees, pivot, last - shift)
+            stack.append((plus, shift))
+            stack.append((colon, shift + exponent))
+            continue
+        term[shift], top = 1, shift
+        for degree in degrees:
+            if shift + degree <= last:
+                for d in range(top + 1, min(top + degree, last) + 1):
+                    term[d] = 0
+                top = min(top + degree, last)
+                for d in range(top, shift + degree - 1, -1):
+                    term[d] -= term[d - degree]
+                    term[d] += modulus * (term[d] < 0)
+        for d in range(shift, top + 1):
+            total[d] += term[d]
+            total[d] -= modulus * (total[d] >= modulus)
+    for _ in range(variables):
+        for d in range(1, last + 1):
+            total[d] += total[d - 1]
+            total[d] -= modulus * (total[d] >= modulus)
+    return total
+
+
+@jit
+def _split(ideal: Array, degrees: Array, pivot: int, last: int) -> tuple[Array, Array, int]:
+    """Minimal generators, up to degree `last`, of J + x^e and of J : x^e, and the exponent e.
+
+    e is the mean exponent of x in the generators that also have another variable, so x^e is not in J.
+    """
+    count, variables = ideal.shape
+    weight = mixed = 0
+    for i in range(count):
+        if 0 < ideal[i, pivot] < degrees[i] <= last:
+            weight += ideal[i, pivot]
+            mixed += 1
+    exponent = weight // mixed
+
+    plus, colon = np.zeros((count + 1, variables), np.int32), np.empty((count, variables), np.int32)
+    plus[0, pivot] = exponent
+    supports = np.zeros(count, np.int64)
+    added, kept, lowered = 1, 0, 0
+    # Generators come by falling exponent of x. Only one that loses all of it can divide a later one.
+    level = exponent + 1
+    while level >= 0:
+        below = -1
+        for i in range(count):
+            power = min(ideal[i, pivot], exponent + 1)
+            if power < level:
+                below = max(below, power)
+            if power != level or degrees[i] > last:
+                continue
+            if power < exponent:
+                for v in range(variables):
+                    plus[added, v] = ideal[i, v]
+                added += 1
+            if degrees[i] - min(power, exponent) > last - exponent:
+                continue
+            support = 0
+            for v in range(variables):
+                colon[kept, v] = ideal[i, v] if v != pivot else max(ideal[i, v] - exponent, 0)
+                support |= int(colon[kept, v] > 0) << (v & 63)
+            divided = False
+            for k in range(lowered):
+                if supports[k] & ~support == 0:
+                    v = 0
+                    while v < variables and colon[k, v] <= colon[kept, v]:
+                        v += 1
+                    if v == variables:
+                        divided = True
+                        break
+            if not divided:
+                supports[kept] = support
+                kept += 1
+        level, lowered = below, kept
+    return plus[:added], colon[:kept], exponent

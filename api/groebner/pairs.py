@@ -1,0 +1,182 @@
+"""Critical pairs, pruned by Gebauer and Möller's criteria.
+
+A leading monomial becomes a mask with a bit for each (variable, exponent) that occurs in any lead, set if
+this lead reaches that exponent. Then divisibility is inclusion, lcm is union, and coprime is disjoint.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from ..engine.arrays import Array, packed_bits
+from ..engine.jit import jit
+from ..polynomials.polynomial import drl_order
+
+# A lead is redundant if an earlier one divides it, and retired once a later one does.
+REDUNDANT, ACTIVE, RETIRED = range(3)
+
+# All pairs of a degree, those whose lcm the last variable divides, or a few with the smallest lcm.
+Part = Literal["all", "fallen", "smallest"]
+SMALLEST_PAIRS = 32
+
+
+class Pairs:
+    """Leads in the order of their arrival, and the pairs among them that are still to be reduced.
+
+    Methods replace the arrays and never write into them, so a shallow copy is independent.
+    """
+
+    def __init__(self, variables: int) -> None:
+        self.leads = np.zeros((0, variables), np.int32)
+        self.states = np.zeros(0, np.int8)
+        self._masks = np.zeros((0, 1), np.uint64)
+        self._pairs = np.zeros((0, 2), np.int64)
+        self._degrees = np.zeros(0, np.int64)
+        self._pruned = -1
+
+    def add(self, leads: Array) -> None:
+        """Add leads, in an order in which none divides an earlier one of the same call properly."""
+        at = len(self.leads)
+        self.leads = np.concatenate([self.leads, leads])
+        self.states = np.concatenate([self.states, np.zeros(len(leads), np.int8)])
+        self._masks = _masks(self.leads)
+        self._pruned = -1
+        while at < len(self.leads):
+            found = np.empty((16 * len(self.leads), 2), np.int64)
+            at, count = _update(self._masks, self.states, at, found)
+            self._pairs = np.concatenate([self._pairs, found[:count]])
+            self._degrees = np.concatenate([self._degrees, self._lcms(found[:count]).sum(axis=1)])
+
+    def least_degree(self) -> int | None:
+        """The chain criterion is applied here, so only to the pairs whose turn has come."""
+        while len(self._pairs):
+            degree = int(self._degrees.min())
+            if degree == self._pruned:
+                return degree
+            due = self._degrees == degree
+            due[due] = _chained(self._masks, self.states, self._pairs[due])
+            self._drop(due)
+            self._pruned = degree
+        return None
+
+    def take(self, degree: int, part: Part) -> tuple[Array, Array]:
+        """Remove pairs of a degree, and return their two members and their lcm."""
+        due = self._degrees == degree
+        if part == "fallen":
+            due &= (self.leads[self._pairs, -1] > 0).any(axis=1)
+        elif part == "smallest":
+            due[np.flatnonzero(due)[drl_order(self._lcms(self._pairs[due]))[:-SMALLEST_PAIRS]]] = False
+        pairs = self._pairs[due]
+        self._drop(due)
+        return pairs, self._lcms(pairs)
+
+    def clear(self) -> None:
+        self._drop(np.ones(len(self._pairs), bool))
+
+    def _drop(self, gone: Array) -> None:
+        self._pairs, self._degrees = self._pairs[~gone], self._degrees[~gone]
+
+    def _lcms(self, pairs: Array) -> Array:
+        return np.maximum(self.leads[pairs[:, 0]], self.leads[pairs[:, 1]])
+
+
+def _masks(leads: Array) -> Array:
+    variables = leads.shape[1]
+    levels = np.unique((leads.astype(np.int64) * variables + np.arange(variables))[leads > 0])
+    return packed_bits(leads[:, levels % variables] >= levels // variables)
+
+
+@jit
+def _update(masks: Array, states: Array, first: int, found: Array) -> tuple[int, int]:
+    """Pair each lead g from `first` on with the active ones before it, until `found` may run out.
+
+    One pair is kept for each minimal generator of (earlier leads) : g, with the earliest partner, and
+    none if some partner for that generator is coprime to g. Return the next g and the number of pairs.
+    """
+    words, zero, one = masks.shape[1], np.uint64(0), np.uint64(1)
+    single = np.empty(words, np.uint64)
+    sizes = np.empty(len(masks), np.int8)
+    partners = np.empty(len(masks), np.int64)
+    needless = np.empty(len(masks), np.bool_)
+    count = 0
+    for g in range(first, len(masks)):
+        if count + g > len(found):
+            return g, count
+        # A quotient of a single bit is minimal, and rules out most of the others at a glance.
+        for w in range(words):
+            single[w] = zero
+        states[g] = ACTIVE
+        for f in range(g):
+            if states[f] == ACTIVE:
+                size = 0
+                for w in range(words):
+                    excess = masks[f, w] & ~masks[g, w]
+                    size += int(excess != zero) + int(excess & excess - one != zero)
+                sizes[f] = min(size, 2)
+                if size == 0:
+                    states[g] = REDUNDANT
+                    break
+                if size == 1:
+                    for w in range(words):
+                        single[w] |= masks[f, w] & ~masks[g, w]
+        if states[g] == REDUNDANT:
+            continue
+
+        kept = 0
+        for f in range(g):
+            if states[f] != ACTIVE:
+                continue
+            ruled_out = shared = missing = zero
+            for w in range(words):
+                ruled_out |= masks[f, w] & single[w]
+                shared |= masks[f, w] & masks[g, w]
+                missing |= masks[g, w] & ~masks[f, w]
+            if missing == zero:
+                states[f] = RETIRED
+            if ruled_out != zero and sizes[f] > 1:
+                continue
+            k, minimal = 0, True
+            while k < kept and minimal:
+                theirs = ours = zero
+                for w in range(words):
+                    theirs |= masks[partners[k], w] & ~masks[f, w] & ~masks[g, w]
+                    ours |= masks[f, w] & ~masks[partners[k], w] & ~masks[g, w]
+                if theirs == zero:
+                    minimal = False
+                    needless[k] |= ours == zero and shared == zero
+                elif ours == zero:
+                    kept -= 1
+                    partners[k], needless[k] = partners[kept], needless[kept]
+                else:
+                    k += 1
+            if minimal:
+                partners[kept], needless[kept] = f, shared == zero
+                kept += 1
+        for k in range(kept):
+            if not needless[k]:
+                found[count, 0], found[count, 1] = g, partners[k]
+                count += 1
+    return len(masks), count
+
+
+@jit
+def _chained(masks: Array, states: Array, pairs: Array) -> Array:
+    """Whether a later lead divides the lcm of a pair, and has a smaller lcm with each of its members."""
+    chained = np.zeros(len(pairs), np.bool_)
+    zero = np.uint64(0)
+    for k in range(len(pairs)):
+        g, f = pairs[k, 0], pairs[k, 1]
+        first = masks[g, 0] | masks[f, 0]
+        for h in range(g + 1, len(masks)):
+            if masks[h, 0] & ~first != zero or states[h] == REDUNDANT:
+                continue
+            outside = with_g = with_f = zero
+            for w in range(masks.shape[1]):
+                lcm = masks[g, w] | masks[f, w]
+                outside |= masks[h, w] & ~lcm
+                with_g |= lcm & ~(masks[h, w] | masks[g, w])
+                with_f |= lcm & ~(masks[h, w] | masks[f, w])
+            if outside == zero and with_g != zero and with_f != zero:
+                chained[k] = True
+                break
+    return chained

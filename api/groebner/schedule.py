@@ -1,0 +1,126 @@
+"""An order of the blocks in which every pivot is final before it is read.
+
+For a stable leading ideal whole blocks can be ordered. In general they wait for each other in cycles. The
+largest pivot that is left never waits, so a cycle is broken by running the ready top of its block.
+"""
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..engine.jit import jit
+from ..engine.plan import UNIT_OFFSET, Plan
+from .monomials import ascending
+from .store import Store
+from .symbolic import BASE, BLOCK, COLUMN, ELEMENT, SIZE, Closure
+
+
+def make_plan(store: Store, closure: Closure, lead_columns: Array | None) -> Plan:
+    """The plan whose outputs are minus the remainders of the source rows, largest monomial first.
+
+    `lead_columns` has the column of each source's lead. Without it, only the tails are reduced.
+    """
+    columns, sources = len(closure.keys), closure.sources
+    order = ascending(closure.keys)
+    place = np.empty(columns, np.int64)
+    place[order] = np.arange(columns)
+
+    # Rows by block, and within a block from the largest lead down. Blocks of sources have the first numbers.
+    elements, blocks = closure.rows[:, ELEMENT], closure.rows[:, BLOCK]
+    reads = np.concatenate([columns + np.arange(sources), closure.rows[sources:, COLUMN]])
+    by_block = np.lexsort((np.concatenate([store.start[elements[:sources]], place[reads[sources:]]]), blocks))
+    elements, blocks, reads = elements[by_block], blocks[by_block], reads[by_block]
+    starts = store.start[elements]
+    bounds = np.searchsorted(blocks, np.arange(len(closure.blocks) + 1))
+    row_of = np.full(columns, -1)
+    row_of[reads[sources:]] = np.arange(sources, len(reads))
+    pivots = row_of[order]
+
+    source_blocks = blocks[sources - 1] + 1
+    source_runs = np.column_stack([bounds[:source_blocks], bounds[1 : source_blocks + 1]])
+    reducer_runs = _order(
+        (reads, starts, blocks),
+        bounds[source_blocks:],
+        closure.blocks,
+        closure.targets,
+        row_of,
+        pivots[pivots >= 0],
+    )
+    first, stop = np.concatenate([source_runs, reducer_runs]).T
+    skip, shapes = starts[first], closure.blocks[blocks[first]]
+    table = np.column_stack([first, stop - first, shapes[:, BASE] + skip, shapes[:, SIZE] - skip, skip])
+    table = table[shapes[:, SIZE] > skip]
+    offsets, targets = store.offset[elements], closure.targets
+
+    if lead_columns is not None:
+        # A source's lead is a block of its own, whose one coefficient is the pool's 1.
+        each, ones = np.arange(sources), np.ones(sources, np.int64)
+        leads = np.column_stack([len(reads) + each, ones, len(targets) + each, ones, ones - 1])
+        table = np.concatenate([leads, table])
+        reads = np.concatenate([reads, columns + each])
+        offsets = np.concatenate([offsets, ones * UNIT_OFFSET])
+        targets = np.concatenate([targets, lead_columns.astype(np.int32)])
+    outputs = order[pivots < 0].astype(np.int32)
+    return Plan(
+        columns, sources, np.ascontiguousarray(table), reads.astype(np.int32), offsets, targets, outputs
+    )
+
+
+@jit
+def _order(
+    rows: tuple[Array, Array, Array],
+    bounds: Array,
+    shapes: Array,
+    targets: Array,
+    row_of: Array,
+    by_size: Array,
+) -> Array:
+    """Runs (first row, stop) of the reducers, whose blocks are the last ones and begin at `bounds`."""
+    reads, starts, block_of = rows
+    count = len(bounds) - 1
+    skipped = len(shapes) - count
+    writers = np.zeros(len(row_of), np.int32)  # the blocks that may still change each column
+    for b in range(count):
+        base = shapes[skipped + b, BASE]
+        for at in range(base + starts[bounds[b]], base + shapes[skipped + b, SIZE]):
+            writers[targets[at]] += 1
+    waiting = np.zeros(count, np.int64)  # the rows of each block whose pivot has a writer
+    next_row, ready = np.empty(count, np.int64), np.empty(count, np.int64)
+    height = 0
+    for b in range(count - 1, -1, -1):
+        next_row[b] = bounds[b]
+        for row in range(bounds[b], bounds[b + 1]):
+            waiting[b] += writers[reads[row]] > 0
+        if waiting[b] == 0:
+            ready[height] = b
+            height += 1
+
+    runs = np.empty((len(by_size), 2), np.int64)
+    made = largest = 0
+    while largest < len(by_size):
+        b = block_of[by_size[largest]] - skipped
+        if by_size[largest] < next_row[b]:
+            largest += 1
+            continue
+        if height:
+            height -= 1
+            b = ready[height]
+        first = stop = next_row[b]
+        while stop < bounds[b + 1] and writers[reads[stop]] == 0:
+            stop += 1
+        if stop == first:
+            continue
+        runs[made, 0], runs[made, 1], next_row[b] = first, stop, stop
+        made += 1
+        base = shapes[skipped + b, BASE]
+        for at in range(
+            base + starts[first], base + (starts[stop] if stop < bounds[b + 1] else shapes[skipped + b, SIZE])
+        ):
+            column = targets[at]
+            writers[column] -= 1
+            if writers[column] == 0 and row_of[column] >= 0:
+                freed = block_of[row_of[column]] - skipped
+                waiting[freed] -= 1
+                if waiting[freed] == 0:
+                    ready[height] = freed
+                    height += 1
+    return runs[:made]

@@ -1,0 +1,99 @@
+"""Every polynomial that a computation has met, in the form that block elimination wants.
+
+An *element* is monic: a leading monomial, and a tail that is one row of its group's dense matrix.
+
+                    support of the group, descending
+                 ┌──────────────────────────────────┐
+       lead 0    │ * * * * * * * * * * * * * * * *  │      The matrix lives in the backend's pool.
+       lead 1    │ 0 0 * * * * * * * * * * * * * *  │      A row's `start` counts the monomials of the
+       lead 2    │ 0 0 0 0 0 * * * * * * * * * * *  │      support that are not below its lead.
+                 └──────────────────────────────────┘
+
+The multiples of a group's rows by one monomial m are the same rows, on the columns m · support.
+Elements are only ever added, so several runs can share a store.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..engine.backend import Backend
+from ..engine.field import multiply_arrays
+from ..polynomials.polynomial import Polynomial
+from .grouping import group_rows
+from .monomials import Encoding, distinct_rows
+
+# Inputs are made dense, and grouped, this many at a time.
+INPUT_BATCH = 256
+
+
+class Store:
+    def __init__(self, backend: Backend[Any], variables: int) -> None:
+        self._field = backend.field
+        self.variables = variables
+        self.pool = backend.new_pool()
+        self.encoding = Encoding(variables, 1)
+        # For each element. Its offset is that of its row in the pool.
+        self.leads = np.zeros((0, variables), np.int32)
+        self.lead_keys = self.encoding.encode(self.leads)
+        self.group = self.start = self.offset = self.tail_terms = np.zeros(0, np.int64)
+        # The support of group g is support_keys[support_bounds[g] : support_bounds[g + 1]].
+        self.support_keys = self.lead_keys
+        self.support_bounds = np.zeros(1, np.int64)
+
+    def reach(self, degree: int) -> None:
+        """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""
+        if degree > self.encoding.most_degree:
+            supports = self.encoding.decode(self.support_keys)
+            self.encoding = Encoding(self.variables, degree)
+            self.support_keys = self.encoding.encode(supports)
+            self.lead_keys = self.encoding.encode(self.leads)
+
+    def add(self, lead_keys: Array, support: Array, tails: Array, starts: Array) -> Array:
+        """Store at least one element, with tails on a common sorted support. Return their numbers."""
+        count = len(tails)
+        group, start, offset = np.empty((3, count), np.int64)
+        supports, pieces, used = [], [], 0
+        for rows in group_rows(tails):
+            block = tails if len(rows) == count else tails[rows]
+            columns = np.flatnonzero(block.any(axis=0))
+            pieces.append((block if len(columns) == len(support) else block.take(columns, axis=1)).ravel())
+            group[rows] = len(self.support_bounds) - 1 + len(supports)
+            start[rows] = np.searchsorted(columns, starts[rows])
+            offset[rows] = used + len(columns) * np.arange(len(rows))
+            supports.append(support[columns])
+            used += len(rows) * len(columns)
+        offset += self.pool.append(pieces[0] if len(pieces) == 1 else np.concatenate(pieces))
+
+        ends = len(self.support_keys) + np.cumsum([len(keys) for keys in supports])
+        self.support_bounds = np.concatenate([self.support_bounds, ends])
+        self.support_keys = np.concatenate([self.support_keys, *supports])
+        self.leads = np.concatenate([self.leads, self.encoding.decode(lead_keys)])
+        self.lead_keys = np.concatenate([self.lead_keys, lead_keys])
+        self.group = np.concatenate([self.group, group])
+        self.start = np.concatenate([self.start, start])
+        self.offset = np.concatenate([self.offset, offset])
+        self.tail_terms = np.concatenate([self.tail_terms, np.count_nonzero(tails, axis=1)])
+        return np.arange(len(self.leads) - count, len(self.leads))
+
+    def add_polynomials(self, polynomials: Sequence[Polynomial]) -> Array:
+        """Store monic multiples of non-zero polynomials, and return their numbers."""
+        first = len(self.leads)
+        self.reach(max((f.degree for f in polynomials), default=0))
+        for at in range(0, len(polynomials), INPUT_BATCH):
+            batch = polynomials[at : at + INPUT_BATCH]
+            support, columns = distinct_rows(
+                self.encoding.encode(np.concatenate([f.exponents for f in batch]))
+            )
+            sizes = np.array([len(f.coefficients) for f in batch])
+            owners = np.repeat(np.arange(len(batch)), sizes)
+            scales = np.array([self._field.inverse(int(f.coefficients[0])) for f in batch])
+            tails = np.zeros((len(batch), len(support)), self._field.dtype)
+            coefficients = np.concatenate([f.coefficients for f in batch])
+            tails[owners, columns] = multiply_arrays(self._field, coefficients, scales[owners])
+            leads = columns[np.cumsum(sizes) - sizes]
+            tails[np.arange(len(batch)), leads] = 0
+            self.add(support[leads], support, tails, leads + 1)
+        return np.arange(first, len(self.leads))

@@ -1,0 +1,129 @@
+"""Symbolic preprocessing: the columns that some rows can reach, and a reducer for each that has one.
+
+A *row* is an element times a monomial, and a *block* is the rows of one group with one multiplier. A block
+has one list of target columns, the multiplier times the support, which is filled in only as far up as its
+rows need. The source rows come first, and share no block with a reducer.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.arrays import Array, grown
+from ..engine.jit import jit
+from .divisors import find_divisor
+from .monomials import hash_table, intern
+from .store import Store
+
+# The columns of `Closure.rows`. COLUMN is that of a reducer's lead.
+ELEMENT, COLUMN, BLOCK = range(3)
+# The columns of `Closure.blocks`: position p of the support, from FILLED to SIZE, is targets[BASE + p].
+BASE, FILLED, SIZE = range(3)
+# The counters of a search.
+_COLUMNS, _ROWS, _BLOCKS, _TARGETS, _COLUMNS_DONE, _ROWS_DONE = range(6)
+
+
+@dataclass(frozen=True)
+class Closure:
+    keys: Array
+    """The columns, in the order in which they were met."""
+    sources: int
+    rows: Array
+    blocks: Array
+    targets: Array
+
+
+def close(store: Store, trie: Array, degree: int, elements: Array, leads: Array, columns: Array) -> Closure:
+    """Follow the tails of the multiples of `elements` whose leads have the keys `leads`.
+
+    `columns` are distinct keys that become the first columns.
+    """
+    encoding, sources = store.encoding, len(elements)
+    widest = int(np.diff(store.support_bounds).max())
+    counters = np.array([len(columns), sources, 0, 0, 0, 0])
+    keys, targets = columns, np.zeros(0, np.int32)
+    rows = np.zeros((sources, 3), np.int64)
+    rows[:, ELEMENT] = elements
+    blocks, block_keys = np.zeros((0, 3), np.int64), np.zeros((0, encoding.words + 1), np.int64)
+    finished = False
+    while not finished:
+        if counters[_COLUMNS] + widest >= len(keys):
+            keys = grown(keys, 4 * int(counters[_COLUMNS]) + 2 * widest + 256)
+            rows = grown(rows, sources + len(keys))
+            table = hash_table(keys, int(counters[_COLUMNS]))
+        if counters[_BLOCKS] == len(blocks):
+            blocks, block_keys = (grown(array, 4 * len(blocks) + 256) for array in (blocks, block_keys))
+            block_table = hash_table(block_keys, int(counters[_BLOCKS]))
+        if counters[_TARGETS] + widest >= len(targets):
+            targets = grown(targets[: counters[_TARGETS]], 4 * int(counters[_TARGETS]) + 64 * widest + 256)
+        finished = _search(
+            (store.lead_keys, store.group, store.start, store.support_keys, store.support_bounds),
+            (trie, encoding.word_of, encoding.shift_of, encoding.most_degree, degree),
+            (keys, table, rows, blocks, block_keys, block_table, targets),
+            leads,
+            counters,
+        )
+    used_columns, used_rows, used_blocks, used_targets = counters[:4]
+    return Closure(
+        keys[:used_columns], sources, rows[:used_rows], blocks[:used_blocks], targets[:used_targets]
+    )
+
+
+@jit
+def _search(
+    store: tuple[Array, Array, Array, Array, Array],
+    lookup: tuple[Array, Array, Array, int, int],
+    buffers: tuple[Array, Array, Array, Array, Array, Array, Array],
+    source_leads: Array,
+    counters: Array,
+) -> bool:
+    """Go on until the search ends (True), or until a buffer might overflow (False)."""
+    lead_keys, group, start, support_keys, bounds = store
+    trie, word_of, shift_of, mask, degree = lookup
+    keys, table, rows, blocks, block_keys, block_table, targets = buffers
+    words, variables = keys.shape[1], len(word_of) - 1
+    multiplier, key = np.empty(words + 1, np.int64), np.empty(words, np.int64)
+    exponents = np.empty(variables + 1, np.int64)
+    while counters[_ROWS_DONE] < counters[_ROWS] or counters[_COLUMNS_DONE] < counters[_COLUMNS]:
+        row = counters[_ROWS_DONE]
+        if row == counters[_ROWS]:
+            column = counters[_COLUMNS_DONE]
+            for v in range(variables):
+                exponents[v] = keys[column, word_of[v]] >> shift_of[v] & mask
+            exponents[variables] = degree + (keys[column, 0] >> shift_of[variables])
+            reducer = find_divisor(trie, exponents)
+            if reducer >= 0:
+                rows[row, ELEMENT], rows[row, COLUMN] = reducer, column
+                counters[_ROWS] += 1
+            counters[_COLUMNS_DONE] += 1
+            continue
+
+        element, columns = rows[row, ELEMENT], counters[_COLUMNS]
+        first = bounds[group[element]]
+        size = bounds[group[element] + 1] - first
+        if (
+            columns + size > len(keys)
+            or counters[_TARGETS] + size > len(targets)
+            or counters[_BLOCKS] == len(blocks)
+        ):
+            return False
+        is_source = row < len(source_leads)
+        for w in range(words):
+            lead = source_leads[row, w] if is_source else keys[rows[row, COLUMN], w]
+            multiplier[w] = lead - lead_keys[element, w]
+        multiplier[words] = 2 * group[element] + is_source
+        rows[row, BLOCK] = block = intern(block_keys, block_table, multiplier, counters[_BLOCKS])
+        if block == counters[_BLOCKS]:
+            blocks[block, BASE], blocks[block, FILLED], blocks[block, SIZE] = counters[_TARGETS], size, size
+            counters[_BLOCKS] += 1
+            counters[_TARGETS] += size
+        base = blocks[block, BASE]
+        for position in range(start[element], blocks[block, FILLED]):
+            for w in range(words):
+                key[w] = multiplier[w] + support_keys[first + position, w]
+            targets[base + position] = target = intern(keys, table, key, columns)
+            columns += target == columns
+        blocks[block, FILLED] = min(blocks[block, FILLED], start[element])
+        counters[_COLUMNS] = columns
+        counters[_ROWS_DONE] += 1
+    return True

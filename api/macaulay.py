@@ -1,0 +1,132 @@
+"""The literal Macaulay matrices of a system, for looking at and for exporting.
+
+                    monomials of degree ≤ d, descending in DRL
+                  ┌────────────────────────────────────────────┐
+      m · f_1     │ * * *   * *     *                          │     For each polynomial in turn, a row
+       …          │     * *   *   * *     *                    │     for each monomial m, descending,
+      1 · f_1     │                   * * *   * *     *        │     with deg(m · f) ≤ d.
+      m · f_2     │ *   * *     * *       *                    │
+       …          └────────────────────────────────────────────┘
+
+M_d, of a homogeneous system, has only the rows and columns of degree exactly d. `solving_degree` writes
+out neither.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from .checks import MOST_DEGREE, integer, require_memory
+from .engine.arrays import Array
+from .engine.errors import InputError, SolvdegError
+from .engine.field import Field
+from .fields import galois_class
+from .polynomials.enumeration import Enumeration
+from .polynomials.system import System, require_system
+
+
+@dataclass(frozen=True, repr=False)
+class MacaulayMatrix:
+    """Made by `macaulay_matrix`. Entries and labels are computed when they are asked for."""
+
+    system: System
+    degree: int
+    homogeneous: bool
+
+    @property
+    def field(self) -> Field:
+        return self.system.field
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return sum(self._count(self.degree - d) for d in self.system.degrees), self._count(self.degree)
+
+    @cached_property
+    def column_labels(self) -> tuple[str, ...]:
+        """The monomial of each column."""
+        return tuple(self._names(self.degree))
+
+    @cached_property
+    def row_labels(self) -> tuple[tuple[str, int], ...]:
+        """For each row, its multiplier and the index of its polynomial in the system."""
+        names = {d: self._names(self.degree - d) for d in set(self.system.degrees)}
+        return tuple((name, k) for k, d in enumerate(self.system.degrees) for name in names[d])
+
+    def to_numpy(self) -> Array:
+        """The dense matrix, in the narrowest unsigned type that holds the field."""
+        rows, columns = self.shape
+        require_memory(rows * columns * self.field.dtype.itemsize, f"a dense {rows:,} × {columns:,} matrix")
+        dense, top = np.zeros((rows, columns), self.field.dtype), 0
+        for places, coefficients in self._bands():
+            dense[top + np.arange(len(places))[:, None], places] = coefficients
+            top += len(places)
+        return dense
+
+    def to_galois(self) -> Any:
+        return galois_class(self.field)(self.to_numpy())
+
+    def to_scipy(self) -> Any:
+        """A `scipy.sparse.csr_array`."""
+        try:
+            from scipy.sparse import csr_array
+        except ImportError:
+            raise SolvdegError("to_scipy needs SciPy; install it, or solvdeg[all]") from None
+        values, columns, lengths = (
+            [np.zeros(0, self.field.dtype)],
+            [np.zeros(0, np.int64)],
+            [np.zeros(1, np.int64)],
+        )
+        for places, coefficients in self._bands():
+            values.append(np.tile(coefficients, len(places)))
+            columns.append(places.ravel())
+            lengths.append(np.full(len(places), len(coefficients)))
+        parts = np.concatenate(values), np.concatenate(columns), np.concatenate(lengths).cumsum()
+        return csr_array(parts, shape=self.shape)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self.to_numpy(), dtype)
+
+    def __repr__(self) -> str:
+        rows, columns = self.shape
+        name = f"M_{self.degree}" if self.homogeneous else f"M_<={self.degree}"
+        return f"Macaulay matrix {name} over {self.field}: {rows:,} rows, {columns:,} columns"
+
+    def _count(self, degree: int) -> int:
+        return comb(len(self.system.variables) - self.homogeneous + degree, degree) if degree >= 0 else 0
+
+    @cached_property
+    def _enumeration(self) -> Enumeration:
+        return Enumeration(len(self.system.variables), self.degree)
+
+    def _monomials(self, degree: int) -> Array:
+        return self._enumeration.descending(degree if self.homogeneous else 0, degree)
+
+    def _names(self, degree: int) -> list[str]:
+        return list(map(require_system(self.system).format_monomial, self._monomials(degree).tolist()))
+
+    def _bands(self) -> Iterator[tuple[Array, Array]]:
+        """For each polynomial, the column of each term in each of its rows, and its coefficients."""
+        last = self._enumeration.count(self.degree) - 1
+        for f in self.system:
+            if f.degree <= self.degree:
+                multipliers = self._monomials(self.degree - f.degree)
+                yield last - self._enumeration.number_products(multipliers, f.exponents), f.coefficients
+
+
+def macaulay_matrix(system: System, degree: int, *, homogeneous: bool = False) -> MacaulayMatrix:
+    """M_{≤degree}; or, with `homogeneous=True` and a homogeneous system, M_degree."""
+    require_system(system)
+    degree = integer(degree, "degree", 0)
+    if degree > MOST_DEGREE:
+        raise InputError(f"degree {degree:,} passes the limit of {MOST_DEGREE:,}")
+    if homogeneous and not system.is_homogeneous:
+        raise InputError("M_d is defined for a homogeneous system; use homogenize() or top_part() first")
+    matrix = MacaulayMatrix(system, degree, bool(homogeneous))
+    entries = sum(matrix._count(degree - f.degree) * len(f.coefficients) for f in system)
+    labels = matrix.shape[1] * len(system.variables)
+    require_memory(12 * entries + 4 * labels, f"the Macaulay matrix of degree {degree}, even kept sparse,")
+    return matrix

@@ -1,0 +1,1 @@
+"""Polynomials and systems of them."""
