@@ -9,7 +9,7 @@ FIELD_HELP = "a size such as 31, or 'GF(2^8)', or 'GF(2^8, a^8+a^4+a^3+a+1)'"
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *ignored: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *ignored: Any) -> None:
         print(f"solvdeg {solvdeg.__version__}")
         parser.exit()
 
@@ -19,7 +19,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="solvdeg",
         description="Measure the solving degree of a polynomial system over a finite field.",
-        epilog="Exit status: 0 done, 2 bad input or backend not available, 3 a limit was reached, 130 interrupted.",
+        epilog="Exit status: 0 done, 2 bad input or no such backend, 3 a limit was reached, 130 interrupted.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")

@@ -10,7 +10,7 @@ from math import comb
 from time import perf_counter
 
 from ..checks import integer
-from ..engine.errors import InputError, LimitError, SolvdegError
+from ..engine.errors import InputError, LimitError
 from ..engine.select import Selection, select_backend
 from ..engine.span import Sampler
 from ..groebner.affine import AffineRun
@@ -53,10 +53,10 @@ def solving_degree(
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
     selection = select_backend(backend, ring.field)
 
-    def attempt(sampler: Sampler) -> SolvingDegree:
+    def attempt(sampler: Sampler) -> SolvingDegree | None:
         search = _Search(system, Run(system, selection.backend, sampler, progress), limit)
         try:
-            return search.result(selection, started)
+            return search.result(selection, started, doubt=certify and not sampler.certify)
         except MemoryError:
             raise LimitError("the memory ran out", search.steps(search.finished)) from None
 
@@ -72,11 +72,17 @@ class _Search:
         self._first_seen: dict[bytes, int] = {}  # the degree in which each lead, without t, appeared
         self.finished = -1
 
-    def result(self, selection: Selection, started: float) -> SolvingDegree:
-        graded, affine = self._graded, self._find_leading_ideal()
-        degree = self._covering_degree(affine)
+    def result(self, selection: Selection, started: float, doubt: bool) -> SolvingDegree | None:
+        """None if the two runs disagree, or if `doubt` is set and the limit may have been met by bad luck."""
+        graded, limit = self._graded, self._limit
+        affine, complete = self._find_leading_ideal()
+        degree = self._covering_degree(affine) if complete else None
         if degree is None:
-            raise SolvdegError("two random eliminations disagree; run again with another seed, and report it")
+            if limit is None or (doubt and (graded.unproved or not affine.proved)):
+                return None
+            raise LimitError(
+                f"the solving degree is more than {limit}, the largest allowed", self.steps(limit)
+            )
         proved = affine.proved and all(
             graded.hilbert[d] == hilbert_function(affine.run.leads, d, d)[0] for d in graded.unproved
         )
@@ -93,8 +99,8 @@ class _Search:
             perf_counter() - started,
         )
 
-    def _find_leading_ideal(self) -> AffineRun:
-        """A finished affine run, with the run on F^h taken as far as the solving degree."""
+    def _find_leading_ideal(self) -> tuple[AffineRun, bool]:
+        """Go to the solving degree or the limit. Return an affine run, and whether it is complete."""
         graded, limit = self._graded, self._limit
         known: AffineRun | None = None
         while known is None or self._covering_degree(known) is None:
@@ -109,18 +115,11 @@ class _Search:
             if graded.fall == degree and (affine := AffineRun(graded)).finish(limit):
                 known = affine
 
-        if known is None:
-            # Either nothing fell, or the affine run met the limit. One more element would settle it.
-            known = AffineRun(graded)
-            if known.confirm():
-                return known
-        elif self._covering_degree(known) is not None:
-            return known
-        if limit is None:
-            return known
-        raise LimitError(
-            f"the solving degree is more than {limit}, the largest degree allowed", self.steps(limit)
-        )
+        if known is not None:
+            return known, True
+        # Either nothing fell, or the affine run met the limit. One more element would settle it.
+        known = AffineRun(graded)
+        return known, known.confirm()
 
     def _covering_degree(self, affine: AffineRun) -> int | None:
         """The degree by which every minimal generator of in(I) has appeared, if they all have."""

@@ -80,11 +80,17 @@ class _Provable(Protocol):
 Result = TypeVar("Result", bound=_Provable)
 
 
-def until_proved(attempt: Callable[[Sampler], Result], seed: int, certify: bool) -> Result:
-    """A random run often proves itself, so every pair is reduced only after one has failed to."""
+def until_proved(attempt: Callable[[Sampler], Result | None], seed: int, certify: bool) -> Result:
+    """A random run often proves itself, so every pair is reduced only after one has failed to.
+
+    An attempt returns None to ask for that, which it must not do when every pair was reduced.
+    """
     seed = integer(seed, "seed")
     result = attempt(Sampler(seed, certify=False))
-    return attempt(Sampler(seed, certify=True)) if certify and not result.proved else result
+    if result is None or (certify and not result.proved):
+        result = attempt(Sampler(seed, certify=True))
+    assert result is not None
+    return result
 
 
 def reduced_basis(affine: AffineRun, ring: Ring) -> GroebnerBasis:

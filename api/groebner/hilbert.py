@@ -72,7 +72,8 @@ def _series(generators: Array, last: int, modulus: int) -> Array:
             stack.append((colon, shift + exponent))
             continue
         term[shift], top = 1, shift
-        for degree in degrees:
+        for i in range(len(ideal)):
+            degree = int(degrees[i])
             if shift + degree <= last:
                 for d in range(top + 1, min(top + degree, last) + 1):
                     term[d] = 0

@@ -55,7 +55,8 @@ class Store:
         """Store at least one element, with tails on a common sorted support. Return their numbers."""
         count = len(tails)
         group, start, offset = np.empty((3, count), np.int64)
-        supports, pieces, used = [], [], 0
+        supports: list[Array] = []
+        pieces, used = [], 0
         for rows in group_rows(tails):
             block = tails if len(rows) == count else tails[rows]
             columns = np.flatnonzero(block.any(axis=0))

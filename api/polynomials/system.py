@@ -128,9 +128,9 @@ def _convert(parser: Parser, given: PolynomialLike, place: str) -> Polynomial:
     if isinstance(given, Polynomial):
         if given.field != ring.field:
             raise InputError(f"{place} is over {given.field}, not over {ring.field}")
-        if given.variables == ring.variables:
-            return Polynomial(ring, given._monomials, given._coefficients, given._picks)
-        return Parser(Ring(given.field, ring.variables)).polynomial(str(given), place)
+        if given.variables != ring.variables:
+            given = Parser(Ring(given.field, ring.variables)).polynomial(str(given), place)
+        return Polynomial(ring, given._monomials, given._coefficients, given._picks)
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise InputError(
             f"{place} must be text or a pair (exponents, coefficients), not {type(given).__name__}"
