@@ -1,0 +1,130 @@
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from samples import ROOT
+
+import solvdeg
+from solvdeg.cli.main import main
+
+SMALL = str(ROOT / "examples" / "small.ms")
+COMMAND = [sys.executable, "-m", "solvdeg"]
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    def call(*arguments, stdin=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        return main([str(argument) for argument in arguments]), *capsys.readouterr()
+
+    return call
+
+
+def test_degree(run):
+    status, out, err = run("degree", SMALL)
+    assert (status, err) == (0, "")
+    assert out.splitlines()[-2].split()[:6] == ["3", "6", "10", "6", "1", "1"]
+    report = json.loads(run("degree", SMALL, "--json")[1])
+    assert (report["solving_degree"], report["field"], report["backend"]) == (3, "GF(7)", "cpu")
+    assert [step["rank"] for step in report["steps"]] == [0, 0, 2, 6]
+
+
+def test_basis(run):
+    assert run("basis", SMALL) == (0, "y + 1\nx^2 + 6\n", "")
+    report = json.loads(
+        run("basis", SMALL, "--json", "--field", "GF(5)", "--variables", "y,x", "--certify")[1]
+    )
+    assert (report["basis"], report["variables"]) == (["y + 1", "x^2 + 4"], ["y", "x"])
+
+
+@pytest.mark.parametrize("field", ["2", "31", "GF(2^8, z^8+z^4+z^3+z+1)"])
+def test_a_generated_system_has_its_planted_point(run, field):
+    arguments = "generate", "mq", "--field", field, "-n", 5, "-m", 14, "--seed", 4
+    point = json.loads(run(*arguments, "--json")[1])["solution"]
+    report = json.loads(run("basis", "-", "--json", stdin=run(*arguments)[1])[1])
+    basis = solvdeg.System(report["basis"], report["variables"], report["field"])
+    assert len(basis) >= 5 and not any(f.evaluate(point) for f in basis)
+
+
+def test_field_equations(run):
+    assert run("basis", "-", "--field-equations", stdin="x\n3\nx^2+1")[1] == "1\n"
+
+
+def test_a_limit_gives_status_3_and_the_steps_so_far(run):
+    status, out, err = run("degree", SMALL, "--max-degree", 2, "--json")
+    assert status == 3 and "more than 2" in err
+    report = json.loads(out)
+    assert report["solving_degree"] is None and len(report["steps"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["degree", "missing.ms"], "missing.ms: cannot be read"),
+        (["degree", "-"], "standard input: line 1"),
+        (["degree", SMALL, "--field", "15"], "15"),
+        (["degree", SMALL, "--backend", "gpu"], "GPU"),
+        (["degree", SMALL, "--max-degree", "-1"], "at least 0"),
+        (["basis", SMALL, "--order", "grlex"], "grlex"),
+        (["generate", "mq", "--field", "7", "-n", "0", "-m", "1"], "n must be"),
+    ],
+)
+def test_bad_input_gives_status_2(run, arguments, message):
+    status, out, err = run(*arguments)
+    assert (status, out) == (2, "") and message in err
+
+
+def test_doctor(run):
+    status, out, _ = run("doctor", "--json")
+    report = json.loads(out)
+    assert (status, report["backend"], report["failures"]) == (0, "cpu", [])
+    assert "self-test  passed" in run("doctor")[1]
+
+
+def test_a_malformed_file_gives_no_traceback(tmp_path):
+    (tmp_path / "bad.ms").write_text("x,y\n7\nx+y,\nx+zeta\n")
+    done = subprocess.run([*COMMAND, "degree", "bad.ms"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr == "solvdeg: bad.ms: line 4, column 3: 'zeta' is not a declared variable\n"
+
+
+def test_help_imports_nothing_heavy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
+    )
+    assert "degree" in done.stdout and "numpy" not in done.stderr
+
+
+def test_a_closed_pipe_gives_no_traceback():
+    arguments = ["generate", "mq", "--field", "31", "-n", "30", "-m", "90"]
+    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="no terminals here")
+def test_a_terminal_shows_progress_and_ctrl_c_gives_status_130(tmp_path):
+    path = tmp_path / "large.ms"
+    path.write_text(solvdeg.format_system(solvdeg.random_mq(24, 48, 31).system))
+    ours, theirs = os.openpty()
+    with subprocess.Popen(
+        [*COMMAND, "degree", path],
+        stdout=subprocess.PIPE,
+        stderr=theirs,
+        env={**os.environ, "TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(theirs)
+        shown = b""
+        while b"degree 5" not in shown:
+            shown += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        while b"interrupted" not in shown:
+            shown += os.read(ours, 4096)
+        assert (process.wait(), process.stdout.read()) == (130, b"")
+    os.close(ours)
+    assert b"rows reduced" in shown and b"Traceback" not in shown

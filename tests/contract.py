@@ -1,0 +1,160 @@
+"""What every backend must do. A test class inherits these and supplies a `backend` fixture."""
+
+import naive
+import numpy as np
+import pytest
+from samples import awkward_matrix, random_matrix
+
+from solvdeg.engine.echelon import echelon
+from solvdeg.engine.plan import Plan
+
+
+def splitmix(seed, counter):
+    z = (seed + counter * 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
+def extremes(field):
+    """The largest entries, whether residues are taken from 0 or centred."""
+    return sorted({1, field.order // 2, (field.order + 1) // 2, field.order - 1})
+
+
+def random_plan(field, pool, seed):
+    """A valid plan of uneven blocks, and its blocks as (reads, coefficients, targets)."""
+    rng = np.random.default_rng(seed)
+    columns, sources = 420, 150
+    unread, ready = list(rng.permutation(columns)), list(range(columns, columns + sources))
+    table, reads, offsets, targets, literal = [], [], [], [], []
+    for depth, count in [
+        (150, 300),
+        (1, 1),
+        (3, 47),
+        (4, 48),
+        (5, 49),
+        (70, 7),
+        (2, 200),
+        (33, 97),
+        (1, 150),
+    ]:
+        if len(table) % 4 != 1:  # some blocks do not depend on the one before
+            ready += [unread.pop() for _ in range(20 * bool(table))]
+        skip = int(rng.integers(20))
+        rows = random_matrix(field, depth, skip + count, seed + len(table))
+        start = pool.append(rows.ravel())
+        read, written = rng.permutation(ready[-depth - 20 :])[:depth], rng.permutation(unread)[:count]
+        table.append((len(reads), depth, len(targets), count, skip))
+        reads += list(read)
+        offsets += [start + k * (skip + count) for k in range(depth)]
+        targets += list(written)
+        literal.append((read, rows[:, skip:], written))
+    arrays = np.array(table), np.array(reads, np.int32), np.array(offsets), np.array(targets, np.int32)
+    return Plan(columns, sources, *arrays, np.array(unread, np.int32)), literal
+
+
+class BackendContract:
+    @pytest.mark.parametrize("shape", [(0, 0), (0, 5), (5, 0), (1, 1), (3, 65), (70, 1025)])
+    def test_download_undoes_upload(self, backend, shape):
+        array = random_matrix(backend.field, *shape)
+        matrix = backend.upload(array)
+        assert (matrix.rows, matrix.columns) == shape
+        assert backend.download(matrix).dtype == backend.field.dtype
+        assert np.array_equal(backend.download(matrix), array)
+
+    def test_moves(self, backend):
+        array = random_matrix(backend.field, 9, 1300)
+        matrix = backend.upload(array)
+        scattered = np.random.default_rng(0).integers(1300, size=150)
+        for columns in (np.arange(0), np.arange(1300), np.r_[3:700, 701, 705:1300], scattered):
+            assert np.array_equal(backend.download(backend.take_columns(matrix, columns)), array[:, columns])
+        parts = [backend.row_range(matrix, *bounds) for bounds in ((4, 9), (2, 2), (0, 4))]
+        assert np.array_equal(backend.download(backend.stack(parts)), np.roll(array, 5, axis=0))
+
+    def test_random_follows_its_formula(self, backend):
+        q, seed, rows, columns = backend.field.order, 2**64 - 12345, 5, 131
+        if q == 2:
+            expected = [
+                [splitmix(seed, 3 * i + j // 64) >> j % 64 & 1 for j in range(columns)] for i in range(rows)
+            ]
+        else:
+            expected = [
+                [splitmix(seed, i * columns + j) * q >> 64 for j in range(columns)] for i in range(rows)
+            ]
+        matrix = backend.random(rows, columns, seed)
+        assert backend.download(matrix).tolist() == expected
+        # The padding must be zero too, or it would show as extra rank.
+        assert echelon(backend, backend.random(70, 3, seed)).rank == 3
+
+    @pytest.mark.parametrize(
+        "shape",
+        [(0, 3, 3), (3, 0, 3), (3, 3, 0), (1, 1, 1), (7, 5, 65), (49, 259, 33), (25, 66, 1100), (530, 9, 70)],
+    )
+    def test_product(self, backend, shape):
+        m, k, n = shape
+        c, a, b = (
+            random_matrix(backend.field, *size, seed) for seed, size in enumerate([(m, n), (m, k), (k, n)])
+        )
+        result = backend.upload(c)
+        backend.subtract_product(result, backend.upload(a), backend.upload(b))
+        assert np.array_equal(backend.download(result), naive.subtract_product(backend.field, c, a, b))
+
+    @pytest.mark.parametrize("depth", [1031, 140_001])
+    def test_product_of_worst_operands(self, backend, depth):
+        """The long one passes 2^32 in a sum of byte products."""
+        field, k = backend.field, naive.Arithmetic(backend.field)
+        if depth > 2000 and not 200 < field.order < 256:
+            depth = 4099
+        values = np.array(extremes(field))
+        a, b = np.repeat(values[:, None], depth, axis=1), np.repeat(values[None, :], depth, axis=0)
+        c = np.full((len(values), len(values)), field.order - 1)
+        result, a, b = (backend.upload(x.astype(field.dtype)) for x in (c, a, b))
+        backend.subtract_product(result, a, b)
+        total = k.mul(k.mul(values[:, None], values[None, :]), depth % field.characteristic)
+        assert np.array_equal(backend.download(result), k.sub(c, total))
+
+    @pytest.mark.parametrize("shape", [(1, 1), (5, 300), (33, 20), (70, 70), (150, 140)])
+    @pytest.mark.parametrize("kind", ["dense", "awkward"])
+    def test_echelon(self, backend, shape, kind):
+        field = backend.field
+        array = (random_matrix if kind == "dense" else awkward_matrix)(field, *shape, sum(shape)).astype(
+            field.dtype
+        )
+        matrix = backend.upload(array)
+        form = echelon(backend, matrix)
+        expected, pivots = naive.rref(field, array)
+        assert sorted(form.pivots) == pivots
+        assert np.array_equal(
+            backend.download(form.tail)[np.argsort(form.pivots)], expected[: len(pivots), form.free]
+        )
+        assert np.array_equal(backend.download(matrix), array)
+
+    @pytest.mark.parametrize("count", [1, 300])
+    def test_plan(self, backend, count):
+        field, pool = backend.field, backend.new_pool()
+        plan, blocks = random_plan(field, pool, count)
+        reducer = pool.load(plan)
+        for seed in range(2):  # the second call finds the panel dirty
+            weights = random_matrix(field, plan.sources, count, seed)
+            weights[::3] = 0
+            panel = np.concatenate([np.zeros((plan.columns, count), np.int64), weights])
+            for reads, rows, targets in blocks:
+                panel[targets] = naive.subtract_product(field, panel[targets], rows.T, panel[reads])
+            assert np.array_equal(
+                backend.download(reducer.reduce(backend.upload(weights))), panel[plan.outputs].T
+            )
+
+    def test_plan_of_worst_operands(self, backend):
+        """Many blocks pile the largest products onto one slot."""
+        field, k, pool = backend.field, naive.Arithmetic(backend.field), backend.new_pool()
+        blocks, depth = (701 if 200 < field.order < 256 else 21), 201
+        start = pool.append(np.full(1, field.order - 1, field.dtype))
+        table = np.tile([0, depth, 0, 1, 0], (blocks, 1))
+        slot = np.zeros(1, np.int32)
+        plan = Plan(
+            1, depth, table, np.arange(1, depth + 1, dtype=np.int32), np.full(depth, start), slot, slot
+        )
+        values = np.array(extremes(field))
+        result = pool.load(plan).reduce(backend.upload(np.tile(values, (depth, 1)).astype(field.dtype)))
+        total = k.mul(k.mul(values, field.order - 1), blocks * depth % field.characteristic)
+        assert np.array_equal(backend.download(result)[:, 0], k.sub(0, total))

@@ -1,0 +1,121 @@
+"""Every tier against the contract.
+
+An instruction that this CPU lacks is replaced by its definition in Intel's manual, written in plain LLVM,
+so that the packing around it still runs. The real instruction is then only compiled.
+"""
+
+import re
+from functools import cache
+
+import llvmlite.binding as llvm
+import pytest
+from contract import BackendContract
+from samples import FIELDS
+
+import solvdeg
+from solvdeg.engine.cpu import backend as cpu
+from solvdeg.engine.cpu.emitter import I8, Emitter, constant, vector
+from solvdeg.engine.cpu.kernels import choose_scheme, compile_kernels, target_machine
+from solvdeg.engine.cpu.tiers import TIERS, supported_tiers
+from solvdeg.engine.cpu.tiling import build_module
+
+
+def lanes(e, value, step, first):
+    return e.shuffle(value, value, range(first, value.type.count, step))
+
+
+def dot_bytes(e, total, unsigned, signed):
+    for k in range(4):
+        a, b = e.zext(lanes(e, unsigned, 4, k), total.type), e.sext(lanes(e, signed, 4, k), total.type)
+        total = e.add(total, e.mul(a, b))
+    return total
+
+
+def affine_bytes(e, x, matrix, added):
+    result = constant(x, 0)
+    for bit in range(8):
+        row = e.shuffle(matrix, matrix, (lane // 8 * 8 + 7 - bit for lane in range(64)))
+        ones = e.intrinsic("llvm.ctpop.v64i8", vector(I8, 64), e.and_(row, x))
+        result = e.or_(result, e.shl(e.and_(ones, constant(x, 1)), constant(x, bit)))
+    return e.xor(result, e.splat(added, 64))
+
+
+STAND_INS = {"llvm.x86.avx512.vpdpbusd.512": dot_bytes, "llvm.x86.vgf2p8affineqb.512": affine_bytes}
+
+
+@cache
+def kernels_for(field, tier):
+    scheme = choose_scheme(field, tier)
+    if tier in supported_tiers():
+        return compile_kernels(scheme)
+    original, used = Emitter.intrinsic, set()
+
+    def intrinsic(e, name, result, *arguments):
+        if name in STAND_INS:
+            return STAND_INS[name](e, *arguments)
+        used.add(name)
+        return original(e, name, result, *arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Emitter, "intrinsic", intrinsic)
+        build_module(scheme)
+        if (
+            any(name.startswith("llvm.x86") for name in used)
+            and supported_tiers()[0].vector_bytes < tier.vector_bytes
+        ):
+            pytest.skip(f"this CPU cannot run {tier.name}")
+        return compile_kernels(scheme, supported_tiers()[0])
+
+
+def distinct_kernels():
+    seen = {}
+    for tier in reversed(TIERS):
+        for field in FIELDS:
+            seen.setdefault((field, type(choose_scheme(field, tier)), tier.vector_bytes), (field, tier))
+    return [pytest.param(pair, id=f"{pair[1].name}-{pair[0]}") for pair in seen.values()]
+
+
+class TestEveryTier(BackendContract):
+    @pytest.fixture(params=distinct_kernels())
+    def backend(self, request):
+        return cpu.CpuBackend(request.param[0], kernels_for(*request.param))
+
+
+@pytest.mark.skipif(
+    "x86_64" not in llvm.get_process_triple(), reason="LLVM compiles only for its own processor"
+)
+@pytest.mark.parametrize("tier", TIERS[:-1], ids=lambda tier: tier.name)
+@pytest.mark.parametrize("size", [2, 31, 251, 65521, 256])
+def test_tiers_compile_to_their_vector_instructions(tier, size):
+    scheme = choose_scheme(solvdeg.as_field(size), tier)
+    code = target_machine(tier).emit_assembly(llvm.parse_assembly(str(build_module(scheme))))
+    instruction = {"four-russians": "vp?xor", "float64": "vfmadd"}.get(scheme.name, scheme.name)
+    register = "zmm" if tier.vector_bytes == 64 else "ymm"
+    assert len(re.findall(rf"{instruction}.*%{register}", code)) >= 12
+    assert tier.vector_bytes == 64 or "zmm" not in code
+
+
+@pytest.mark.parametrize("tier", supported_tiers(), ids=lambda tier: tier.name)
+@pytest.mark.parametrize("size", [2, 31, 251, 2**31 - 1, 256])
+def test_forced_tier_gives_the_same_result(monkeypatch, tier, size):
+    system = solvdeg.random_mq(7, 9, size).system
+    expected = solvdeg.groebner_basis(system)
+    monkeypatch.setenv("SOLVDEG_CPU_TIER", tier.name)
+    assert cpu.CpuBackend(system.field).kernels.startswith(tier.name + " ")
+    assert solvdeg.groebner_basis(system) == expected
+
+
+@pytest.mark.parametrize(("name", "value"), [("SOLVDEG_CPU_TIER", "mmx"), ("SOLVDEG_THREADS", "0")])
+def test_bad_settings_are_refused(monkeypatch, name, value):
+    monkeypatch.setenv(name, value)
+    with pytest.raises(solvdeg.BackendError, match=name):
+        solvdeg.rank([[1]], 7)
+
+
+def test_a_kernel_that_fails_its_self_test_is_not_used(monkeypatch):
+    monkeypatch.delenv("SOLVDEG_CPU_TIER", raising=False)
+    monkeypatch.setattr(cpu, "product_is_exact", lambda backend: backend.kernels.startswith("portable"))
+    assert cpu.CpuBackend(solvdeg.as_field(1009)).kernels.startswith("portable")
+    monkeypatch.setattr(cpu, "product_is_exact", lambda backend: False)
+    with pytest.raises(solvdeg.BackendError, match="wrong product"):
+        cpu.CpuBackend(solvdeg.as_field(1013))
