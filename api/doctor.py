@@ -3,6 +3,7 @@
 import platform
 from dataclasses import dataclass
 from importlib.metadata import version
+from math import inf
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .degrees.solving import solving_degree
 from .engine.cpu.threads import thread_count
 from .engine.field import multiply_arrays, sum_runs
 from .engine.jit import cache_root
-from .engine.select import select_backend
+from .engine.select import Selection
 from .fields import as_field
 from .linalg import null_space
 from .polynomials.system import System
@@ -35,21 +36,22 @@ class Diagnosis:
 
 
 def diagnose(*, backend: str = "auto") -> Diagnosis:
-    """Select a backend as a computation would, and test it on each kind of field."""
+    """Select a backend as a large computation would, and test it on each kind of field."""
     kernels, failures = {}, []
     for field in map(as_field, FIELDS):
-        selection = select_backend(backend, field)
-        kernels[str(field)] = selection.backend.kernels
+        selection = Selection(backend, field)
+        kernels[str(field)] = selection.consider(inf).kernels
+        chosen = selection.backend.name if backend == "auto" else backend
         # A triangular matrix with ones on its diagonal has full rank.
         entries = np.random.default_rng(0).integers(field.order, size=(150, 170))
         matrix = (np.triu(entries, 1) + np.eye(150, 170, dtype=np.int64))[::-1]
-        vectors = null_space(matrix, field, backend=backend)
+        vectors = null_space(matrix, field, backend=chosen)
         images = sum_runs(
             field, multiply_arrays(field, matrix.T[:, :, None], vectors.T[:, None]), np.array([0])
         )
         if len(vectors) != 20 or images.any():
             failures.append(f"null space over {field}")
-        if solving_degree(System(["x*y + 1", "x^2"], ["x", "y"], field), backend=backend).degree != 4:
+        if solving_degree(System(["x*y + 1", "x^2"], ["x", "y"], field), backend=chosen).degree != 4:
             failures.append(f"solving degree over {field}")
     versions = {name: version(name) for name in ("solvdeg", "numpy", "numba", "llvmlite")}
     versions["python"] = platform.python_version()

@@ -1,22 +1,21 @@
 """Reduced echelon form, rank and null space of a matrix over a finite field."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
-
-import numpy as np
+from math import inf
+from typing import Any, TypeVar
 
 from .checks import require_memory
-from .engine.arrays import Array
+from .engine.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from .engine.backend import Backend
 from .engine.echelon import Echelon, echelon
-from .engine.errors import InputError
-from .engine.field import Field, negate_array, sum_runs
-from .engine.select import select_backend
-from .fields import FieldLike, as_field, field_elements, galois_class_of
-from .macaulay import MacaulayMatrix
+from .engine.errors import LimitError
+from .engine.field import Field
+from .engine.select import Selection
+from .fields import FieldLike
+from .matrices import GivenMatrix
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,27 +27,28 @@ class EchelonForm:
     rank: int
     field: Field
     backend: str
+    backend_reason: str
 
 
 def rref(matrix: Any, field: FieldLike | None = None, *, backend: str = "auto") -> EchelonForm:
     """The reduced row echelon form. Columns are never permuted, and `matrix` is left unchanged.
 
-    `matrix` is a NumPy array or nested lists of integers, a SciPy sparse matrix, a galois array or a
-    `MacaulayMatrix`. The last two bring their field. A galois or sparse input gives the same kind back.
+    `matrix` is a NumPy or CuPy array or nested lists of integers, a SciPy sparse matrix, a galois array or a
+    `MacaulayMatrix`. The last two bring their field. An array gives the same kind of array back.
     """
-    given = _Given(matrix, field, backend)
-    form = given.eliminate()
-    order = np.argsort(form.pivots)
-    result = _assemble(
-        given.entries.shape, given.device.download(form.tail)[order], form.free, form.pivots[order]
-    )
-    pivots = tuple(form.pivots[order].tolist())
-    return EchelonForm(given.restore(result), pivots, form.rank, given.field, given.device.name)
+    job = _Job(matrix, field, backend)
+
+    def finish(form: Echelon[Any]) -> EchelonForm:
+        assembly = rref_assembly(form, job.given.shape[0])
+        result, pivots = job.deliver(form, assembly), tuple(assembly.units.tolist())
+        return EchelonForm(result, pivots, form.rank, job.given.field, job.backend.name, job.selection.reason)
+
+    return job.run(finish)
 
 
 def rank(matrix: Any, field: FieldLike | None = None, *, backend: str = "auto") -> int:
     """The rank. The arguments are those of `rref`."""
-    return _Given(matrix, field, backend).eliminate().rank
+    return _Job(matrix, field, backend).run(lambda form: form.rank)
 
 
 def null_space(matrix: Any, field: FieldLike | None = None, *, backend: str = "auto") -> Any:
@@ -56,81 +56,59 @@ def null_space(matrix: Any, field: FieldLike | None = None, *, backend: str = "a
 
     The arguments are those of `rref`.
     """
-    given = _Given(matrix, field, backend)
-    # With the columns reversed, each free column's vector has its 1 before all its other entries.
-    form = given.eliminate(reverse=True)
-    columns = given.entries.shape[1]
-    shape = len(form.free), columns
-    require_memory(
-        shape[0] * columns * given.field.dtype.itemsize, f"a null space of {shape[0]:,} × {columns:,}"
-    )
-    order = np.argsort(-form.pivots)
-    tails = negate_array(given.field, given.device.download(form.tail)[order].T[::-1])
-    return given.restore(
-        _assemble(shape, tails, columns - 1 - form.pivots[order], columns - 1 - form.free[::-1])
-    )
+    job = _Job(matrix, field, backend)
+    return job.run(lambda form: job.deliver(form, null_space_assembly(form)), reverse=True)
 
 
-def _assemble(shape: tuple[int, ...], tails: Array, others: Array, pivots: Array) -> Array:
-    """Rows with a 1 at their pivot and `tails` in the other columns, which ascend; then rows of zeros."""
-    result = np.zeros(shape, tails.dtype)
-    breaks = [0, *(np.flatnonzero(np.diff(others) != 1) + 1).tolist(), len(others)] if len(others) else [0]
-    for start, stop in pairwise(breaks):
-        result[: len(pivots), others[start] : others[start] + stop - start] = tails[:, start:stop]
-    result[np.arange(len(pivots)), pivots] = 1
-    return result
-
-
-class _Given:
-    """A user's matrix as field elements, and the way back to the user's kind of array."""
+class _Job:
+    """One elimination: on the CPU, on a GPU, or streamed through a GPU that it does not fit."""
 
     def __init__(self, matrix: Any, field: FieldLike | None, backend: str) -> None:
-        galois_class = galois_class_of(matrix)
-        implied = (
-            matrix.field if isinstance(matrix, MacaulayMatrix) else galois_class and as_field(galois_class)
-        )
-        if field is None and not implied:
-            raise InputError("this matrix does not say what its field is; pass field=")
-        self.field = implied if field is None else as_field(field)
-        if implied and implied != self.field:
-            raise InputError(f"the matrix is over {implied}, not over {self.field}")
-        self.device: Backend[Any] = select_backend(backend, self.field).backend
+        self.given = given = GivenMatrix(matrix, field)
+        self.selection = Selection(backend, given.field, given.device)
+        work = given.shape[0] * given.shape[1] * min(given.shape) / 2
+        self.backend: Backend[Any] = self.selection.consider(work if given.device is None else inf)
 
-        sparse = sys.modules.get("scipy.sparse")
-        self._wrap: Callable[[Array], Any] = galois_class or np.asarray
-        if sparse is not None and sparse.issparse(matrix):
-            self._wrap = sparse.csr_array if isinstance(matrix, sparse.sparray) else sparse.csr_matrix
-            self.entries = _dense(matrix, self.field)
-        elif np.ma.is_masked(matrix):
-            raise InputError("the matrix has masked entries; fill them first")
-        else:
-            self.entries = field_elements(matrix, self.field, "the matrix")
-        if self.entries.ndim != 2:
-            raise InputError(f"a matrix has two dimensions, but this has shape {self.entries.shape}")
-        dtype = np.dtype(getattr(matrix, "dtype", np.int64))
-        fits = dtype.kind in "iu" and np.iinfo(dtype).max >= self.field.order - 1
-        self._dtype = dtype if fits else np.dtype(np.int64)
+    def run(self, finish: Callable[[Echelon[Any]], Result], reverse: bool = False) -> Result:
+        if self.backend.name == "gpu":
+            from .engine.gpu.streaming import StreamingBackend
 
-    def eliminate(self, reverse: bool = False) -> Echelon[Any]:
-        return echelon(self.device, self.device.upload(self.entries[:, ::-1] if reverse else self.entries))
+            gpu: Any = self.backend
+            # The recursion holds the matrix, its halves' remainders and their stack.
+            rows, columns = self.given.shape
+            if 3 * rows * columns * gpu.field.entry_bits // 8 < gpu.device.free_bytes():
+                try:
+                    return finish(echelon(gpu, self._upload(reverse)))
+                except MemoryError:
+                    pass
+            self.backend = StreamingBackend(gpu)
+        try:
+            return finish(echelon(self.backend, self._upload(reverse)))
+        except MemoryError:
+            raise LimitError("the memory ran out") from None
 
-    def restore(self, result: Array) -> Any:
-        return self._wrap(result.astype(self._dtype, copy=False))
+    def _shares_device(self) -> bool:
+        """Whether the user's array and the backend's matrices are on the same GPU."""
+        device = getattr(self.backend, "device", None)
+        return device is not None and device.index == self.given.device
 
+    def _upload(self, reverse: bool) -> Any:
+        backend: Any = self.backend
+        array = self.given.original
+        # Other types, and entries that are refused, go by the host, which says what is wrong and where.
+        if (
+            self._shares_device()
+            and array.dtype.kind in "biu"
+            and (matrix := backend.import_array(array, reverse))
+        ):
+            return matrix
+        entries = self.given.entries()
+        return backend.upload(entries[:, ::-1] if reverse else entries)
 
-def _dense(matrix: Any, field: Field) -> Array:
-    """Repeated entries are added in the field, where SciPy would add them as machine integers."""
-    if matrix.ndim != 2:
-        return np.zeros(matrix.shape, field.dtype)
-    rows, columns = matrix.shape
-    require_memory(
-        rows * columns * field.dtype.itemsize, f"a dense copy of this {rows:,} × {columns:,} matrix"
-    )
-    entries, dense = matrix.tocoo(), np.zeros(matrix.shape, field.dtype)
-    places = entries.row.astype(np.int64) * columns + entries.col
-    order = np.argsort(places)
-    places, starts = np.unique(places[order], return_index=True)
-    if len(places):
-        values = field_elements(entries.data, field, "the list of the matrix's stored entries")
-        dense.ravel()[places] = sum_runs(field, values[order], starts)
-    return dense
+    def deliver(self, form: Echelon[Any], assembly: Assembly) -> Any:
+        backend: Any = self.backend
+        given, (rows, columns) = self.given, assembly.shape
+        if self._shares_device():
+            return backend.export_array(form.tail, assembly, given.dtype)
+        require_memory(rows * columns * given.dtype.itemsize, f"a result of {rows:,} × {columns:,}")
+        return given.restore(assemble(given.field, backend.download(form.tail), assembly, given.dtype))

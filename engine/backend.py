@@ -42,6 +42,10 @@ class Pool(ABC, Generic[M]):
         """Add a flat array of entries, and return the offset of the first."""
 
     @abstractmethod
+    def entries(self) -> Array:
+        """Everything in the pool, each entry at its offset."""
+
+    @abstractmethod
     def load(self, plan: Plan) -> Reducer[M]:
         """Prepare a plan whose offsets point into this pool."""
 

@@ -34,6 +34,11 @@ class Field:
         """The narrowest unsigned type that holds every element."""
         return np.min_scalar_type(self.order - 1)
 
+    @property
+    def entry_bits(self) -> int:
+        """What one entry of a matrix takes on a device."""
+        return 1 if self.order == 2 else 8 * self.dtype.itemsize
+
     def add(self, a: int, b: int) -> int:
         return a ^ b if self.characteristic == 2 else (a + b) % self.characteristic
 

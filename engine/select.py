@@ -1,26 +1,49 @@
-"""The choice of a backend."""
+"""The choice of a backend.
 
-from dataclasses import dataclass
+With "auto", a job starts on the CPU and moves to a GPU at its first piece of work that is large enough. So a
+small job never imports CuPy, and the size of a Gröbner computation does not have to be guessed.
+"""
+
+import re
 from typing import Any
 
 from .backend import Backend
+from .cpu.backend import CpuBackend
 from .errors import BackendError, InputError
 from .field import Field
 
-BACKEND_NAMES = ("auto", "cpu", "gpu")
+# Multiply-adds that take two CPU cores about a second, which is what starting CUDA is expected to cost. It
+# counts bytes; wider entries are slower and bits are faster. This has not been tuned on a GPU.
+GPU_WORK = 1e11
 
 
-@dataclass(frozen=True)
 class Selection:
     backend: Backend[Any]
     reason: str
 
+    def __init__(self, name: str, field: Field, device: int | None = None) -> None:
+        """`name` is "auto", "cpu", "gpu" or "gpu:N". `device` is the GPU to use if `name` gives none."""
+        match = re.fullmatch(r"auto|cpu|gpu(?::([0-9]{1,4}))?", name) if isinstance(name, str) else None
+        if match is None:
+            raise InputError(f"backend must be 'auto', 'cpu', 'gpu' or 'gpu:N', not {name!r}")
+        self._field = field
+        self._device = int(match[1]) if match[1] else device
+        self._undecided = name == "auto"
+        self.backend = self._open_gpu() if name.startswith("gpu") else CpuBackend(field)
+        self.reason = "the job is too small to gain from a GPU" if self._undecided else "requested"
 
-def select_backend(name: str, field: Field) -> Selection:
-    if name not in BACKEND_NAMES:
-        raise InputError(f"backend must be 'auto', 'cpu' or 'gpu', not {name!r}")
-    if name == "gpu":
-        raise BackendError("this version of solvdeg has no GPU backend; use backend 'cpu' or 'auto'")
-    from .cpu.backend import CpuBackend
+    def consider(self, work: float) -> Backend[Any]:
+        """The backend for a piece of work of about this many multiply-adds, and for what follows it."""
+        bits = self._field.entry_bits
+        if self._undecided and work * (1 / 32 if bits == 1 else bits / 8) >= GPU_WORK:
+            self._undecided = False
+            try:
+                self.backend, self.reason = self._open_gpu(), "a GPU passed its self-test"
+            except BackendError as error:
+                self.reason = str(error)
+        return self.backend
 
-    return Selection(CpuBackend(field), "requested" if name == "cpu" else "this version has no GPU backend")
+    def _open_gpu(self) -> Backend[Any]:
+        from .gpu.probe import open_gpu
+
+        return open_gpu(self._field, self._device)

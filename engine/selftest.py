@@ -1,9 +1,11 @@
-"""A quick check that a backend multiplies exactly on the machine at hand."""
+"""Quick checks that a backend computes exactly on the machine at hand."""
 
 import numpy as np
 
 from .backend import Backend, M
+from .echelon import echelon
 from .field import multiply_arrays, negate_array, sum_runs
+from .plan import Plan
 
 # Past one tile in each direction, and deeper than any kernel sums in registers.
 ROWS, DEPTH, COLUMNS = 7, 261, 67
@@ -22,3 +24,23 @@ def product_is_exact(backend: Backend[M]) -> bool:
     terms = multiply_arrays(field, a.T[:, :, None], b[:, None, :])
     expected = negate_array(field, sum_runs(field, terms, np.array([0]))[0])
     return bool(np.array_equal(backend.download(c), expected))
+
+
+def fingerprint(backend: Backend[M]) -> bytes:
+    """The results of a fixed exercise of every operation. They are the same on all correct backends."""
+    rows = backend.random(40, 150, 1)
+    matrix = backend.take_columns(
+        backend.stack([rows, backend.row_range(rows, 5, 35)]), np.arange(149, 30, -1)
+    )
+    form = echelon(backend, matrix)
+    order = np.argsort(form.pivots)
+
+    # Four blocks write to the same slots at once, and a fifth reads what they wrote.
+    pool = backend.new_pool()
+    offsets = pool.append(backend.download(rows).ravel()) + 150 * np.arange(40)
+    blocks = np.array([(20, 20, k, 70, 3 * k) for k in range(4)] + [(0, 20, 80, 50, 0)])
+    slots = np.arange(150, dtype=np.int32)
+    plan = Plan(130, 20, blocks, np.r_[slots[:20], slots[130:]], offsets, slots, slots[20:130])
+    reduced = pool.load(plan).reduce(backend.random(20, 70, 2))
+    parts = form.pivots[order], backend.download(form.tail)[order], backend.download(reduced)
+    return b"".join(part.tobytes() for part in parts)

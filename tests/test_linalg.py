@@ -117,5 +117,3 @@ def test_backends():
     assert solvdeg.rref([[1]], 7, backend="cpu").backend == "cpu"
     with pytest.raises(InputError, match="tpu"):
         solvdeg.rank([[1]], 7, backend="tpu")
-    with pytest.raises(solvdeg.BackendError):
-        solvdeg.rank([[1]], 7, backend="gpu")

@@ -56,7 +56,9 @@ def _command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
 
 
 def _add_backend(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--backend", choices=["auto", "cpu", "gpu"], default="auto", help="default: auto")
+    parser.add_argument(
+        "--backend", default="auto", help="auto (the default), cpu, gpu, or gpu:N for GPU number N"
+    )
 
 
 def _add_field_equations(parser: argparse.ArgumentParser) -> None:

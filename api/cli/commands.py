@@ -50,7 +50,8 @@ def basis(arguments: Namespace) -> None:
         result = solvdeg.groebner_basis(system, progress=progress, **_options(arguments))
     if arguments.json:
         report = {"basis": [str(f) for f in result], "proved": result.proved, **_describe(system)}
-        print(json.dumps({**report, "backend": result.backend, "seed": arguments.seed}))
+        report |= {"backend": result.backend, "backend_reason": result.backend_reason}
+        print(json.dumps({**report, "seed": arguments.seed}))
     else:
         for f in result:
             print(f)

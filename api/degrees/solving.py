@@ -11,7 +11,7 @@ from time import perf_counter
 
 from ..checks import integer
 from ..engine.errors import InputError, LimitError
-from ..engine.select import Selection, select_backend
+from ..engine.select import Selection
 from ..engine.span import Sampler
 from ..groebner.affine import AffineRun
 from ..groebner.basis import reduced_basis, require_drl, until_proved
@@ -40,7 +40,7 @@ def solving_degree(
         order: only "drl" so far.
         mutants: only False so far: no row is added after a degree fall.
         max_degree: raise `LimitError`, with the steps up to here, if the solving degree is larger.
-        backend: "auto", "cpu" or "gpu".
+        backend: "auto", "cpu", "gpu", or "gpu:N" for one of several.
         seed: of the random combinations of rows.
         certify: go on until the result is proved.
         progress: called with a `Progress` as the work goes on. An exception from it ends the work.
@@ -51,10 +51,10 @@ def solving_degree(
     if mutants:
         raise InputError("mutants=True is not supported by this version")
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
-    selection = select_backend(backend, ring.field)
+    selection = Selection(backend, ring.field)
 
     def attempt(sampler: Sampler) -> SolvingDegree | None:
-        search = _Search(system, Run(system, selection.backend, sampler, progress), limit)
+        search = _Search(system, Run(system, selection, sampler, progress), limit)
         try:
             return search.result(selection, started, doubt=certify and not sampler.certify)
         except MemoryError:
@@ -86,7 +86,7 @@ class _Search:
         proved = affine.proved and all(
             graded.hilbert[d] == hilbert_function(affine.run.leads, d, d)[0] for d in graded.unproved
         )
-        basis = reduced_basis(affine, require_system(self._system))
+        basis = reduced_basis(affine, require_system(self._system), selection)
         backend, steps = selection.backend, self.steps(degree)
         return SolvingDegree(
             degree,

@@ -8,7 +8,7 @@ import numpy as np
 from ..checks import integer
 from ..engine.errors import InputError
 from ..engine.field import negate_array
-from ..engine.select import select_backend
+from ..engine.select import Selection
 from ..engine.span import Sampler, reduced_sources
 from ..polynomials.polynomial import Polynomial
 from ..polynomials.ring import Ring
@@ -23,10 +23,12 @@ from .run import Run
 class GroebnerBasis(System):
     """A reduced, monic Gröbner basis, by increasing leading monomial. `groebner_basis` makes one."""
 
-    def __init__(self, polynomials: Iterable[Polynomial], ring: Ring, proved: bool, backend: str) -> None:
+    def __init__(
+        self, polynomials: Iterable[Polynomial], ring: Ring, proved: bool, selection: Selection
+    ) -> None:
         super().__init__(polynomials, ring.variables, ring.field)
         self._proved = proved
-        self._backend = backend
+        self._backend, self._backend_reason = selection.backend.name, selection.reason
 
     @property
     def proved(self) -> bool:
@@ -36,6 +38,10 @@ class GroebnerBasis(System):
     @property
     def backend(self) -> str:
         return self._backend
+
+    @property
+    def backend_reason(self) -> str:
+        return self._backend_reason
 
 
 def groebner_basis(
@@ -54,15 +60,15 @@ def groebner_basis(
     """
     ring = require_system(system)
     require_drl(order)
-    device = select_backend(backend, ring.field).backend
+    selection = Selection(backend, ring.field)
 
     def attempt(sampler: Sampler) -> GroebnerBasis:
-        graded = GradedRun(Run(system, device, sampler, progress), system.degrees)
+        graded = GradedRun(Run(system, selection, sampler, progress), system.degrees)
         while graded.fall is None and (degree := graded.next_degree()) is not None:
             graded.advance(degree)
         affine = AffineRun(graded)
         affine.finish()
-        return reduced_basis(affine, ring)
+        return reduced_basis(affine, ring, selection)
 
     return until_proved(attempt, seed, certify)
 
@@ -93,7 +99,7 @@ def until_proved(attempt: Callable[[Sampler], Result | None], seed: int, certify
     return result
 
 
-def reduced_basis(affine: AffineRun, ring: Ring) -> GroebnerBasis:
+def reduced_basis(affine: AffineRun, ring: Ring, selection: Selection) -> GroebnerBasis:
     """The basis of a finished run, with its tails in normal form."""
     run, store, field = affine.run, affine.run.store, ring.field
     elements = run.basis[ascending(store.lead_keys[run.basis])[::-1]]
@@ -101,10 +107,10 @@ def reduced_basis(affine: AffineRun, ring: Ring) -> GroebnerBasis:
     if len(elements):
         plan, keys = run.plan_tails(elements)
         monomials = np.concatenate([store.encoding.decode(keys), store.leads[elements]])
-        for batch in reduced_sources(run.backend, store.pool.load(plan), len(elements)):
-            for tail in negate_array(field, run.backend.download(batch)):
+        for batch in reduced_sources(store.backend, store.pool.load(plan), len(elements)):
+            for tail in negate_array(field, store.backend.download(batch)):
                 terms = np.flatnonzero(tail)
                 picks = np.concatenate([[len(keys) + len(polynomials)], terms]).astype(np.int32)
                 coefficients = np.concatenate([np.ones(1, field.dtype), tail[terms]])
                 polynomials.append(Polynomial(ring, monomials, coefficients, picks))
-    return GroebnerBasis(polynomials, ring, affine.proved, run.backend.name)
+    return GroebnerBasis(polynomials, ring, affine.proved, selection)

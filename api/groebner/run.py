@@ -7,13 +7,12 @@ fallen rows are fed back at once. Leads have the exponent of t as their last col
 
 import copy
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..engine.arrays import Array
-from ..engine.backend import Backend
 from ..engine.plan import Plan
+from ..engine.select import Selection
 from ..engine.span import Sampler, reduced_span
 from ..polynomials.system import System
 from .divisors import build_trie, find_divisors
@@ -35,10 +34,9 @@ class Found:
 
 class Run:
     def __init__(
-        self, system: System, backend: Backend[Any], sampler: Sampler, progress: ProgressCallback | None
+        self, system: System, selection: Selection, sampler: Sampler, progress: ProgressCallback | None
     ) -> None:
-        self.backend = backend
-        self.store = Store(backend, len(system.variables))
+        self.store = Store(selection, len(system.variables))
         self.stage = "homogenized"
         self._sampler = sampler
         self._progress = progress
@@ -117,18 +115,21 @@ class Run:
         columns, lead_columns = distinct_rows(leads)
         closure = close(store, trie, degree, sources[:, -1], leads, columns)
         plan, keys = make_plan(store, closure, lead_columns), closure.keys
+        most = min(plan.sources, len(plan.outputs), enough or plan.sources)
+        if store.expect(most * (plan.products + most * len(plan.outputs))):
+            plan = make_plan(store, closure, lead_columns)
         del closure
 
         def report(reduced: int, found: int) -> None:
             if self._progress is not None:
                 self._progress(Progress(self.stage, degree, plan.columns, reduced, found))
 
-        span = reduced_span(self.backend, store.pool, plan, self._sampler, enough=enough, report=report)
+        span = reduced_span(store.backend, store.pool, plan, self._sampler, enough=enough, report=report)
         form, keys = span.form, keys[plan.outputs]
         if form.rank == 0:
             return Found(nothing, span.proved)
         order = np.argsort(form.pivots)
-        pivots, tails = form.pivots[order], self.backend.download(form.tail)[order]
+        pivots, tails = form.pivots[order], store.backend.download(form.tail)[order]
         return Found(
             store.add(keys[pivots], keys[form.free], tails, np.searchsorted(form.free, pivots)), span.proved
         )

@@ -14,13 +14,12 @@ Elements are only ever added, so several runs can share a store.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ..engine.arrays import Array
-from ..engine.backend import Backend
 from ..engine.field import multiply_arrays
+from ..engine.select import Selection
 from ..polynomials.polynomial import Polynomial
 from .grouping import group_rows
 from .monomials import Encoding, distinct_rows
@@ -30,7 +29,9 @@ INPUT_BATCH = 256
 
 
 class Store:
-    def __init__(self, backend: Backend[Any], variables: int) -> None:
+    def __init__(self, selection: Selection, variables: int) -> None:
+        self._selection = selection
+        self.backend = backend = selection.backend
         self._field = backend.field
         self.variables = variables
         self.pool = backend.new_pool()
@@ -42,6 +43,16 @@ class Store:
         # The support of group g is support_keys[support_bounds[g] : support_bounds[g + 1]].
         self.support_keys = self.lead_keys
         self.support_bounds = np.zeros(1, np.int64)
+
+    def expect(self, work: float) -> bool:
+        """Move to the backend that suits this much work. True if it moved: earlier plans are then invalid."""
+        backend = self._selection.consider(work)
+        if backend is self.backend:
+            return False
+        pool = backend.new_pool()
+        self.offset = self.offset + pool.append(self.pool.entries())
+        self.backend, self.pool = backend, pool
+        return True
 
     def reach(self, degree: int) -> None:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""

@@ -76,6 +76,10 @@ class CpuPool(Pool[CpuMatrix]):
         self.data[start : self._used] = content
         return start * 8 // bits
 
+    def entries(self) -> Array:
+        field, content = self.kernels.scheme.field, self.data[: self._used]
+        return np.unpackbits(content, bitorder="little") if field.order == 2 else content.view(field.dtype)
+
     def load(self, plan: Plan) -> "CpuReducer":
         return CpuReducer(self, plan)
 

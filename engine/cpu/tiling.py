@@ -60,7 +60,7 @@ class Scheme(ABC):
     def __init__(self, field: Field, tier: Tier) -> None:
         self.field = field
         self.tier = tier
-        self.entry_bits = 1 if field.order == 2 else 8 * field.dtype.itemsize
+        self.entry_bits = field.entry_bits
 
     @property
     def narrow_bytes(self) -> int:

@@ -67,7 +67,7 @@ def test_a_limit_gives_status_3_and_the_steps_so_far(run):
         (["degree", "missing.ms"], "missing.ms: cannot be read"),
         (["degree", "-"], "standard input: line 1"),
         (["degree", SMALL, "--field", "15"], "15"),
-        (["degree", SMALL, "--backend", "gpu"], "GPU"),
+        (["degree", SMALL, "--backend", "tpu"], "tpu"),
         (["degree", SMALL, "--max-degree", "-1"], "at least 0"),
         (["basis", SMALL, "--order", "grlex"], "grlex"),
         (["generate", "mq", "--field", "7", "-n", "0", "-m", "1"], "n must be"),
@@ -79,7 +79,7 @@ def test_bad_input_gives_status_2(run, arguments, message):
 
 
 def test_doctor(run):
-    status, out, _ = run("doctor", "--json")
+    status, out, _ = run("doctor", "--json", "--backend", "cpu")
     report = json.loads(out)
     assert (status, report["backend"], report["failures"]) == (0, "cpu", [])
     assert "self-test  passed" in run("doctor")[1]

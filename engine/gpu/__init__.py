@@ -1,0 +1,1 @@
+"""The CUDA backend: kernels in CUDA C, compiled and launched through CuPy."""

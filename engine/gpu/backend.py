@@ -1,0 +1,106 @@
+"""The backend interface on a GPU."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..assembly import Assembly
+from ..backend import Backend
+from .device import DeviceArray
+from .matrix import GpuMatrix, Program
+from .plans import TENSOR_DEPTH, GpuPool
+from .source import LEAF, TILE, blocks_for, tiles_along
+
+# Rows reduced in one round. The launches of a plan are paid once per round, so rounds should be wide; but
+# the last one is partly in vain. This has not been tuned on a GPU.
+PANEL_ROWS = 512
+
+
+class GpuBackend(Backend[GpuMatrix]):
+    name = "gpu"
+    leaf_rows = LEAF
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.device = program.device
+        self.field = field = program.field
+        self.panel_rows = max(PANEL_ROWS, TILE * program.entries_per_cell)
+        route = (
+            "xor" if field.characteristic == 2 else "mma.sync and dp4a" if program.tensor_cores else "dp4a"
+        )
+        self.kernels = f"GPU {self.device.index}, {self.device.name} ({route})"
+
+    def upload(self, array: Array) -> GpuMatrix:
+        return GpuMatrix(self.device.upload(self.program.pack(array)), array.shape[1])
+
+    def download(self, matrix: GpuMatrix) -> Array:
+        return self.program.unpack(self.device.download(matrix.words), matrix.columns)
+
+    def random(self, rows: int, columns: int, seed: int) -> GpuMatrix:
+        return self._fill("fill_random", rows, columns, seed)
+
+    def row_range(self, matrix: GpuMatrix, start: int, stop: int) -> GpuMatrix:
+        return GpuMatrix(matrix.words[start:stop], matrix.columns)
+
+    def take_columns(self, matrix: GpuMatrix, columns: Array) -> GpuMatrix:
+        picks = self.device.upload(columns, np.int64)
+        return self._fill("take_columns", matrix.rows, len(columns), matrix.words, matrix.pitch, picks)
+
+    def stack(self, matrices: Sequence[GpuMatrix]) -> GpuMatrix:
+        result, top = self.program.empty(sum(matrix.rows for matrix in matrices), matrices[0].columns), 0
+        for matrix in matrices:
+            band = result.words[top : top + matrix.rows]
+            self.program.launch("copy_words", blocks_for(band.size), band, matrix.words, band.size)
+            top += matrix.rows
+        return result
+
+    def subtract_product(self, c: GpuMatrix, a: GpuMatrix, b: GpuMatrix) -> None:
+        name = "tensor_product" if self.program.tensor_cores and a.columns >= TENSOR_DEPTH else "product"
+        cells = self.program.cells(c.columns)
+        tiles = tiles_along(c.rows) * tiles_along(cells)
+        self.program.launch(
+            name, tiles, c.words, a.words, b.words, c.pitch, a.pitch, c.rows, a.columns, cells
+        )
+
+    def panel_echelon(self, matrix: GpuMatrix) -> tuple[Array, GpuMatrix]:
+        found, transform = self.device.empty((LEAF,), np.int64), self.program.empty(matrix.rows, matrix.rows)
+        given = matrix.words, matrix.pitch, matrix.rows, matrix.columns
+        self.program.launch("find_pivots", 1, found, transform.words, transform.pitch, *given)
+        pivots = self.device.download(found)
+        pivots = pivots[pivots >= 0]
+        reduced = GpuMatrix(self.device.zeros((len(pivots), matrix.pitch)), matrix.columns)
+        self.subtract_product(reduced, self.row_range(transform, 0, len(pivots)), matrix)
+        return pivots, reduced
+
+    def new_pool(self) -> GpuPool:
+        return GpuPool(self.program)
+
+    def import_array(self, array: DeviceArray, reverse: bool) -> GpuMatrix | None:
+        """A user's CuPy array of integers, perhaps with its columns reversed. None if an entry is refused."""
+        (rows, columns), (down, across) = array.shape, array.strides
+        place = ((columns - 1) * across, down, -across) if reverse else (0, down, across)
+        refused = self.device.zeros((1,), np.int64)
+        kind = array.dtype.itemsize, array.dtype.kind == "i"
+        matrix = self._fill("import_array", rows, columns, array, *place, *kind, refused)
+        return None if self.device.download(refused)[0] else matrix
+
+    def export_array(self, tail: GpuMatrix, assembly: Assembly, dtype: np.dtype[Any]) -> DeviceArray:
+        array = self.device.empty(assembly.shape, dtype)
+        column_map = np.full(assembly.shape[1], -1)
+        column_map[assembly.others] = assembly.column_map
+        maps = [self.device.upload(each, np.int64) for each in (assembly.units, assembly.row_map, column_map)]
+        arguments = tail.words, tail.pitch, len(assembly.units), *maps, assembly.transposed
+        self.program.launch(
+            "export_array", blocks_for(array.size), array, dtype.itemsize, *assembly.shape, *arguments
+        )
+        return array
+
+    def _fill(self, kernel: str, rows: int, columns: int, *arguments: Any) -> GpuMatrix:
+        """A new matrix, from a kernel that gives each word a thread."""
+        result = self.program.empty(rows, columns)
+        self.program.launch(
+            kernel, blocks_for(result.words.size), result.words, result.pitch, rows, columns, *arguments
+        )
+        return result

@@ -1,0 +1,108 @@
+"""One GPU. Every call into CuPy is here.
+
+CuPy passes a kernel whatever it is given: it ignores strides and types, and turns an empty grid into one
+block. So each launch is checked against the kernel's declaration. Only allocation, copies and our own
+kernels are used, and none of CuPy's array operations.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import BackendError
+from ..field import Field
+from .source import MOST_BLOCKS, THREADS, cuda_source, signatures
+
+DeviceArray = Any
+
+_POINTERS = {"u32*": np.uint32, "int*": np.int32, "i64*": np.int64}
+_SCALARS = {"i64": np.int64, "u64": np.uint64}
+
+
+@dataclass
+class Counts:
+    """The traffic since the device was opened. The host waits for the device only to download."""
+
+    launches: int = 0
+    synchronizations: int = 0
+    uploads: int = 0
+    bytes_up: int = 0
+    bytes_down: int = 0
+
+
+class Device:
+    def __init__(self, cupy: Any, index: int) -> None:
+        self._cupy = cupy
+        self.index = index
+        self.counts = Counts()
+        with self._current():
+            properties = cupy.cuda.runtime.getDeviceProperties(index)
+        self.name: str = properties["name"].decode(errors="replace")
+        self.capability: tuple[int, int] = properties["major"], properties["minor"]
+
+    @contextmanager
+    def _current(self) -> Iterator[None]:
+        """CuPy's errors have no common base. Running out of memory is left for the caller to handle."""
+        try:
+            with self._cupy.cuda.Device(self.index):
+                yield
+        except MemoryError:
+            raise
+        except Exception as error:
+            raise BackendError(f"GPU {self.index} failed: {type(error).__name__}: {error}") from error
+
+    def compile(self, field: Field) -> dict[str, Any]:
+        with self._current():
+            module = self._cupy.RawModule(code=cuda_source(field), options=("--std=c++17",))
+            return {name: module.get_function(name) for name in signatures()}
+
+    def free_bytes(self) -> int:
+        with self._current():
+            return self._cupy.cuda.runtime.memGetInfo()[0] + self._cupy.get_default_memory_pool().free_bytes()
+
+    def empty(self, shape: tuple[int, ...], dtype: Any = np.uint32) -> DeviceArray:
+        with self._current():
+            return self._cupy.empty(shape, dtype)
+
+    def zeros(self, shape: tuple[int, ...], dtype: Any = np.uint32) -> DeviceArray:
+        with self._current():
+            return self._cupy.zeros(shape, dtype)
+
+    def upload(self, array: Array, dtype: Any = None) -> DeviceArray:
+        array = np.ascontiguousarray(array, dtype)
+        self.counts.uploads += 1
+        self.counts.bytes_up += array.nbytes
+        with self._current():
+            # This does not wait for the device. Pageable memory is staged before the call returns.
+            return self._cupy.asarray(array)
+
+    def download(self, array: DeviceArray) -> Array:
+        self.counts.synchronizations += 1
+        self.counts.bytes_down += array.nbytes
+        with self._current():
+            return array.get()
+
+    def launch(self, kernels: dict[str, Any], name: str, blocks: int, *arguments: Any) -> None:
+        checked = tuple(self._check(name, *pair) for pair in zip(signatures()[name], arguments, strict=True))
+        if blocks > 0:
+            self.counts.launches += 1
+            with self._current():
+                kernels[name]((int(min(blocks, MOST_BLOCKS)),), (THREADS,), checked)
+
+    def _check(self, name: str, kind: str, value: Any) -> Any:
+        if kind in _SCALARS:
+            if isinstance(value, int | np.integer):
+                return _SCALARS[kind](int(value))
+        elif (
+            isinstance(value, self._cupy.ndarray)
+            and value.device.id == self.index
+            and (kind == "void*" or (value.dtype == _POINTERS[kind] and value.flags.c_contiguous))
+        ):
+            return value
+        raise TypeError(
+            f"kernel {name} takes {kind} on GPU {self.index}, and was given {type(value).__name__}"
+        )

@@ -1,0 +1,114 @@
+"""Finding a GPU that works. No kernel is used before it has matched the CPU on this very device."""
+
+import os
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from ..assembly import assemble, null_space_assembly, rref_assembly
+from ..cpu.backend import CpuBackend
+from ..echelon import echelon
+from ..errors import BackendError
+from ..field import Field
+from ..selftest import fingerprint, product_is_exact
+from .backend import GpuBackend
+from .device import Device
+from .matrix import Program
+
+INSTALL = "install solvdeg[cuda13], or solvdeg[cuda12] for a driver before 580 or a GPU before Turing"
+DP4A_CAPABILITY = (6, 1)
+TENSOR_CAPABILITY = (7, 5)
+
+
+def open_gpu(field: Field, index: int | None) -> GpuBackend:
+    """The backend on a device, by default CuPy's current one. `BackendError` says why there is none."""
+    try:
+        cupy = import_module("cupy")
+    except Exception as error:
+        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
+        cause = "CuPy is not installed" if missing else f"CuPy cannot be imported ({_summary(error)})"
+        raise BackendError(f"{cause}; {INSTALL}") from None
+    visible = os.environ.get("CUDA_VISIBLE_DEVICES")
+    setting = "" if visible is None else f"; CUDA_VISIBLE_DEVICES is {visible!r}"
+    try:
+        count = cupy.cuda.runtime.getDeviceCount()
+        index = cupy.cuda.runtime.getDevice() if index is None and count else index
+    except Exception as error:
+        raise BackendError(
+            f"CUDA finds no GPU ({_summary(error)}){setting}; it needs an NVIDIA driver at least as new as "
+            "CuPy's CUDA, and cannot be used in a process that was forked after it started"
+        ) from None
+    if index is None or index >= count:
+        raise BackendError(f"there is no GPU {index or 0}: CUDA sees {count}{setting}")
+    outcome = _tested_program(cupy, index, field)
+    if isinstance(outcome, str):
+        raise BackendError(outcome)
+    return GpuBackend(Program(outcome.device, field, outcome.kernels, outcome.tensor_cores))
+
+
+@cache
+def open_device(cupy: Any, index: int) -> Device:
+    return Device(cupy, index)
+
+
+@cache
+def _tested_program(cupy: Any, index: int, field: Field) -> Program | str:
+    """The kernels, or a lasting reason not to use them. A reason that may pass is raised, and so not kept."""
+    device = open_device(cupy, index)
+    if device.capability < DP4A_CAPABILITY:
+        return f"GPU {index}, {device.name}, is too old: compute capability 6.1 is needed"
+    try:
+        kernels = device.compile(field)
+    except BackendError as error:
+        return f"the kernels do not compile ({_summary(error)}); NVRTC is needed: {INSTALL}"
+    plain, tensor = Program(device, field, kernels, False), Program(device, field, kernels, True)
+    try:
+        expected = fingerprint(CpuBackend(field))
+        if not (_agrees(plain, expected) and _converts(GpuBackend(plain))):
+            return f"GPU {index}, {device.name}, gives wrong answers in the self-test over {field}"
+        usable = field.characteristic > 2 and device.capability >= TENSOR_CAPABILITY
+        return tensor if usable and _agrees(tensor, expected) else plain
+    except MemoryError:
+        raise BackendError(f"GPU {index}, {device.name}, has no free memory") from None
+
+
+def _agrees(program: Program, expected: bytes) -> bool:
+    backend = GpuBackend(program)
+    if not product_is_exact(backend):
+        return False
+    try:
+        return fingerprint(backend) == expected
+    except (IndexError, ValueError):  # wrong pivots
+        return False
+
+
+def _converts(backend: GpuBackend) -> bool:
+    """Check the two kernels that read and write a user's CuPy arrays."""
+    field, device = backend.field, backend.device
+    array = (np.arange(5 * 37).reshape(5, 37) ** 3 // 7 % field.order).astype(np.int64)
+    matrix = backend.import_array(device.upload(array - field.order * (field.degree == 1)), reverse=True)
+    if matrix is None or not np.array_equal(backend.download(matrix), array[:, ::-1]):
+        return False
+    form = echelon(backend, matrix)
+    tail = backend.download(form.tail)
+    return all(
+        np.array_equal(
+            device.download(backend.export_array(form.tail, plan, array.dtype)), assemble(field, tail, plan)
+        )
+        for plan in (rref_assembly(form, 5), null_space_assembly(form))
+    )
+
+
+def _summary(error: Exception) -> str:
+    return " ".join(str(error).split())[:300]
+
+
+def _forget() -> None:
+    open_device.cache_clear()
+    _tested_program.cache_clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget)

@@ -1,0 +1,207 @@
+"""The part of CuPy that solvdeg uses, with host memory for device memory.
+
+It is at least as strict as CuPy. An array does not turn into a NumPy array or take one in, and has no
+arithmetic. New memory holds rubbish. A kernel gets only a pointer, whatever the strides, and a scalar keeps
+its size. `test_cupy.py` holds these names and signatures against the real ones.
+"""
+
+import ctypes
+import mmap
+import threading
+import weakref
+from types import ModuleType, SimpleNamespace
+
+import numpy as np
+
+from .build import library
+
+_LAUNCH = threading.Lock()  # the shim has one set of fibers
+_LAZY_BYTES = 1 << 28  # larger arrays are left untouched, and so take no memory
+
+
+class CUDARuntimeError(RuntimeError):
+    pass
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+class Machine:
+    """The state of the imagined GPUs, which tests may set."""
+
+    def __init__(self):
+        self.devices = 2
+        self.capability = 7, 0
+        self.memory = 1 << 40
+        self.claimed_free = None  # what memGetInfo says, if not the truth
+        self.used = self.peak = 0
+        self.shuffle = 0
+        self.most_blocks = None  # cut grids to this, so that kernels must stride
+        self.last_blocks = None  # run only the end of each grid
+        self.edit = lambda code: code
+        self.launched = []
+        self.local = threading.local()
+
+    @property
+    def current(self):
+        return getattr(self.local, "device", 0)
+
+
+class ndarray:
+    __slots__ = ("__weakref__", "_data", "_owner", "device")
+
+    def __init__(self, data, device, owner=None):
+        self._data, self.device, self._owner = data, device, owner
+
+    shape = property(lambda self: self._data.shape)
+    dtype = property(lambda self: self._data.dtype)
+    strides = property(lambda self: self._data.strides)
+    size = property(lambda self: self._data.size)
+    nbytes = property(lambda self: self._data.nbytes)
+    flags = property(lambda self: SimpleNamespace(c_contiguous=self._data.flags.c_contiguous))
+    T = property(lambda self: ndarray(self._data.T, self.device, self))
+
+    def __getitem__(self, index):
+        if not all(isinstance(part, slice) for part in (index if isinstance(index, tuple) else [index])):
+            raise TypeError("only slices are views; anything else would launch one of CuPy's kernels")
+        return ndarray(self._data[index], self.device, self)
+
+    def get(self):
+        return self._data.copy()
+
+    def __array__(self, dtype=None, copy=None):
+        raise TypeError("implicit conversion to a NumPy array is not allowed")
+
+    def __bool__(self):
+        raise TypeError("this would synchronize")
+
+    __array_ufunc__ = None
+
+
+def _arrays(machine):
+    def release(size):
+        machine.used -= size
+
+    def allocate(shape, dtype, fill):
+        size = int(np.prod(shape, dtype=object)) * np.dtype(dtype).itemsize
+        if np.dtype(dtype).kind not in "biuf":
+            raise ValueError(f"unsupported dtype {dtype}")
+        if machine.used + size > machine.memory:
+            raise OutOfMemoryError(f"out of memory allocating {size} bytes")
+        if size < _LAZY_BYTES:
+            data = np.full(size, fill, np.uint8).view(dtype).reshape(shape)
+        else:
+            data = lazy_zeros(shape, dtype)
+        array = ndarray(data, SimpleNamespace(id=machine.current))
+        machine.used += size
+        machine.peak = max(machine.peak, machine.used)
+        weakref.finalize(array, release, size)
+        return array
+
+    def empty(shape, dtype):
+        return allocate(shape, dtype, 0xA5)
+
+    def zeros(shape, dtype):
+        return allocate(shape, dtype, 0)
+
+    def asarray(a):
+        array = allocate(a.shape, a.dtype, 0)
+        array._data[...] = a
+        return array
+
+    return {"empty": empty, "zeros": zeros, "asarray": asarray}
+
+
+def lazy_zeros(shape, dtype):
+
+    size = int(np.prod(shape, dtype=object)) * np.dtype(dtype).itemsize
+    no_reserve = getattr(mmap, "MAP_NORESERVE", 0x4000)
+    return np.frombuffer(
+        mmap.mmap(-1, size, mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | no_reserve), dtype
+    ).reshape(shape)
+
+
+def _kernels(machine):
+    class RawKernel:
+        def __init__(self, name, function):
+            self._name, self._function = name, function
+
+        def __call__(self, grid, block, args):
+            ((blocks,), (threads,)) = grid, block
+            assert (
+                type(blocks) is int and 0 < blocks < 2**31 and 0 < threads <= 256 and isinstance(args, tuple)
+            )
+            values = []
+            for value in args:
+                if isinstance(value, ndarray):
+                    assert value.device.id == machine.current, "the array is on another device"
+                    value = np.uint64(value._data.ctypes.data)
+                elif not isinstance(value, np.generic):
+                    raise TypeError(f"unsupported type {type(value)}")
+                values.append(np.array(value))
+            pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
+            sizes = (ctypes.c_int * len(values))(*(value.nbytes for value in values))
+            machine.launched.append(self._name)
+            blocks = min(blocks, machine.most_blocks or blocks)
+            first = max(blocks - (machine.last_blocks or blocks), 0)
+            seed = ctypes.c_uint64(machine.shuffle and 2 * (machine.shuffle + len(machine.launched)) + 1)
+            with _LAUNCH:
+                outcome = self._function(pointers, sizes, len(values), blocks, first, threads, seed)
+            if outcome:
+                raise CUDARuntimeError(["threads diverged at a barrier", "wrong arguments"][outcome - 1])
+
+    class RawModule:
+        def __init__(self, code, *, options):
+            self._code = code
+
+        def get_function(self, name):
+            return RawKernel(name, getattr(library(machine.edit(self._code)), f"launch_{name}"))
+
+    return {"RawKernel": RawKernel, "RawModule": RawModule}
+
+
+def _runtime(machine):
+    def getDeviceCount():
+        if machine.devices == 0:
+            raise CUDARuntimeError("cudaErrorInsufficientDriver")
+        return machine.devices
+
+    def getDevice():
+        return machine.current
+
+    def getDeviceProperties(device):
+        return {"name": b"Stand-in", "major": machine.capability[0], "minor": machine.capability[1]}
+
+    def memGetInfo():
+        return machine.claimed_free or machine.memory - machine.used, machine.memory
+
+    class Device:
+        def __init__(self, device):
+            self.id = device
+
+        def __enter__(self):
+            self._before, machine.local.device = machine.current, self.id
+
+        def __exit__(self, *args):
+            machine.local.device = self._before
+
+    functions = getDeviceCount, getDevice, getDeviceProperties, memGetInfo
+    return SimpleNamespace(Device=Device, runtime=SimpleNamespace(**{f.__name__: f for f in functions}))
+
+
+class MemoryPool:
+    def free_bytes(self):
+        return 0
+
+
+def make_cupy():
+    """A module to put in `sys.modules["cupy"]`. Its `machine` is the only name that CuPy does not have."""
+
+    def get_default_memory_pool():
+        return MemoryPool()
+
+    machine, module = Machine(), ModuleType("cupy")
+    vars(module).update(_arrays(machine), **_kernels(machine), cuda=_runtime(machine), ndarray=ndarray)
+    module.get_default_memory_pool, module.machine = get_default_memory_pool, machine
+    return module

@@ -1,0 +1,92 @@
+"""What the real CuPy and NVRTC can check without a GPU."""
+
+import ast
+import inspect
+import re
+from types import SimpleNamespace
+
+import pytest
+from cuda_host import stand_in
+
+import solvdeg
+from solvdeg.engine.gpu.source import cuda_source, signatures
+
+pytestmark = pytest.mark.cupy
+cupy = pytest.importorskip("cupy")
+
+
+@pytest.mark.parametrize("architecture", [75, 80, 89, 90, 120])
+@pytest.mark.parametrize("size", [2, 256, 251, 65521, 16777213, 2**31 - 1])
+def test_every_kernel_compiles_without_spills(architecture, size):
+    nvrtc = cupy.cuda.nvrtc
+    if architecture not in nvrtc.getSupportedArchs():
+        pytest.skip("this NVRTC is too old")
+    program = nvrtc.createProgram(cuda_source(solvdeg.as_field(size)), "solvdeg.cu", [], [])
+    try:
+        nvrtc.compileProgram(program, ["--std=c++17", f"-arch=sm_{architecture}", "--ptxas-options=-v"])
+    except nvrtc.NVRTCError:
+        pytest.fail(nvrtc.getProgramLog(program))
+    log, assembly = nvrtc.getProgramLog(program), nvrtc.getPTX(program).decode()
+    nvrtc.destroyProgram(program)
+    usage = re.findall(
+        r"properties for (\w+)\n.*?(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill", log
+    )
+    assert {name: tuple(sizes) for name, *sizes in usage} == dict.fromkeys(signatures(), ("0", "0", "0"))
+    assert "warning" not in log
+    assert size % 2 == 0 or ("dp4a.u32.u32" in assembly and "mma.sync.aligned.m8n8k16" in assembly)
+    for name, kinds in signatures().items():
+        parameters = re.search(rf"\.entry {name}\((.*?)\)", assembly, re.DOTALL)[1]
+        assert re.findall(r"\.param \.[ub](\d+)", parameters) == ["64"] * len(kinds)
+
+
+def real_parameters(function):
+    """Names that can be given by position, names by keyword only, and how many are required.
+
+    Compiled functions have their signature in the first line of their docstring.
+    """
+    text = function.__doc__.splitlines()[0] if function.__doc__ else ""
+    if inspect.isfunction(function):
+        arguments = ast.parse(inspect.getsource(function)).body[0].args
+    else:
+        untyped = re.sub(r"(?<=[(,]) ?\w+ (?=\w)", "", text[text.index("(") : text.rindex(")") + 1])
+        arguments = ast.parse(f"def f{untyped}: pass").body[0].args
+    names = [a.arg for a in arguments.args if a.arg != "self"]
+    return names, [a.arg for a in arguments.kwonlyargs], len(names) - len(arguments.defaults)
+
+
+def assert_same_call(ours, theirs):
+    parameters = [p for p in inspect.signature(ours).parameters.values() if p.name != "self"]
+    positional = [p.name for p in parameters if p.kind == p.POSITIONAL_OR_KEYWORD]
+    names, keywords, required = real_parameters(theirs)
+    assert positional == names[: len(positional)] and len(positional) >= required, theirs
+    assert all(p.name in keywords for p in parameters if p.kind == p.KEYWORD_ONLY), theirs
+
+
+def compare(ours, theirs):
+    """The number of names checked."""
+    checked = 0
+    for name, member in vars(ours).items():
+        if name == "machine" or (name.startswith("_") and name not in ("__call__", "__enter__", "__exit__")):
+            continue
+        real = getattr(theirs, name)
+        checked += 1
+        if isinstance(member, SimpleNamespace) or inspect.isclass(member):
+            checked += compare(member, real)
+        if name in ("RawModule", "Device") or (inspect.isfunction(member) and not name.startswith("__e")):
+            assert_same_call(member, real)
+    return checked
+
+
+def test_the_stand_in_has_only_names_and_signatures_that_cupy_has():
+    """The backend runs on the stand-in, so it uses no others."""
+    assert compare(stand_in.make_cupy(), cupy) >= 25
+    assert compare(stand_in.MemoryPool, type(cupy.get_default_memory_pool())) == 1
+    assert hasattr(cupy.cuda.Device, "id") and hasattr(cupy._core.flags.Flags, "c_contiguous")
+    assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
+
+
+def test_a_machine_without_a_driver_is_told_so():
+    if cupy.is_available():
+        pytest.skip("this machine has a GPU")
+    with pytest.raises(solvdeg.BackendError, match="NVIDIA driver"):
+        solvdeg.rank([[1]], 7, backend="gpu")
