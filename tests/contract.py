@@ -50,7 +50,7 @@ def random_plan(field, pool, seed):
         targets += list(written)
         literal.append((read, rows[:, skip:], written))
     arrays = np.array(table), np.array(reads, np.int32), np.array(offsets), np.array(targets, np.int32)
-    return Plan(columns, sources, *arrays, np.array(unread, np.int32)), literal
+    return Plan(columns, sources, *arrays, np.array(unread[:-1], np.int32)), literal
 
 
 class BackendContract:
@@ -104,7 +104,7 @@ class BackendContract:
         """The long one passes 2^32 in a sum of byte products."""
         field, k = backend.field, naive.Arithmetic(backend.field)
         if depth > 2000 and not 200 < field.order < 256:
-            depth = 20_001 if field.order > 256 else 4099
+            depth = 25_001 if field.order > 256 else 4099
         values = np.array(extremes(field))
         a, b = np.repeat(values[:, None], depth, axis=1), np.repeat(values[None, :], depth, axis=0)
         c = np.full((len(values), len(values)), field.order - 1)

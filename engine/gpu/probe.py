@@ -68,7 +68,7 @@ def _tested_program(cupy: Any, index: int, field: Field) -> Program | str:
         expected = fingerprint(CpuBackend(field))
         if not (_agrees(plain, expected) and _converts(GpuBackend(plain))):
             return f"GPU {index}, {device.name}, gives wrong answers in the self-test over {field}"
-        usable = field.characteristic > 2 and device.capability >= TENSOR_CAPABILITY
+        usable = 2 < field.characteristic < 2**24 and device.capability >= TENSOR_CAPABILITY
         return tensor if usable and _agrees(tensor, expected) else plain
     except MemoryError:
         raise BackendError(f"GPU {index}, {device.name}, has no free memory") from None

@@ -1,5 +1,8 @@
 // The dense product, and the blocks of a plan. Both are tiles; they differ in where the operands are.
 
+// The sums of four limbs leave no registers for fragments, so those primes keep to __dp4a.
+constexpr bool FITS_TENSOR = LIMBS < 4;
+
 struct DenseOperands {
     static constexpr bool ALONG_DEPTH = true;
     u32* c;
@@ -30,7 +33,7 @@ KERNEL product(u32* c, const u32* a, const u32* b, i64 pitch, i64 a_pitch, i64 r
 }
 
 KERNEL tensor_product(u32* c, const u32* a, const u32* b, i64 pitch, i64 a_pitch, i64 rows, i64 depth, i64 cells) {
-    dense_product<true>({c, a, b, pitch, a_pitch, rows, depth, cells});
+    dense_product<FITS_TENSOR>({c, a, b, pitch, a_pitch, rows, depth, cells});
 }
 
 // The blocks of one launch may share targets, so the scatter is atomic. A block adds less than p to a
@@ -82,7 +85,7 @@ KERNEL level(u32* panel, i64 cells, const u32* pool, const i64* blocks, i64 coun
 
 KERNEL tensor_level(u32* panel, i64 cells, const u32* pool, const i64* blocks, i64 count, i64 bands, const int* reads,
                     const i64* offsets, const int* targets) {
-    run_blocks<true>(panel, cells, pool, blocks, count, bands, reads, offsets, targets);
+    run_blocks<FITS_TENSOR>(panel, cells, pool, blocks, count, bands, reads, offsets, targets);
 }
 
 // Zero the slots of the columns, and fill the others from `weights`, starting at one of its cells.

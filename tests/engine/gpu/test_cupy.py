@@ -33,7 +33,8 @@ def test_every_kernel_compiles_without_spills(architecture, size):
     )
     assert {name: tuple(sizes) for name, *sizes in usage} == dict.fromkeys(signatures(), ("0", "0", "0"))
     assert "warning" not in log
-    assert size % 2 == 0 or ("dp4a.u32.u32" in assembly and "mma.sync.aligned.m8n8k16" in assembly)
+    assert ("dp4a.u32.u32" in assembly) == (size % 2 == 1)
+    assert ("mma.sync.aligned.m8n8k16" in assembly) == (size % 2 == 1 and size < 2**24)
     for name, kinds in signatures().items():
         parameters = re.search(rf"\.entry {name}\((.*?)\)", assembly, re.DOTALL)[1]
         assert re.findall(r"\.param \.[ub](\d+)", parameters) == ["64"] * len(kinds)
