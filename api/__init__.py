@@ -10,64 +10,130 @@ from typing import TYPE_CHECKING, Any
 from .engine.errors import BackendError, InputError, LimitError, SolvdegError
 
 if TYPE_CHECKING:
+    from .checks import limits
+    from .degrees.bounds import Bound
+    from .degrees.estimate import Estimate, Prediction, estimate
+    from .degrees.invariants import Invariants, invariants
     from .degrees.results import SolvingDegree, Step
     from .degrees.solving import solving_degree
     from .doctor import Diagnosis, diagnose
     from .engine.field import Field
-    from .families.mq import Instance, random_mq
+    from .families.benchmarks import cyclic, eco, katsura
+    from .families.dense import random_dense, random_mq
+    from .families.instance import Instance
+    from .families.minrank import minors, random_minrank
+    from .families.schemes import random_abc, random_hfe, random_uov
+    from .families.semaev import random_semaev
     from .fields import as_field
     from .formats.files import format_system, parse_system, read_system
-    from .groebner.basis import GroebnerBasis, groebner_basis
+    from .groebner.basis import GroebnerBasis
+    from .groebner.orders import groebner_basis
     from .groebner.progress import Progress
+    from .groebner.series import HilbertSeries
+    from .ideals.coordinates import CoordinateChange, change_coordinates, generic_change
+    from .ideals.graded import HomogeneousInvariants, homogeneous_invariants
+    from .ideals.membership import homogenized_ideal, in_ideal, normal_form
     from .linalg import EchelonForm, null_space, rank, rref
     from .macaulay import MacaulayMatrix, macaulay_matrix
     from .polynomials.polynomial import Polynomial
     from .polynomials.system import System
+    from .solutions.shape import basis_from_points, in_normal_position, is_radical, radical
+    from .solutions.solve import solve
+    from .solutions.substitution import AlgebraicPoint
 
 __all__ = [
+    "AlgebraicPoint",
     "BackendError",
+    "Bound",
+    "CoordinateChange",
     "Diagnosis",
     "EchelonForm",
+    "Estimate",
     "Field",
     "GroebnerBasis",
+    "HilbertSeries",
+    "HomogeneousInvariants",
     "InputError",
     "Instance",
+    "Invariants",
     "LimitError",
     "MacaulayMatrix",
     "Polynomial",
+    "Prediction",
     "Progress",
     "SolvdegError",
     "SolvingDegree",
     "Step",
     "System",
     "as_field",
+    "basis_from_points",
+    "change_coordinates",
+    "cyclic",
     "diagnose",
+    "eco",
+    "estimate",
     "format_system",
+    "generic_change",
     "groebner_basis",
+    "homogeneous_invariants",
+    "homogenized_ideal",
+    "in_ideal",
+    "in_normal_position",
+    "invariants",
+    "is_radical",
+    "katsura",
+    "limits",
     "macaulay_matrix",
+    "minors",
+    "normal_form",
     "null_space",
     "parse_system",
+    "radical",
+    "random_abc",
+    "random_dense",
+    "random_hfe",
+    "random_minrank",
     "random_mq",
+    "random_semaev",
+    "random_uov",
     "rank",
     "read_system",
     "rref",
+    "solve",
     "solving_degree",
 ]
 
 _HOMES = {
+    "checks": ("limits",),
+    "degrees.bounds": ("Bound",),
+    "degrees.estimate": ("Estimate", "Prediction", "estimate"),
+    "degrees.invariants": ("Invariants", "invariants"),
     "degrees.results": ("SolvingDegree", "Step"),
     "degrees.solving": ("solving_degree",),
     "doctor": ("Diagnosis", "diagnose"),
     "engine.field": ("Field",),
-    "families.mq": ("Instance", "random_mq"),
+    "families.benchmarks": ("cyclic", "eco", "katsura"),
+    "families.dense": ("random_dense", "random_mq"),
+    "families.instance": ("Instance",),
+    "families.minrank": ("minors", "random_minrank"),
+    "families.schemes": ("random_abc", "random_hfe", "random_uov"),
+    "families.semaev": ("random_semaev",),
     "fields": ("as_field",),
     "formats.files": ("format_system", "parse_system", "read_system"),
-    "groebner.basis": ("GroebnerBasis", "groebner_basis"),
+    "groebner.basis": ("GroebnerBasis",),
+    "groebner.orders": ("groebner_basis",),
     "groebner.progress": ("Progress",),
+    "groebner.series": ("HilbertSeries",),
+    "ideals.coordinates": ("CoordinateChange", "change_coordinates", "generic_change"),
+    "ideals.graded": ("HomogeneousInvariants", "homogeneous_invariants"),
+    "ideals.membership": ("homogenized_ideal", "in_ideal", "normal_form"),
     "linalg": ("EchelonForm", "null_space", "rank", "rref"),
     "macaulay": ("MacaulayMatrix", "macaulay_matrix"),
     "polynomials.polynomial": ("Polynomial",),
     "polynomials.system": ("System",),
+    "solutions.shape": ("basis_from_points", "in_normal_position", "is_radical", "radical"),
+    "solutions.solve": ("solve",),
+    "solutions.substitution": ("AlgebraicPoint",),
 }
 
 

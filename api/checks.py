@@ -1,10 +1,12 @@
 """Checks of plain arguments, and the limits on input."""
 
 import operator
-import os
+import re
+from contextlib import AbstractContextManager
 from typing import Any
 
-from .engine.errors import InputError, LimitError
+from .engine.errors import InputError
+from .engine.limits import limited
 
 # Above x^65536 − x, the largest field equation in use. A result has a step for every degree.
 MOST_DEGREE = 100_000
@@ -21,17 +23,39 @@ def integer(value: Any, name: str, least: int | None = None) -> int:
     return number
 
 
+def term_order(order: Any) -> str:
+    if not isinstance(order, str) or order.lower() not in ("drl", "lex"):
+        raise InputError(f"the term order must be 'drl' or 'lex', not {order!r}")
+    return order.lower()
+
+
 def excerpt(text: str) -> str:
     """`text` quoted for a message, and cut if it is long."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def require_memory(size: int, what: str) -> None:
-    """Refuse at once what cannot fit in this machine."""
-    try:
-        available = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError):
-        available = 1 << 40
-    if size > available:
-        needed = f"{size / 2**30:,.0f} GiB" if size < 1 << 70 else f"2^{size.bit_length() - 1} bytes"
-        raise LimitError(f"{what} needs about {needed}, and this machine has {available / 2**30:,.0f} GiB")
+def limits(
+    *, timeout: float | None = None, memory: int | str | None = None, max_degree: int | None = None
+) -> AbstractContextManager[None]:
+    """A context in which every computation ends with `LimitError` rather than pass these limits.
+
+    Args:
+        timeout: seconds from entering the context.
+        memory: for the whole process, in bytes or as text such as "512M" or "4GiB". The default is 90% of
+            what the machine, or its cgroup, allows.
+        max_degree: of any elimination.
+    """
+    if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
+        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    if isinstance(memory, str):
+        match = re.fullmatch(
+            r"([0-9]{1,20}(?:\.[0-9]{1,9})?) ?(?:([KMGT])(?:i?B)?|B)?", memory.strip(), re.IGNORECASE
+        )
+        if match is None:
+            raise InputError(f"memory must be a size such as 512M or 4GiB, not {excerpt(memory)}")
+        memory = int(float(match[1]) * 1024 ** " KMGT".index((match[2] or " ").upper()))
+    return limited(
+        timeout,
+        None if memory is None else integer(memory, "memory", 1),
+        None if max_degree is None else integer(max_degree, "max_degree", 0),
+    )

@@ -8,8 +8,8 @@ from math import inf
 import numpy as np
 
 from .degrees.solving import solving_degree
+from .engine.arithmetic import multiply_arrays, sum_all
 from .engine.cpu.threads import thread_count
-from .engine.field import multiply_arrays, sum_runs
 from .engine.jit import cache_root
 from .engine.select import Selection
 from .fields import as_field
@@ -46,9 +46,7 @@ def diagnose(*, backend: str = "auto") -> Diagnosis:
         entries = np.random.default_rng(0).integers(field.order, size=(150, 170))
         matrix = (np.triu(entries, 1) + np.eye(150, 170, dtype=np.int64))[::-1]
         vectors = null_space(matrix, field, backend=chosen)
-        images = sum_runs(
-            field, multiply_arrays(field, matrix.T[:, :, None], vectors.T[:, None]), np.array([0])
-        )
+        images = sum_all(field, multiply_arrays(field, matrix.T[:, :, None], vectors.T[:, None]))
         if len(vectors) != 20 or images.any():
             failures.append(f"null space over {field}")
         if solving_degree(System(["x*y + 1", "x^2"], ["x", "y"], field), backend=chosen).degree != 4:

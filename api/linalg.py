@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, TypeVar
 
-from .checks import require_memory
 from .engine.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from .engine.backend import Backend
 from .engine.echelon import Echelon, echelon
 from .engine.errors import LimitError
 from .engine.field import Field
+from .engine.limits import require_memory
 from .engine.select import Selection
 from .fields import FieldLike
 from .matrices import GivenMatrix

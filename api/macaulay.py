@@ -20,12 +20,14 @@ from typing import Any
 
 import numpy as np
 
-from .checks import MOST_DEGREE, integer, require_memory
+from .checks import MOST_DEGREE, integer
 from .engine.arrays import Array
 from .engine.errors import InputError, SolvdegError
 from .engine.field import Field
+from .engine.limits import require_memory
 from .fields import galois_class
 from .polynomials.enumeration import Enumeration
+from .polynomials.polynomial import in_order
 from .polynomials.system import System, require_system
 
 
@@ -75,6 +77,8 @@ class MacaulayMatrix:
             from scipy.sparse import csr_array
         except ImportError:
             raise SolvdegError("to_scipy needs SciPy; install it, or solvdeg[all]") from None
+        if self.field.dtype == object:
+            raise InputError(f"SciPy cannot hold the elements of {self.field}; use to_numpy")
         values, columns, lengths = (
             [np.zeros(0, self.field.dtype)],
             [np.zeros(0, np.int64)],
@@ -111,7 +115,7 @@ class MacaulayMatrix:
     def _bands(self) -> Iterator[tuple[Array, Array]]:
         """For each polynomial, the column of each term in each of its rows, and its coefficients."""
         last = self._enumeration.count(self.degree) - 1
-        for f in self.system:
+        for f in (in_order(f, "drl") for f in self.system):
             if f.degree <= self.degree:
                 multipliers = self._monomials(self.degree - f.degree)
                 yield last - self._enumeration.number_products(multipliers, f.exponents), f.coefficients

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .checks import require_memory
+from .elements import field_elements
+from .engine.arithmetic import sum_runs
 from .engine.arrays import Array
 from .engine.errors import InputError
-from .engine.field import Field, sum_runs
-from .fields import FieldLike, as_field, field_elements, galois_class_of
+from .engine.field import Field
+from .engine.limits import require_memory
+from .fields import FieldLike, as_field, galois_class_of
 from .macaulay import MacaulayMatrix
 
 
@@ -39,13 +41,15 @@ class GivenMatrix:
             raise InputError("the matrix has masked entries; fill them first")
         else:
             self._entries = field_elements(matrix, self.field, "the matrix")
+        if self.field.dtype == object and not galois_class_of(matrix):
+            self.restore = np.asarray  # neither SciPy nor CuPy holds Python's integers
         self.shape: tuple[int, ...] = (matrix if self._entries is None else self._entries).shape
         if len(self.shape) != 2:
             raise InputError(f"a matrix has two dimensions, but this has shape {self.shape}")
 
         dtype = np.dtype(getattr(matrix, "dtype", np.int64))
         fits = dtype.kind in "iu" and np.iinfo(dtype).max >= self.field.order - 1
-        self.dtype: np.dtype[Any] = dtype if fits else np.dtype(np.int64)
+        self.dtype: np.dtype[Any] = dtype if fits else np.promote_types(np.int64, self.field.dtype)
         """Of results."""
 
     def entries(self) -> Array:

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .limits import require_memory
+
 Array = NDArray[Any]
 
 
@@ -14,6 +16,7 @@ def round_up(value: int, multiple: int) -> int:
 
 def grown(array: Array, length: int) -> Array:
     """A copy of `array` with its first axis lengthened by zeros, which cost no memory until written."""
+    require_memory(array.nbytes, "a growing table")
     larger = np.zeros((length, *array.shape[1:]), array.dtype)
     larger[: len(array)] = array
     return larger

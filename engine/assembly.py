@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .arithmetic import negate_array
 from .arrays import Array
 from .echelon import Echelon
-from .field import Field, negate_array
+from .field import Field
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ import numpy as np
 
 from .arrays import Array, round_up
 from .backend import Backend, M
+from .limits import check_time
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ def echelon(backend: Backend[M], matrix: M) -> Echelon[M]:
         pivots, reduced = backend.panel_echelon(matrix)
         free = np.delete(np.arange(matrix.columns), pivots)
         return Echelon(pivots, free, backend.take_columns(reduced, free))
+    check_time()
     half = round_up(matrix.rows // 2, backend.leaf_rows)
     top = echelon(backend, backend.row_range(matrix, 0, half))
     return extend(backend, top, backend.row_range(matrix, half, matrix.rows))
@@ -48,17 +50,17 @@ def extend(backend: Backend[M], top: Echelon[M], rows: M) -> Echelon[M]:
     """The reduced form of the rows of `top` together with `rows`."""
     if len(top.free) == 0:
         return top
-    bottom = echelon(backend, _remainder(backend, rows, top))
+    bottom = echelon(backend, remainder(backend, rows, top))
     if bottom.rank == 0:
         return top
     return Echelon(
         np.concatenate([top.pivots, top.free[bottom.pivots]]),
         top.free[bottom.free],
-        backend.stack([_remainder(backend, top.tail, bottom), bottom.tail]),
+        backend.stack([remainder(backend, top.tail, bottom), bottom.tail]),
     )
 
 
-def _remainder(backend: Backend[M], rows: M, form: Echelon[M]) -> M:
+def remainder(backend: Backend[M], rows: M, form: Echelon[M]) -> M:
     """What is left of `rows` on the free columns of `form`, once its pivot columns are cleared."""
     rest = backend.take_columns(rows, form.free)
     if form.rank:

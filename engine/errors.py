@@ -17,8 +17,13 @@ class BackendError(SolvdegError):
 
 
 class LimitError(SolvdegError):
-    """A limit on degree or memory was reached. `steps` holds the degrees that were finished."""
+    """A limit on degree, memory or time was reached.
 
-    def __init__(self, message: str, steps: Iterable[Any] = ()) -> None:
+    From `solving_degree`, `steps` holds the degrees that were finished, and `lower_bound` is what they prove
+    the solving degree to be at least.
+    """
+
+    def __init__(self, message: str, steps: Iterable[Any] = (), lower_bound: int = 0) -> None:
         super().__init__(message)
         self.steps = tuple(steps)
+        self.lower_bound = lower_bound

@@ -1,20 +1,19 @@
-"""Finite fields and the arithmetic of their elements.
+"""Finite fields, and the arithmetic of single elements.
 
 An element is an integer whose base-p digits are its coefficients in the generator, as in galois.
 """
 
 import dataclasses
-from functools import cache
+from collections.abc import Iterable
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Field:
-    """GF(p), or GF(2^k) with a modulus. Get one from `solvdeg.as_field`, which checks its input.
+    """GF(p), or GF(p^k) with a modulus. Get one from `solvdeg.as_field`, which checks its input.
 
     `modulus` holds the coefficients of the defining polynomial as base-p digits, and is 0 for a prime
     field. `generator` is the name of its root in text; it takes no part in comparisons.
@@ -25,38 +24,74 @@ class Field:
     modulus: int = 0
     generator: str = dataclasses.field(default="a", compare=False)
 
-    @property
+    @cached_property
     def order(self) -> int:
         return self.characteristic**self.degree
 
-    @property
+    @cached_property
     def dtype(self) -> np.dtype[Any]:
-        """The narrowest unsigned type that holds every element."""
-        return np.min_scalar_type(self.order - 1)
+        """The narrowest unsigned type that holds every element; past 32 bits, Python's integers."""
+        return np.min_scalar_type(self.order - 1) if self.order <= 2**32 else np.dtype(object)
 
     @property
     def entry_bits(self) -> int:
         """What one entry of a matrix takes on a device."""
         return 1 if self.order == 2 else 8 * self.dtype.itemsize
 
+    def digits(self, element: int) -> list[int]:
+        """The coefficients of 1, a, a², …, without trailing zeros."""
+        digits = []
+        while element:
+            element, digit = divmod(element, self.characteristic)
+            digits.append(digit)
+        return digits
+
+    def from_digits(self, digits: Iterable[Any]) -> int:
+        element = 0
+        for digit in reversed(list(digits)):
+            element = element * self.characteristic + int(digit)
+        return element
+
     def add(self, a: int, b: int) -> int:
-        return a ^ b if self.characteristic == 2 else (a + b) % self.characteristic
+        p = self.characteristic
+        if p == 2:
+            return a ^ b
+        return (a + b) % p if a < p and b < p else self.from_flint(self.to_flint(a) + self.to_flint(b))
+
+    def negate(self, a: int) -> int:
+        return self.multiply(a, self.characteristic - 1)
 
     def multiply(self, a: int, b: int) -> int:
-        return a * b % self.characteristic if self.degree == 1 else int(product_table(self)[a, b])
+        p = self.characteristic
+        if (a < p and b < p) or a < 2 or b < 2:
+            return a * b % p if a < p and b < p else a * b
+        return self.from_flint(self.to_flint(a) * self.to_flint(b))
 
     def inverse(self, a: int) -> int:
         if a == 0:
             raise ZeroDivisionError(f"0 has no inverse in {self}")
-        return pow(a, -1, self.characteristic) if self.degree == 1 else int(inverse_table(self)[a])
+        return (
+            pow(a, -1, self.characteristic)
+            if a < self.characteristic
+            else self.from_flint(1 / self.to_flint(a))
+        )
+
+    def to_flint(self, element: int) -> Any:
+        return flint_context(self)(element if element < self.characteristic else self.digits(element))
+
+    def from_flint(self, element: Any) -> int:
+        return int(element) if self.degree == 1 else self.from_digits(element.to_list())
 
     def format(self, element: int) -> str:
         """An element as text: a residue, or a polynomial in the generator."""
-        if self.degree == 1 or element < 2:
+        if element < self.characteristic:
             return str(element)
-        powers = [k for k in reversed(range(element.bit_length())) if element >> k & 1]
-        names = {0: "1", 1: self.generator}
-        return " + ".join(names.get(k, f"{self.generator}^{k}") for k in powers)
+        terms = []
+        for k, digit in reversed(list(enumerate(self.digits(element)))):
+            power = self.generator if k == 1 else f"{self.generator}^{k}"
+            if digit:
+                terms.append(str(digit) if k == 0 else power if digit == 1 else f"{digit}*{power}")
+        return " + ".join(terms)
 
     def __repr__(self) -> str:
         if self.degree == 1:
@@ -65,39 +100,14 @@ class Field:
 
 
 @cache
-def product_table(field: Field) -> Array:
-    """All products in GF(2^k), k ≤ 8."""
-    elements = np.arange(field.order)
-    table = np.zeros((field.order, field.order), np.int64)
-    shifted = elements
-    for bit in range(field.degree):
-        table ^= np.outer(elements >> bit & 1, shifted)
-        shifted = shifted << 1
-        shifted ^= (shifted >> field.degree) * field.modulus
-    return table.astype(np.uint8)
+def flint_context(field: Field) -> Any:
+    """The same field in python-flint."""
+    import flint
 
-
-@cache
-def inverse_table(field: Field) -> Array:
-    """All inverses in GF(2^k), k ≤ 8, with 0 in the place of 1/0."""
-    return np.argmax(product_table(field) == 1, axis=1).astype(np.uint8)
-
-
-def multiply_arrays(field: Field, a: Array, b: Array | int) -> Array:
-    """Entry by entry products, with NumPy's broadcasting."""
-    if field.degree > 1:
-        return product_table(field)[a, b]
-    return (a.astype(np.int64) * np.asarray(b, np.int64) % field.characteristic).astype(field.dtype)
-
-
-def negate_array(field: Field, a: Array) -> Array:
-    if field.characteristic == 2:
-        return a
-    return np.where(a == 0, a, field.characteristic - a)
-
-
-def sum_runs(field: Field, values: Array, starts: Array) -> Array:
-    """The sums of the runs of `values` that begin at `starts`."""
-    if field.characteristic == 2:
-        return np.bitwise_xor.reduceat(values, starts)
-    return (np.add.reduceat(values.astype(np.int64), starts) % field.characteristic).astype(field.dtype)
+    p = field.characteristic
+    if field.degree == 1:
+        return flint.fq_default_ctx(p, 1, check_prime=False)
+    modulus = flint.fmpz_mod_poly_ctx(p)(field.digits(field.modulus))
+    return flint.fq_default_ctx(
+        modulus=modulus, fq_type="FQ_NMOD" if p < 2**63 else "FQ", check_modulus=False
+    )

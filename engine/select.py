@@ -9,6 +9,8 @@ from typing import Any
 
 from .backend import Backend
 from .cpu.backend import CpuBackend
+from .cpu.digits import DigitBackend
+from .cpu.kernels import has_kernel
 from .errors import BackendError, InputError
 from .field import Field
 
@@ -29,7 +31,7 @@ class Selection:
         self._field = field
         self._device = int(match[1]) if match[1] else device
         self._undecided = name == "auto"
-        self.backend = self._open_gpu() if name.startswith("gpu") else CpuBackend(field)
+        self.backend = self._open_gpu() if name.startswith("gpu") else _open_cpu(field)
         self.reason = "the job is too small to gain from a GPU" if self._undecided else "requested"
 
     def consider(self, work: float) -> Backend[Any]:
@@ -44,6 +46,15 @@ class Selection:
         return self.backend
 
     def _open_gpu(self) -> Backend[Any]:
+        field = self._field
+        if not has_kernel(field) or field.degree > 8:
+            raise BackendError(
+                f"the GPU has no kernels for {field}, only for primes below 2^31 and GF(2^k), k ≤ 8"
+            )
         from .gpu.probe import open_gpu
 
         return open_gpu(self._field, self._device)
+
+
+def _open_cpu(field: Field) -> Backend[Any]:
+    return CpuBackend(field) if has_kernel(field) else DigitBackend(field)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .arithmetic import multiply_arrays, negate_array, sum_all
 from .backend import Backend, M
 from .echelon import echelon
-from .field import multiply_arrays, negate_array, sum_runs
 from .plan import Plan
 
 # Past one tile in each direction, and deeper than any kernel sums in registers.
@@ -22,7 +22,7 @@ def product_is_exact(backend: Backend[M]) -> bool:
     c = backend.upload(np.zeros((ROWS, COLUMNS), field.dtype))
     backend.subtract_product(c, backend.upload(a), backend.upload(b))
     terms = multiply_arrays(field, a.T[:, :, None], b[:, None, :])
-    expected = negate_array(field, sum_runs(field, terms, np.array([0]))[0])
+    expected = negate_array(field, sum_all(field, terms))
     return bool(np.array_equal(backend.download(c), expected))
 
 

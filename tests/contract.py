@@ -105,9 +105,9 @@ class BackendContract:
         field, k = backend.field, naive.Arithmetic(backend.field)
         if depth > 2000 and not 200 < field.order < 256:
             depth = 25_001 if field.order > 256 else 4099
-        values = np.array(extremes(field))
+        values = np.array(extremes(field), k.kind)
         a, b = np.repeat(values[:, None], depth, axis=1), np.repeat(values[None, :], depth, axis=0)
-        c = np.full((len(values), len(values)), field.order - 1)
+        c = np.full((len(values), len(values)), field.order - 1, k.kind)
         result, a, b = (backend.upload(x.astype(field.dtype)) for x in (c, a, b))
         backend.subtract_product(result, a, b)
         total = k.mul(k.mul(values[:, None], values[None, :]), depth % field.characteristic)
@@ -137,7 +137,9 @@ class BackendContract:
         for seed in range(2):  # the second call finds the panel dirty
             weights = random_matrix(field, plan.sources, count, seed)
             weights[::3] = 0
-            panel = np.concatenate([np.zeros((plan.columns, count), np.int64), weights])
+            panel = np.concatenate([np.zeros((plan.columns, count), int), weights]).astype(
+                naive.Arithmetic(field).kind
+            )
             for reads, rows, targets in blocks:
                 panel[targets] = naive.subtract_product(field, panel[targets], rows.T, panel[reads])
             assert np.array_equal(
@@ -154,7 +156,7 @@ class BackendContract:
         plan = Plan(
             1, depth, table, np.arange(1, depth + 1, dtype=np.int32), np.full(depth, start), slot, slot
         )
-        values = np.array(extremes(field))
+        values = np.array(extremes(field), k.kind)
         result = pool.load(plan).reduce(backend.upload(np.tile(values, (depth, 1)).astype(field.dtype)))
         total = k.mul(k.mul(values, field.order - 1), blocks * depth % field.characteristic)
         assert np.array_equal(backend.download(result)[:, 0], k.sub(0, total))

@@ -2,15 +2,33 @@ import galois
 import naive
 import numpy as np
 import pytest
+from samples import FIELDS, OTHER_FIELDS, random_matrix
 
 import solvdeg
 from solvdeg import InputError, as_field
-from solvdeg.engine.field import product_table
+from solvdeg.engine.arithmetic import add_arrays, multiply_arrays, negate_array, product_table
 
 
-@pytest.mark.parametrize("k", range(2, 9))
-def test_the_default_modulus_is_conways(k):
-    assert as_field(2**k).modulus == int(galois.conway_poly(2, k))
+@pytest.mark.parametrize(
+    ("p", "k"), [*((2, k) for k in (2, 3, 6, 8, 16, 32, 64, 70)), (3, 2), (3, 40), (65521, 4)]
+)
+def test_the_default_modulus_is_conways(p, k):
+    assert as_field(p**k).modulus == int(galois.conway_poly(p, k))
+
+
+@pytest.mark.parametrize("field", FIELDS + OTHER_FIELDS, ids=lambda field: str(field)[:20])
+def test_arithmetic(field):
+    k, (a, b) = naive.Arithmetic(field), random_matrix(field, 2, 30)
+    a[:2] = b[1:3] = 0, field.order - 1
+    x, y = a.astype(k.kind), b.astype(k.kind)
+    products, sums = k.mul(x, y).tolist(), k.sub(x, k.sub(0, y)).tolist()
+    assert (
+        multiply_arrays(field, a, b).tolist() == list(map(field.multiply, a.tolist(), b.tolist())) == products
+    )
+    assert add_arrays(field, a, b).tolist() == list(map(field.add, a.tolist(), b.tolist())) == sums
+    assert negate_array(field, a).tolist() == list(map(field.negate, a.tolist())) == k.sub(0, x).tolist()
+    assert all(field.multiply(c, field.inverse(c)) == 1 for c in a.tolist() if c)
+    assert all(solvdeg.System([field.format(c)], "x", field)[0].coefficients[0] == c for c in a.tolist() if c)
 
 
 def test_spellings():
@@ -46,6 +64,7 @@ def test_every_irreducible_modulus_is_accepted_and_no_other():
         (7.0, "a field is"),
         ("QQ", "not a field"),
         ("GF(9^9999)", "not supported"),
+        ("GF(1000003^2)", "name a modulus"),
         ("GF(7, a+1)", "no modulus"),
         ("GF(2^3, a^2+a+1)", "degree 3"),
         ("GF(2^2, a^2+b+1)", "one name"),

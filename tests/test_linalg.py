@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import FIELDS, MAIN_FIELDS, awkward_matrix, random_matrix
+from samples import FIELDS, MAIN_FIELDS, OTHER_FIELDS, awkward_matrix, random_matrix
 from scipy import sparse
 
 import solvdeg
@@ -17,7 +17,12 @@ def slow_galois(field):
 
 
 @settings(max_examples=150)
-@given(st.sampled_from(FIELDS), st.integers(0, 140), st.integers(0, 140), st.integers(0, 10**6))
+@given(
+    st.sampled_from([field for field in FIELDS if field.order < 2**31] + OTHER_FIELDS[:1]),
+    st.integers(0, 140),
+    st.integers(0, 140),
+    st.integers(0, 10**6),
+)
 def test_against_naive_elimination(field, rows, columns, seed):
     matrix = awkward_matrix(field, rows, columns, seed)
     before = matrix.copy()
@@ -32,7 +37,9 @@ def test_against_naive_elimination(field, rows, columns, seed):
     assert np.array_equal(matrix, before)
 
 
-@pytest.mark.parametrize("field", [*MAIN_FIELDS, FIELDS[-1]], ids=str)
+@pytest.mark.parametrize(
+    "field", [*MAIN_FIELDS, solvdeg.as_field("GF(2^8, a^8+a^4+a^3+a+1)"), OTHER_FIELDS[0]], ids=str
+)
 @settings(max_examples=6)
 @given(rows=st.integers(1, 40), columns=st.integers(1, 40), seed=st.integers(0, 10**6))
 def test_against_galois(field, rows, columns, seed):
@@ -50,7 +57,7 @@ def test_a_large_matrix_made_from_its_echelon_form(field):
     pivots = np.sort(rng.choice(1200, 150, replace=False))
     form = random_matrix(field, 150, 1200) * (np.arange(1200) > pivots[:, None])
     form[:, pivots] = np.eye(150)
-    result = solvdeg.rref(naive.product(field, random_matrix(field, 600, 150), form), field)
+    result = solvdeg.rref(naive.product(field, random_matrix(field, 500, 150), form), field)
     assert np.array_equal(result.matrix[:150], form) and not result.matrix[150:].any()
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import solvdeg
 
+from ..families.catalog import FAMILIES, Parameter
+
 FIELD_HELP = "a size such as 31, or 'GF(2^8)', or 'GF(2^8, a^8+a^4+a^3+a+1)'"
 
 
@@ -24,35 +26,106 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _add_system_commands(commands)
+    _add_estimate(commands)
+    _add_generate(commands)
+    _add_backend(
+        _command(commands, "doctor", "machine", "the backend and kernels of this machine, and a self-test")
+    )
+    return parser
 
-    degree = _command(
+
+def _add_system_commands(commands: Any) -> None:
+    degree = _system_command(
         commands, "degree", "the solving degree, with the size and rank of each Macaulay matrix"
     )
-    _add_system(degree)
-    degree.add_argument(
-        "--max-degree", type=int, metavar="D", help="stop with status 3 if the answer is above D"
+    degree.add_argument("--mutants", action="store_true", help="multiply fallen rows again within the degree")
+    basis = _system_command(commands, "basis", "the reduced Gröbner basis")
+    for parser in (degree, basis):
+        parser.add_argument("--order", default="drl", help="the term order: drl (the default) or lex")
+    solve = _system_command(commands, "solve", "the solutions")
+    solve.add_argument("--limit", type=int, metavar="K", help="at most K of them, found by fixing variables")
+    solve.add_argument(
+        "--closure", action="store_true", help="over the algebraic closure, each with its field"
     )
+    invariants = _system_command(
+        commands, "invariants", "the invariants, and the bounds with their hypotheses"
+    )
+    invariants.add_argument("--only", metavar="KEY,...", help="just these invariants, and no bounds")
+    invariants.epilog = "Here --timeout is for each invariant, and is 60 by default."
 
-    _add_system(_command(commands, "basis", "the reduced Gröbner basis"))
 
-    generate = commands.add_parser("generate", help="write a random system", allow_abbrev=False)
+def _add_estimate(commands: Any) -> None:
+    parser = _command(commands, "estimate", "predictions", "predicted degrees, matrix sizes, memory and time")
+    parser.add_argument("--field", required=True, metavar="Q", help="the size of the field")
+    parser.add_argument("-n", type=int, required=True, help="the number of variables")
+    equations = parser.add_mutually_exclusive_group(required=True)
+    equations.add_argument("-m", type=int, help="the number of equations, all of one degree")
+    equations.add_argument("--degrees", type=integers, help="of the equations, such as 2,2,3")
+    parser.add_argument("--degree", type=int, default=2, help="with -m (default: 2)")
+
+
+def _add_generate(commands: Any) -> None:
+    generate = commands.add_parser("generate", help="a system from a family", allow_abbrev=False)
     families = generate.add_subparsers(dest="family", required=True, metavar="FAMILY")
-    mq = _command(families, "mq", "dense random quadrics, with a planted solution")
-    mq.add_argument("--field", required=True, help=FIELD_HELP)
-    mq.add_argument("-n", type=int, required=True, help="the number of variables")
-    mq.add_argument("-m", type=int, required=True, help="the number of equations")
-    mq.add_argument("--seed", type=int, default=0, help="the same seed gives the same system (default: 0)")
-    mq.add_argument("--unplanted", action="store_true", help="plant no solution")
-    _add_field_equations(mq)
+    for name, family in FAMILIES.items():
+        parser = _command(families, name, "generation", family.summary)
+        parser.add_argument("--field", required=True, help=FIELD_HELP)
+        for parameter in family.parameters:
+            _add_parameter(parser, parameter)
+        if family.seeded:
+            parser.add_argument(
+                "--seed", type=int, default=0, help="the same seed gives the same system (default: 0)"
+            )
+        if family.can_be_unplanted:
+            parser.add_argument("--unplanted", action="store_true", help="plant no solution")
+        _add_equations(parser)
 
-    _add_backend(_command(commands, "doctor", "the backend and kernels of this machine, and a self-test"))
-    return parser
+
+def _add_parameter(parser: argparse.ArgumentParser, parameter: Parameter) -> None:
+    if parameter.kind == "switch":
+        parser.add_argument(parameter.flag, action="store_true", help=parameter.help)
+    else:
+        kind: Any = {"integer": int, "integers": integers, "text": str}[parameter.kind]
+        parser.add_argument(parameter.flag, type=kind, required=parameter.required, help=parameter.help)
 
 
-def _command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
+def integers(text: str) -> list[int]:
+    return [int(part) for part in text.split(",")]
+
+
+def _command(commands: Any, name: str, module: str, summary: str) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=summary, description=f"Print {summary}.", allow_abbrev=False)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.set_defaults(module=module)
     return parser
+
+
+def _system_command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
+    parser = _command(commands, name, "invariants" if name == "invariants" else "systems", summary)
+    _add_input(parser)
+    parser.add_argument("--seed", type=int, default=0, help="of the random combinations of rows (default: 0)")
+    parser.add_argument("--certify", action="store_true", help="go on until the result is proved")
+    parser.add_argument(
+        "--max-degree", type=int, metavar="D", help="stop with status 3 if more than degree D is needed"
+    )
+    _add_limits(parser)
+    _add_backend(parser)
+    return parser
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a system, or - for standard input")
+    parser.add_argument("--field", help=f"use this field and not the file's: {FIELD_HELP}")
+    parser.add_argument("--variables", metavar="X,Y,...", help="use these variables, largest first")
+    _add_equations(parser)
+
+
+def _add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="stop with status 3 after this time")
+    parser.add_argument(
+        "--memory", metavar="SIZE", help="such as 4G (default: 90%% of the machine or its cgroup)"
+    )
 
 
 def _add_backend(parser: argparse.ArgumentParser) -> None:
@@ -61,16 +134,6 @@ def _add_backend(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_field_equations(parser: argparse.ArgumentParser) -> None:
+def _add_equations(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--field-equations", action="store_true", help="add x^q - x for each variable")
-
-
-def _add_system(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a system in msolve's format, or - for standard input")
-    parser.add_argument("--field", help=f"use this field and not the file's: {FIELD_HELP}")
-    parser.add_argument("--variables", metavar="X,Y,...", help="use these variables, largest first")
-    _add_field_equations(parser)
-    parser.add_argument("--order", default="drl", help="the term order; only drl so far")
-    parser.add_argument("--seed", type=int, default=0, help="of the random combinations of rows (default: 0)")
-    parser.add_argument("--certify", action="store_true", help="go on until the result is proved")
-    _add_backend(parser)
+    parser.add_argument("--fake-weil-descent", action="store_true", help="add x1^p - x2, ..., xn^p - x1")

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from ..engine.errors import BackendError, InputError, LimitError, SolvdegError
 from .arguments import build_parser
@@ -16,9 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # batch jobs often run in an ASCII locale
     arguments = build_parser().parse_args(argv)
     try:
-        from .commands import COMMANDS
-
-        COMMANDS[arguments.command](arguments)
+        getattr(import_module(f".{arguments.module}", __package__), arguments.command)(arguments)
         sys.stdout.flush()
     except (InputError, BackendError) as error:
         return _fail(error, BAD_INPUT)

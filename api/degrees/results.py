@@ -31,6 +31,8 @@ class SolvingDegree:
     """The reduced basis."""
     steps: tuple[Step, ...]
     """One for each degree from 0 to the solving degree."""
+    order: str
+    mutants: bool
     proved: bool
     """False if the result rests on random choices, which fail with probability below 2^−64."""
     field: Field
@@ -41,7 +43,8 @@ class SolvingDegree:
 
     def _verdict(self) -> str:
         certainty = "proved" if self.proved else "probabilistic: wrong with probability below 2^-64"
-        return f"solving degree {self.degree} ({certainty})"
+        kind = "LEX " * (self.order == "lex") + "mutant " * self.mutants
+        return f"{kind}solving degree {self.degree} ({certainty})"
 
     def __repr__(self) -> str:
         return f"{format_steps(self.steps)}\n{self._verdict()}"

@@ -2,25 +2,24 @@
 
 The row space of M_{≤d} is the degree-d part of (F^h) at t = 1. So the solving degree is the least d at which
 the leads of the basis of F^h up to degree d, with t struck out, generate in(I). The run on F^h gives those
-leads. Until the first degree fall it is also a run on F; there an affine run branches off and finds in(I).
+leads. For DRL it is also a run on F until the first degree fall, where an affine run branches off to find
+in(I).
 """
 
-from collections import Counter
-from math import comb
+from dataclasses import dataclass
+from itertools import count
 from time import perf_counter
 
-from ..checks import integer
-from ..engine.errors import InputError, LimitError
-from ..engine.select import Selection
-from ..engine.span import Sampler
-from ..groebner.affine import AffineRun
-from ..groebner.basis import reduced_basis, require_drl, until_proved
-from ..groebner.graded import GradedRun
-from ..groebner.hilbert import hilbert_function
+from ..checks import integer, term_order
+from ..engine.errors import LimitError
+from ..groebner.affine import AffineRun, affine_run
+from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
+from ..groebner.orders import to_lex
 from ..groebner.progress import ProgressCallback
-from ..groebner.run import Run
+from ..groebner.work import Options, Work
 from ..polynomials.system import System, require_system
-from .results import SolvingDegree, Step
+from .ladder import Ladder
+from .results import SolvingDegree
 
 
 def solving_degree(
@@ -37,107 +36,123 @@ def solving_degree(
     """The least d for which the row space of the Macaulay matrix M_{≤d} holds a Gröbner basis.
 
     Args:
-        order: only "drl" so far.
-        mutants: only False so far: no row is added after a degree fall.
+        order: "drl" or "lex".
+        mutants: close the row space under multiplication by variables, within degree d. The steps are still
+            those of the literal matrices.
         max_degree: raise `LimitError`, with the steps up to here, if the solving degree is larger.
         backend: "auto", "cpu", "gpu", or "gpu:N" for one of several.
         seed: of the random combinations of rows.
         certify: go on until the result is proved.
         progress: called with a `Progress` as the work goes on. An exception from it ends the work.
     """
-    started = perf_counter()
-    ring = require_system(system)
-    require_drl(order)
-    if mutants:
-        raise InputError("mutants=True is not supported by this version")
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
-    selection = Selection(backend, ring.field)
+    return measure(system, term_order(order), bool(mutants), limit, Options(backend, seed, certify, progress))
 
-    def attempt(sampler: Sampler) -> SolvingDegree | None:
-        search = _Search(system, Run(system, selection, sampler, progress), limit)
-        try:
-            return search.result(selection, started, doubt=certify and not sampler.certify)
-        except MemoryError:
-            raise LimitError("the memory ran out", search.steps(search.finished)) from None
 
-    return until_proved(attempt, seed, certify)
+def measure(system: System, order: str, mutants: bool, limit: int | None, options: Options) -> SolvingDegree:
+    started = perf_counter()
+    return options.run(
+        require_system(system).field,
+        lambda work: _Search(system, order, mutants, limit, work).result(started),
+    )
+
+
+@dataclass(frozen=True)
+class _Answer:
+    degree: int | None
+    """None if it is above the limit."""
+    basis: GroebnerBasis | None
+    proved: bool
 
 
 class _Search:
-    def __init__(self, system: System, run: Run, limit: int | None) -> None:
-        self._system = system
-        self._graded = GradedRun(run, system.degrees)
-        self._limit = limit
-        self._seconds: dict[int, float] = {}
-        self._first_seen: dict[bytes, int] = {}  # the degree in which each lead, without t, appeared
-        self.finished = -1
+    def __init__(self, system: System, order: str, mutants: bool, limit: int | None, work: Work) -> None:
+        self._system, self._ring = system, require_system(system)
+        self._order, self._mutants, self._limit, self._work = order, mutants, limit, work
+        self._ladder = Ladder(system, work, order)
 
-    def result(self, selection: Selection, started: float, doubt: bool) -> SolvingDegree | None:
-        """None if the two runs disagree, or if `doubt` is set and the limit may have been met by bad luck."""
-        graded, limit = self._graded, self._limit
-        affine, complete = self._find_leading_ideal()
-        degree = self._covering_degree(affine) if complete else None
-        if degree is None:
-            if limit is None or (doubt and (graded.unproved or not affine.proved)):
+    def result(self, started: float) -> SolvingDegree | None:
+        """None if bad luck showed, or may have met the limit and the caller would not accept that."""
+        ladder, limit, selection = self._ladder, self._limit, self._work.selection
+        try:
+            answer = (
+                self._lex() if self._order == "lex" else self._mutant() if self._mutants else self._literal()
+            )
+            last = limit if answer.degree is None else answer.degree
+            if last is None:
                 return None
+            steps = ladder.steps(last)
+        except (LimitError, MemoryError) as error:
+            cause = str(error) if isinstance(error, LimitError) else "the memory ran out"
             raise LimitError(
-                f"the solving degree is more than {limit}, the largest allowed", self.steps(limit)
-            )
-        proved = affine.proved and all(
-            graded.hilbert[d] == hilbert_function(affine.run.leads, d, d)[0] for d in graded.unproved
-        )
-        basis = reduced_basis(affine, require_system(self._system), selection)
-        backend, steps = selection.backend, self.steps(degree)
+                cause, ladder.steps(ladder.finished), ladder.last_growth() * (self._order == "drl")
+            ) from None
+        proved = answer.proved and ladder.proved()
+        if answer.degree is None or answer.basis is None:
+            if self._work.doubt and not proved:
+                return None
+            raise LimitError(f"the solving degree is more than {last}, the largest allowed", steps, last + 1)
+        device, seconds = selection.backend, perf_counter() - started
         return SolvingDegree(
-            degree,
-            basis,
+            answer.degree,
+            answer.basis,
             steps,
+            self._order,
+            self._mutants,
             proved,
-            backend.field,
-            backend.name,
+            device.field,
+            device.name,
             selection.reason,
-            perf_counter() - started,
+            seconds,
         )
 
-    def _find_leading_ideal(self) -> tuple[AffineRun, bool]:
-        """Go to the solving degree or the limit. Return an affine run, and whether it is complete."""
-        graded, limit = self._graded, self._limit
-        known: AffineRun | None = None
-        while known is None or self._covering_degree(known) is None:
-            began = perf_counter()
-            degree = graded.next_degree()
-            if degree is None or (limit is not None and degree > limit):
+    def _branch(self) -> tuple[AffineRun, bool]:
+        """An affine run from the first fall, and whether it finished within the limit."""
+        ladder = self._ladder
+        while ladder.graded.fall is None and ladder.climb(self._limit):
+            pass
+        affine = AffineRun(ladder.graded)
+        return affine, affine.finish(self._limit)
+
+    def _literal(self) -> _Answer:
+        ladder = self._ladder
+        affine, complete = self._branch()
+        if not complete:
+            # Take all that the limit allows of F^h. One more element beyond those would settle it.
+            while ladder.climb(self._limit):
+                pass
+            affine = AffineRun(ladder.graded)
+            if not affine.confirm():
+                return _Answer(None, None, affine.proved)
+        ladder.floor = affine.run.leads
+        degree = ladder.cover(affine.run.store.leads[affine.run.basis], self._limit)
+        return _Answer(degree, reduced_basis(affine.run, self._ring, affine.proved), affine.proved)
+
+    def _mutant(self) -> _Answer:
+        affine, complete = self._branch()
+        if not (complete or affine.confirm()):
+            return _Answer(None, None, affine.proved)
+        self._ladder.floor = affine.run.leads
+        basis = reduced_basis(affine.run, self._ring, affine.proved)
+        return _Answer(max((affine.last_fall, *basis.degrees)), basis, affine.levels_proved)
+
+    def _lex(self) -> _Answer:
+        work, ladder = self._work, self._ladder
+        affine = affine_run(self._system, work)
+        basis = to_lex(reduced_basis(affine.run, self._ring, affine.proved), work)
+        leads, proved = leading_monomials(basis), basis.proved
+        ladder.floor = affine.run.leads
+        if not self._mutants:
+            return _Answer(ladder.cover(leads, self._limit), basis, proved)
+        # The mutant space of degree d is the literal row space of the DRL basis that is found within d.
+        for degree in count(int(leads.sum(axis=1).max(initial=0))):
+            if self._limit is not None and degree > self._limit:
                 break
-            graded.advance(degree, None if known is None else known.run.leads)
-            self._seconds[degree], self.finished = perf_counter() - began, degree
-            for lead in graded.run.store.leads[graded.found[degree]]:
-                self._first_seen.setdefault(lead.tobytes(), degree)
-            if graded.fall == degree and (affine := AffineRun(graded)).finish(limit):
-                known = affine
-
-        if known is not None:
-            return known, True
-        # Either nothing fell, or the affine run met the limit. One more element would settle it.
-        known = AffineRun(graded)
-        return known, known.confirm()
-
-    def _covering_degree(self, affine: AffineRun) -> int | None:
-        """The degree by which every minimal generator of in(I) has appeared, if they all have."""
-        leads = [lead.tobytes() for lead in affine.run.store.leads[affine.run.basis]]
-        if all(lead in self._first_seen for lead in leads):
-            return max((self._first_seen[lead] for lead in leads), default=0)
-        return None
-
-    def steps(self, last: int) -> tuple[Step, ...]:
-        graded, n = self._graded, len(self._system.variables)
-        graded.measure(last)
-        inputs = Counter(self._system.degrees)
-        steps = []
-        for d in range(last + 1):
-            rows = sum(count * comb(n + d - degree, n) for degree, count in inputs.items() if degree <= d)
-            columns = comb(n + d, n)
-            new, falls = (len(graded.found[d]), graded.falls(d)) if d in graded.found else (0, 0)
-            steps.append(
-                Step(d, rows, columns, columns - graded.hilbert[d], new, falls, self._seconds.get(d, 0.0))
-            )
-        return tuple(steps)
+            partial = affine_run(self._system, work, degree)
+            inner = Ladder(reduced_basis(partial.run, self._ring, False), work, "lex")
+            inner.floor = ladder.floor
+            covered = inner.cover(leads, degree) is not None
+            proved = proved and partial.levels_proved and inner.proved()
+            if covered:
+                return _Answer(degree, basis, proved)
+        return _Answer(None, None, proved)

@@ -72,7 +72,7 @@ class Parser:
         width = len(self._variables) + 1
         content = b"".join(monomial.to_bytes(4 * width, "little") for monomial in terms)
         exponents = np.frombuffer(content, "<i4").reshape(len(terms), width)[:, 1:]
-        return from_terms(self.ring, exponents, np.array(list(terms.values()), np.int64))
+        return from_terms(self.ring, exponents, np.array(list(terms.values()), self._field.dtype))
 
     def _sum(self) -> Terms:
         total: Terms = {}

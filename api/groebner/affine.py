@@ -3,7 +3,10 @@
 import numpy as np
 
 from ..engine.arrays import Array
+from ..polynomials.system import System
 from .graded import GradedRun
+from .run import Run
+from .work import Work
 
 
 class AffineRun:
@@ -11,15 +14,26 @@ class AffineRun:
         self.run, elements = graded.fork_affine()
         self.proved = all(graded.fall is not None and degree > graded.fall for degree in graded.unproved)
         """Whether the basis, once complete, owes nothing to luck."""
+        self.levels_proved = self.proved
+        """Whether the same holds for the degrees at which things were found."""
+        self.last_fall = self._level = graded.fall or 0
+        """The last fall degree: the highest degree reached when an element of a lower one last appeared."""
         self._add(elements)
 
     def finish(self, ceiling: int | None = None) -> bool:
-        """Work until the basis is complete (True), or until the next degree is above `ceiling` (False)."""
+        """Work until the basis is complete (True), or until the next degree is above `ceiling` (False).
+
+        The multiples of the basis up to degree `ceiling` then span the mutant space V of that degree.
+        """
         while (degree := self.run.next_degree()) is not None:
             if ceiling is not None and degree > ceiling:
                 return False
             found = self.run.eliminate(degree)
             self.proved &= found.proved
+            self.levels_proved &= found.proved
+            self._level = max(self._level, degree)
+            if (self.run.store.degrees[found.elements] < self._level).any():
+                self.last_fall = self._level
             self._add(found.elements)
         return True
 
@@ -32,6 +46,7 @@ class AffineRun:
                 if len(found.elements):
                     return False
                 self.proved &= found.proved
+                self.levels_proved &= found.proved
         return True
 
     def _add(self, elements: Array) -> None:
@@ -55,3 +70,15 @@ class AffineRun:
             self.proved = True
         else:
             self.run.add(elements)
+
+
+def affine_run(system: System, work: Work, ceiling: int | None = None) -> AffineRun:
+    """A run on F that is finished, or finished up to `ceiling`."""
+    graded = GradedRun(Run(system, work), system.degrees)
+    while graded.fall is None and (degree := graded.next_degree()) is not None:
+        if ceiling is not None and degree > ceiling:
+            break
+        graded.advance(degree)
+    affine = AffineRun(graded)
+    affine.finish(ceiling)
+    return affine

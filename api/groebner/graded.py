@@ -81,7 +81,7 @@ class GradedRun:
 
     def falls(self, degree: int) -> int:
         """How many of the new elements of a degree have a smaller degree once t = 1."""
-        return int(np.count_nonzero(self.run.store.leads[self.found[degree]].sum(axis=1) < degree))
+        return int(np.count_nonzero(self.run.store.degrees[self.found[degree]] < degree))
 
     def fork_affine(self) -> tuple[Run, Array]:
         """An affine run from just before the first fall, and the elements found since, to be added to it."""

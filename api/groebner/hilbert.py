@@ -12,6 +12,8 @@ import numpy as np
 
 from ..engine.arrays import Array
 from ..engine.jit import jit
+from ..engine.limits import check_time
+from .monomials import distinct_rows
 
 
 def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
@@ -24,6 +26,7 @@ def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
     generators = np.array(generators, np.int32, order="C")
     values, product, modulus = [0] * (last + 1 - first), 1, 1 << 62
     while product <= most:
+        check_time()
         while gcd(modulus, product) > 1:
             modulus -= 1
         residues = _series(generators, last, modulus)[first:].tolist()
@@ -31,6 +34,30 @@ def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
         values = [v + (r - v) * inverse % modulus * product for v, r in zip(values, residues, strict=True)]
         product *= modulus
     return values
+
+
+def minimal_generators(monomials: Array) -> Array:
+    """Those that no other divides, once each."""
+    distinct = distinct_rows(monomials)[0]
+    ordered = np.array(distinct[np.argsort(distinct.sum(axis=1), kind="stable")], np.int32, order="C")
+    return ordered[: _keep_minimal(ordered)]
+
+
+@jit
+def _keep_minimal(monomials: Array) -> int:
+    kept, variables = 0, monomials.shape[1]
+    for i in range(len(monomials)):
+        for k in range(kept):
+            v = 0
+            while v < variables and monomials[k, v] <= monomials[i, v]:
+                v += 1
+            if v == variables:
+                break
+        else:
+            for v in range(variables):
+                monomials[kept, v] = monomials[i, v]
+            kept += 1
+    return kept
 
 
 def regular_series(degrees: Sequence[int], variables: int, last: int) -> list[int]:

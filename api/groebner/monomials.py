@@ -1,8 +1,9 @@
 """Monomials packed into keys of a few 64-bit words.
 
-From the most significant end, a key holds minus the degree and then the exponents of x_n, …, x_1. No field
-straddles two words. So the key of a product is the sum of the keys, word by word, and ascending keys
-are descending in DRL. The homogenizing variable is not stored: in degree d its exponent is d − deg.
+For DRL a key holds, from its most significant end, minus the degree and then the exponents of x_n, …, x_1.
+For LEX it is minus the exponents of x_1, …, x_n. No field straddles two words. So the key of a product is the
+sum of the keys, word by word, and ascending keys are descending monomials. The homogenizing variable is not
+stored: in degree d its exponent is d − deg.
 """
 
 import numpy as np
@@ -16,35 +17,37 @@ _WORD_BITS = 63  # the sign is left to the degree
 class Encoding:
     """Keys for the monomials up to `most_degree`, which is at least the degree that was asked for."""
 
-    def __init__(self, variables: int, degree: int) -> None:
-        fields = variables + 1
+    def __init__(self, variables: int, degree: int, order: str) -> None:
+        graded = order == "drl"
+        fields = variables + graded
         self.words = -(-fields // (_WORD_BITS // max(degree, 1).bit_length()))
         per_word = -(-fields // self.words)
         width = min(_WORD_BITS // per_word, 30)
         self.most_degree = (1 << width) - 1
-        # Of x_1 … x_n, and then of the degree.
-        places = np.arange(variables, -1, -1)
+        places = np.arange(variables, 0, -1) if graded else np.arange(variables)
         self.word_of = places // per_word
         self.shift_of = (per_word - 1 - places % per_word) * width
+        self.sign = 1 if graded else -1
+        self._degree_weight = graded << (per_word - 1) * width
 
     def encode(self, exponents: Array) -> Array:
         keys = np.zeros((len(exponents), self.words), np.int64)
-        _encode(np.array(exponents, np.int32, order="C"), self.word_of, self.shift_of, keys)
+        weights = self.sign << self.shift_of
+        _encode(np.array(exponents, np.int32, order="C"), self.word_of, weights, self._degree_weight, keys)
         return keys
 
     def decode(self, keys: Array) -> Array:
-        return (keys[:, self.word_of[:-1]] >> self.shift_of[:-1] & self.most_degree).astype(
+        return ((self.sign * keys)[:, self.word_of] >> self.shift_of & self.most_degree).astype(
             np.int32, order="C"
         )
 
 
 @jit
-def _encode(exponents: Array, word_of: Array, shift_of: Array, keys: Array) -> None:
+def _encode(exponents: Array, word_of: Array, weights: Array, degree_weight: int, keys: Array) -> None:
     for i in range(len(exponents)):
         for v in range(exponents.shape[1]):
-            exponent = np.int64(exponents[i, v])
-            keys[i, word_of[v]] += exponent << shift_of[v]
-            keys[i, 0] -= exponent << shift_of[-1]
+            keys[i, word_of[v]] += exponents[i, v] * weights[v]
+            keys[i, 0] -= exponents[i, v] * degree_weight
 
 
 def ascending(keys: Array) -> Array:

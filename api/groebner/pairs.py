@@ -10,7 +10,8 @@ import numpy as np
 
 from ..engine.arrays import Array, packed_bits
 from ..engine.jit import jit
-from ..polynomials.polynomial import drl_order
+from ..engine.limits import check_time
+from ..polynomials.polynomial import descending
 
 # A lead is redundant if an earlier one divides it, and retired once a later one does.
 REDUNDANT, ACTIVE, RETIRED = range(3)
@@ -42,6 +43,7 @@ class Pairs:
         self._masks = _masks(self.leads)
         self._pruned = -1
         while at < len(self.leads):
+            check_time()
             found = np.empty((16 * len(self.leads), 2), np.int64)
             at, count = _update(self._masks, self.states, at, found)
             self._pairs = np.concatenate([self._pairs, found[:count]])
@@ -65,7 +67,7 @@ class Pairs:
         if part == "fallen":
             due &= (self.leads[self._pairs, -1] > 0).any(axis=1)
         elif part == "smallest":
-            due[np.flatnonzero(due)[drl_order(self._lcms(self._pairs[due]))[:-SMALLEST_PAIRS]]] = False
+            due[np.flatnonzero(due)[descending(self._lcms(self._pairs[due]))[:-SMALLEST_PAIRS]]] = False
         pairs = self._pairs[due]
         self._drop(due)
         return pairs, self._lcms(pairs)

@@ -6,22 +6,26 @@ fallen rows are fed back at once. Leads have the exponent of t as their last col
 """
 
 import copy
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks import MOST_DEGREE
+from ..engine.arithmetic import negate_array
 from ..engine.arrays import Array
-from ..engine.plan import Plan
-from ..engine.select import Selection
-from ..engine.span import Sampler, reduced_span
+from ..engine.errors import LimitError
+from ..engine.limits import check_degree
+from ..engine.span import reduced_sources, reduced_span
 from ..polynomials.system import System
 from .divisors import build_trie, find_divisors
 from .monomials import distinct_rows
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
-from .progress import Progress, ProgressCallback
+from .progress import Progress
 from .schedule import make_plan
 from .store import Store
-from .symbolic import close
+from .symbolic import DegreeExceeded, close
+from .work import Work
 
 
 @dataclass(frozen=True)
@@ -33,18 +37,17 @@ class Found:
 
 
 class Run:
-    def __init__(
-        self, system: System, selection: Selection, sampler: Sampler, progress: ProgressCallback | None
-    ) -> None:
-        self.store = Store(selection, len(system.variables))
+    def __init__(self, system: System, work: Work, order: str = "drl") -> None:
+        self.store = Store(work.selection, len(system.variables), order)
         self.stage = "homogenized"
-        self._sampler = sampler
-        self._progress = progress
-        self._inputs = self.store.add_polynomials(system)
+        self.work = work
+        self.inputs = self.store.add_polynomials(system)
         # Elements that are still to be reduced by the basis: inputs, and rows whose lead was not minimal.
-        self._loose = self._inputs
+        self._loose = self.inputs
         self._pairs = Pairs(len(system.variables) + 1)
         self._members = np.zeros(0, np.int64)  # the element behind each lead of `_pairs`
+        self._trie_for: Array | None = None
+        self._last_trie: Array = self._members
 
     def fork_affine(self) -> "Run":
         """An independent copy that goes on without t. No lead so far may have t in it."""
@@ -76,15 +79,15 @@ class Run:
     def restart(self, elements: Array, check_inputs: bool) -> None:
         """Start afresh from elements of the ideal that are a Gröbner basis of what they generate."""
         self._pairs = Pairs(self._pairs.leads.shape[1])
-        self._members = self._loose = self._members[:0]
+        self._members = self._loose = np.zeros(0, np.int64)
         self.add(elements)
         self._pairs.clear()
         if check_inputs:
-            self._loose = self._inputs
+            self._loose = self.inputs
 
     def next_degree(self) -> int | None:
         """The least degree with something to reduce. None means that the basis is complete."""
-        degrees = self.store.leads[self._loose].sum(axis=1).tolist()
+        degrees = self.store.degrees[self._loose].tolist()
         paired = self._pairs.least_degree()
         return min(degrees if paired is None else [paired, *degrees], default=None)
 
@@ -95,13 +98,14 @@ class Run:
         """
         store = self.store
         pairs, lcms = self._pairs.take(degree, part)
-        due = (store.leads[self._loose].sum(axis=1) == degree) & (part == "all")
+        due = (store.degrees[self._loose] == degree) & (part == "all")
         loose, self._loose = self._loose[due], self._loose[~due]
         nothing = np.zeros(0, np.int64)
         if enough == 0 or len(pairs) + len(loose) == 0:
             return Found(nothing, True)
 
         # Both halves of a pair are reduced, except one that is itself the reducer of their lcm.
+        check_degree(degree)
         store.reach(degree)
         trie = self._trie()
         halves = self._members[pairs]
@@ -121,10 +125,10 @@ class Run:
         del closure
 
         def report(reduced: int, found: int) -> None:
-            if self._progress is not None:
-                self._progress(Progress(self.stage, degree, plan.columns, reduced, found))
+            if self.work.progress is not None:
+                self.work.progress(Progress(self.stage, degree, plan.columns, reduced, found))
 
-        span = reduced_span(store.backend, store.pool, plan, self._sampler, enough=enough, report=report)
+        span = reduced_span(store.backend, store.pool, plan, self.work.sampler, enough=enough, report=report)
         form, keys = span.form, keys[plan.outputs]
         if form.rank == 0:
             return Found(nothing, span.proved)
@@ -134,14 +138,36 @@ class Run:
             store.add(keys[pivots], keys[form.free], tails, np.searchsorted(form.free, pivots)), span.proved
         )
 
-    def plan_tails(self, elements: Array) -> tuple[Plan, Array]:
-        """A plan for minus the normal forms of the tails of `elements`, and the keys of its outputs."""
+    def remainders(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, Iterator[Array]]:
+        """The normal forms of the multiples of `elements` that have the monomials `leads`, or of their tails.
+
+        Return the monomials that can occur, descending, and batches of rows of coefficients.
+        """
         store = self.store
-        degree = int(store.leads[elements].sum(axis=1).max())
-        closure = close(store, self._trie(), degree, elements, store.lead_keys[elements], store.lead_keys[:0])
-        plan = make_plan(store, closure, None)
-        return plan, closure.keys[plan.outputs]
+        degree = int((leads.sum(axis=1) - store.leads[elements].sum(axis=1) + store.degrees[elements]).max())
+        while True:
+            # In LEX a reducer can raise the degree, and the keys must hold what it leads to.
+            store.reach(degree + (0 if store.order == "drl" else int(store.degrees.max())))
+            keys = store.encoding.encode(leads)
+            columns, lead_columns = distinct_rows(keys) if whole else (keys[:0], None)
+            try:
+                closure = close(store, self._trie(), degree, elements, keys, columns)
+                break
+            except DegreeExceeded:
+                if degree >= MOST_DEGREE:
+                    raise LimitError(f"a LEX reduction passes degree {MOST_DEGREE:,}") from None
+                degree = min(2 * degree, MOST_DEGREE)
+        plan, backend = make_plan(store, closure, lead_columns), store.backend
+        batches = reduced_sources(backend, store.pool.load(plan), len(elements))
+        rows = (negate_array(backend.field, backend.download(batch)) for batch in batches)
+        return store.encoding.decode(closure.keys[plan.outputs]), rows
+
+    def standard(self, monomials: Array) -> Array:
+        """Which monomials no lead divides."""
+        return find_divisors(self._trie(), np.pad(monomials, ((0, 0), (0, 1)))) < 0
 
     def _trie(self) -> Array:
-        basis = self.basis
-        return build_trie(self.leads, basis, self.store.tail_terms[basis] <= 1)
+        if self._trie_for is not self._members:
+            basis, self._trie_for = self.basis, self._members
+            self._last_trie = build_trie(self.leads, basis, self.store.tail_terms[basis] <= 1)
+        return self._last_trie

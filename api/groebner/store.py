@@ -17,10 +17,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..engine.arithmetic import multiply_arrays
 from ..engine.arrays import Array
-from ..engine.field import multiply_arrays
+from ..engine.limits import require_memory
 from ..engine.select import Selection
-from ..polynomials.polynomial import Polynomial
+from ..polynomials.polynomial import Polynomial, in_order
 from .grouping import group_rows
 from .monomials import Encoding, distinct_rows
 
@@ -29,17 +30,18 @@ INPUT_BATCH = 256
 
 
 class Store:
-    def __init__(self, selection: Selection, variables: int) -> None:
+    def __init__(self, selection: Selection, variables: int, order: str) -> None:
         self._selection = selection
         self.backend = backend = selection.backend
         self._field = backend.field
         self.variables = variables
+        self.order = order
         self.pool = backend.new_pool()
-        self.encoding = Encoding(variables, 1)
+        self.encoding = Encoding(variables, 1, order)
         # For each element. Its offset is that of its row in the pool.
         self.leads = np.zeros((0, variables), np.int32)
         self.lead_keys = self.encoding.encode(self.leads)
-        self.group = self.start = self.offset = self.tail_terms = np.zeros(0, np.int64)
+        self.degrees = self.group = self.start = self.offset = self.tail_terms = np.zeros(0, np.int64)
         # The support of group g is support_keys[support_bounds[g] : support_bounds[g + 1]].
         self.support_keys = self.lead_keys
         self.support_bounds = np.zeros(1, np.int64)
@@ -58,7 +60,7 @@ class Store:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""
         if degree > self.encoding.most_degree:
             supports = self.encoding.decode(self.support_keys)
-            self.encoding = Encoding(self.variables, degree)
+            self.encoding = Encoding(self.variables, degree, self.order)
             self.support_keys = self.encoding.encode(supports)
             self.lead_keys = self.encoding.encode(self.leads)
 
@@ -82,7 +84,13 @@ class Store:
         ends = len(self.support_keys) + np.cumsum([len(keys) for keys in supports])
         self.support_bounds = np.concatenate([self.support_bounds, ends])
         self.support_keys = np.concatenate([self.support_keys, *supports])
-        self.leads = np.concatenate([self.leads, self.encoding.decode(lead_keys)])
+        leads = self.encoding.decode(lead_keys)
+        degrees = leads.sum(axis=1)
+        if self.order != "drl":
+            heights = self.encoding.decode(support).sum(axis=1)
+            degrees = np.maximum(degrees, [heights[tail != 0].max(initial=0) for tail in tails])
+        self.leads = np.concatenate([self.leads, leads])
+        self.degrees = np.concatenate([self.degrees, degrees])
         self.lead_keys = np.concatenate([self.lead_keys, lead_keys])
         self.group = np.concatenate([self.group, group])
         self.start = np.concatenate([self.start, start])
@@ -92,20 +100,27 @@ class Store:
 
     def add_polynomials(self, polynomials: Sequence[Polynomial]) -> Array:
         """Store monic multiples of non-zero polynomials, and return their numbers."""
-        first = len(self.leads)
-        self.reach(max((f.degree for f in polynomials), default=0))
-        for at in range(0, len(polynomials), INPUT_BATCH):
-            batch = polynomials[at : at + INPUT_BATCH]
-            support, columns = distinct_rows(
-                self.encoding.encode(np.concatenate([f.exponents for f in batch]))
-            )
-            sizes = np.array([len(f.coefficients) for f in batch])
-            owners = np.repeat(np.arange(len(batch)), sizes)
-            scales = np.array([self._field.inverse(int(f.coefficients[0])) for f in batch])
-            tails = np.zeros((len(batch), len(support)), self._field.dtype)
-            coefficients = np.concatenate([f.coefficients for f in batch])
-            tails[owners, columns] = multiply_arrays(self._field, coefficients, scales[owners])
-            leads = columns[np.cumsum(sizes) - sizes]
-            tails[np.arange(len(batch)), leads] = 0
-            self.add(support[leads], support, tails, leads + 1)
-        return np.arange(first, len(self.leads))
+        degrees = np.array([f.degree for f in polynomials], np.int64)
+        self.reach(int(degrees.max(initial=0)))
+        numbers = np.empty(len(degrees), np.int64)
+        # Degrees stay apart. In LEX, the terms of a higher one could lie below the lead of a lower one.
+        for degree in np.unique(degrees):
+            same = np.flatnonzero(degrees == degree)
+            for at in range(0, len(same), INPUT_BATCH):
+                chosen = same[at : at + INPUT_BATCH]
+                numbers[chosen] = self._add_batch([in_order(polynomials[k], self.order) for k in chosen])
+        return numbers
+
+    def _add_batch(self, batch: list[Polynomial]) -> Array:
+        field = self._field
+        support, columns = distinct_rows(np.concatenate([self.encoding.encode(f.exponents) for f in batch]))
+        sizes = np.array([len(f.coefficients) for f in batch])
+        owners = np.repeat(np.arange(len(batch)), sizes)
+        scales = np.array([field.inverse(int(f.coefficients[0])) for f in batch], field.dtype)
+        require_memory(2 * len(batch) * len(support) * field.dtype.itemsize, "the input, made dense,")
+        tails = np.zeros((len(batch), len(support)), field.dtype)
+        coefficients = np.concatenate([f.coefficients for f in batch])
+        tails[owners, columns] = multiply_arrays(field, coefficients, scales[owners])
+        leads = columns[np.cumsum(sizes) - sizes]
+        tails[np.arange(len(batch)), leads] = 0
+        return self.add(support[leads], support, tails, leads + 1)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..engine.arrays import Array, grown
 from ..engine.jit import jit
+from ..engine.limits import check_time, require_memory
 from .divisors import find_divisor
 from .monomials import hash_table, intern
 from .store import Store
@@ -21,6 +22,13 @@ ELEMENT, COLUMN, BLOCK = range(3)
 BASE, FILLED, SIZE = range(3)
 # The counters of a search.
 _COLUMNS, _ROWS, _BLOCKS, _TARGETS, _COLUMNS_DONE, _ROWS_DONE = range(6)
+_PAUSED, _FINISHED, _TOO_HIGH = range(3)
+# Columns and targets that one compiled call handles, in about a tenth of a second, before Python can react.
+SLICE = 2_000_000
+
+
+class DegreeExceeded(Exception):
+    """A column is above the given degree. Only LEX reduction without t can do that."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +53,9 @@ def close(store: Store, trie: Array, degree: int, elements: Array, leads: Array,
     rows = np.zeros((sources, 3), np.int64)
     rows[:, ELEMENT] = elements
     blocks, block_keys = np.zeros((0, 3), np.int64), np.zeros((0, encoding.words + 1), np.int64)
-    finished = False
-    while not finished:
+    status = _PAUSED
+    while status == _PAUSED:
+        check_time()
         if counters[_COLUMNS] + widest >= len(keys):
             keys = grown(keys, 4 * int(counters[_COLUMNS]) + 2 * widest + 256)
             rows = grown(rows, sources + len(keys))
@@ -56,13 +65,17 @@ def close(store: Store, trie: Array, degree: int, elements: Array, leads: Array,
             block_table = hash_table(block_keys, int(counters[_BLOCKS]))
         if counters[_TARGETS] + widest >= len(targets):
             targets = grown(targets[: counters[_TARGETS]], 4 * int(counters[_TARGETS]) + 64 * widest + 256)
-        finished = _search(
+        # What a plan will be made of, beyond this.
+        require_memory(4 * int(counters[_TARGETS]) + 64 * int(counters[_COLUMNS]), "the column maps")
+        status = _search(
             (store.lead_keys, store.group, store.start, store.support_keys, store.support_bounds),
-            (trie, encoding.word_of, encoding.shift_of, encoding.most_degree, degree),
+            (trie, encoding.word_of, encoding.shift_of, encoding.sign, encoding.most_degree, degree),
             (keys, table, rows, blocks, block_keys, block_table, targets),
             leads,
             counters,
         )
+    if status == _TOO_HIGH:
+        raise DegreeExceeded
     used_columns, used_rows, used_blocks, used_targets = counters[:4]
     return Closure(
         keys[:used_columns], sources, rows[:used_rows], blocks[:used_blocks], targets[:used_targets]
@@ -72,25 +85,32 @@ def close(store: Store, trie: Array, degree: int, elements: Array, leads: Array,
 @jit
 def _search(
     store: tuple[Array, Array, Array, Array, Array],
-    lookup: tuple[Array, Array, Array, int, int],
+    lookup: tuple[Array, Array, Array, int, int, int],
     buffers: tuple[Array, Array, Array, Array, Array, Array, Array],
     source_leads: Array,
     counters: Array,
-) -> bool:
-    """Go on until the search ends (True), or until a buffer might overflow (False)."""
+) -> int:
+    """Go on until the search ends, a buffer might overflow, or a slice of the work is done."""
     lead_keys, group, start, support_keys, bounds = store
-    trie, word_of, shift_of, mask, degree = lookup
+    trie, word_of, shift_of, sign, mask, degree = lookup
     keys, table, rows, blocks, block_keys, block_table, targets = buffers
-    words, variables = keys.shape[1], len(word_of) - 1
+    words, variables = keys.shape[1], len(word_of)
     multiplier, key = np.empty(words + 1, np.int64), np.empty(words, np.int64)
     exponents = np.empty(variables + 1, np.int64)
+    work = 0
     while counters[_ROWS_DONE] < counters[_ROWS] or counters[_COLUMNS_DONE] < counters[_COLUMNS]:
+        if work > SLICE:
+            return _PAUSED
         row = counters[_ROWS_DONE]
         if row == counters[_ROWS]:
             column = counters[_COLUMNS_DONE]
+            exponents[variables] = degree
             for v in range(variables):
-                exponents[v] = keys[column, word_of[v]] >> shift_of[v] & mask
-            exponents[variables] = degree + (keys[column, 0] >> shift_of[variables])
+                exponents[v] = sign * keys[column, word_of[v]] >> shift_of[v] & mask
+                exponents[variables] -= exponents[v]
+            if exponents[variables] < 0:
+                return _TOO_HIGH
+            work += variables
             reducer = find_divisor(trie, exponents)
             if reducer >= 0:
                 rows[row, ELEMENT], rows[row, COLUMN] = reducer, column
@@ -106,7 +126,7 @@ def _search(
             or counters[_TARGETS] + size > len(targets)
             or counters[_BLOCKS] == len(blocks)
         ):
-            return False
+            return _PAUSED
         is_source = row < len(source_leads)
         for w in range(words):
             lead = source_leads[row, w] if is_source else keys[rows[row, COLUMN], w]
@@ -123,7 +143,8 @@ def _search(
                 key[w] = multiplier[w] + support_keys[first + position, w]
             targets[base + position] = target = intern(keys, table, key, columns)
             columns += target == columns
+        work += max(blocks[block, FILLED] - start[element], 1)
         blocks[block, FILLED] = min(blocks[block, FILLED], start[element])
         counters[_COLUMNS] = columns
         counters[_ROWS_DONE] += 1
-    return True
+    return _FINISHED

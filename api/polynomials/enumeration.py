@@ -19,9 +19,13 @@ class Enumeration:
         for k in range(1, variables):
             self._below[k] = np.cumsum(self._below[k - 1])
 
+    @staticmethod
+    def size(variables: int, degree: int) -> int:
+        return comb(variables + degree, degree) if degree >= 0 else 0
+
     def count(self, degree: int) -> int:
         """The number of monomials up to a degree."""
-        return comb(self._variables + degree, degree) if degree >= 0 else 0
+        return self.size(self._variables, degree)
 
     def descending(self, lowest: int, highest: int) -> Array:
         """The exponents of the monomials with a degree in this range, the largest first."""

@@ -1,28 +1,45 @@
 """A polynomial as arrays of exponents and coefficients."""
 
+import operator
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..checks import integer
+from ..checks import MOST_DEGREE, integer
+from ..engine.arithmetic import multiply_arrays, negate_array, sum_all, sum_runs
 from ..engine.arrays import Array
 from ..engine.errors import InputError
-from ..engine.field import Field, multiply_arrays, sum_runs
+from ..engine.field import Field
+from ..engine.limits import check_time, require_memory
 from .ring import Ring
+
+# Products of terms, or values of terms, that are held at once.
+BATCH = 1 << 20
 
 
 class Polynomial:
-    """An immutable polynomial, with its terms in decreasing DRL order. A `System` makes them."""
+    """An immutable polynomial. A `System` makes them, and +, −, * and ** make more.
 
-    __slots__ = ("_coefficients", "_monomials", "_picks", "_ring")
+    Terms are in decreasing DRL order, except in a LEX basis. The order takes no part in comparisons.
+    """
 
-    def __init__(self, ring: Ring, monomials: Array, coefficients: Array, picks: Array | None = None) -> None:
+    __slots__ = ("_coefficients", "_monomials", "_order", "_picks", "_ring")
+
+    def __init__(
+        self,
+        ring: Ring,
+        monomials: Array,
+        coefficients: Array,
+        picks: Array | None = None,
+        order: str = "drl",
+    ) -> None:
         # The polynomials of a basis share one table of monomials, and each picks its rows.
         self._ring = ring
         self._monomials = monomials
         self._picks = picks
         self._coefficients = coefficients
+        self._order = order
 
     @property
     def field(self) -> Field:
@@ -52,33 +69,82 @@ class Polynomial:
     @property
     def degree(self) -> int:
         """The total degree; −1 for zero."""
-        return sum(self.leading_monomial) if self else -1
+        if self._order == "drl" and self:
+            return sum(self.leading_monomial)
+        return int(self.exponents.sum(axis=1).max(initial=-1))
 
     @property
     def is_homogeneous(self) -> bool:
-        return not self or int(self.exponents[-1].sum()) == self.degree
+        return bool((self.exponents.sum(axis=1) == self.degree).all())
+
+    def monic(self) -> "Polynomial":
+        return scaled(self, self.field.inverse(int(self._coefficients[0]))) if self else self
 
     def evaluate(self, point: Sequence[int]) -> int:
         """The value at a point, whose coordinates are field elements."""
-        field = self.field
-        if len(point) != len(self.variables):
-            raise InputError(f"a point needs {len(self.variables)} coordinates, not {len(point)}")
-        values = self._coefficients
-        for coordinate, exponents in zip(point, self.exponents.T, strict=True):
-            square = integer(coordinate, "a coordinate")
-            if field.degree > 1 and not 0 <= square < field.order:
-                raise InputError(f"the coordinate {square} is not an element of {field}")
-            square %= field.order
-            for bit in range(int(exponents.max(initial=0)).bit_length()):
-                values = np.where(exponents >> bit & 1, multiply_arrays(field, values, square), values)
-                square = field.multiply(square, square)
-        return int(sum_runs(field, values, np.array([0]))[0]) if self else 0
+        return int(values_at(self, checked_points(self._ring, [point]))[0])
 
     def __bool__(self) -> bool:
         return len(self._coefficients) > 0
 
+    def _operand(self, other: Any) -> "Polynomial | None":
+        """As in text, an integer is an element of the prime field."""
+        if isinstance(other, Polynomial):
+            if other._ring != self._ring:
+                raise InputError("the two polynomials differ in their field or their variables")
+            return other
+        if hasattr(other, "__index__"):
+            return constant(self._ring, operator.index(other) % self.field.characteristic)
+        return None
+
+    def __add__(self, other: "Polynomial | int") -> "Polynomial":
+        g = self._operand(other)
+        return NotImplemented if g is None else total(self._ring, [self, g])
+
+    def __neg__(self) -> "Polynomial":
+        return Polynomial(
+            self._ring,
+            self._monomials,
+            negate_array(self.field, self._coefficients),
+            self._picks,
+            self._order,
+        )
+
+    def __sub__(self, other: "Polynomial | int") -> "Polynomial":
+        g = self._operand(other)
+        return NotImplemented if g is None else self + -g
+
+    def __rsub__(self, other: int) -> "Polynomial":
+        return -self + other
+
+    def __mul__(self, other: "Polynomial | int") -> "Polynomial":
+        g = self._operand(other)
+        if g is None:
+            return NotImplemented
+        if self.degree + g.degree > MOST_DEGREE:
+            raise InputError(f"the product passes the limit of degree {MOST_DEGREE:,}")
+        result, left, right = constant(self._ring, 0), self.exponents, g.exponents
+        step = BATCH // (right.size + 1) + 1
+        for at in range(0, len(left), step):
+            check_time()
+            require_memory(4 * result.exponents.nbytes, "a product of polynomials")
+            exponents = (left[at : at + step, None] + right).reshape(-1, right.shape[1])
+            products = multiply_arrays(self.field, self._coefficients[at : at + step, None], g._coefficients)
+            result = total(self._ring, [result, Polynomial(self._ring, exponents, products.ravel())])
+        return result
+
+    def __pow__(self, exponent: int) -> "Polynomial":
+        result = constant(self._ring, 1)
+        for bit in f"{integer(exponent, 'the exponent', 0):b}":
+            result = result * result * self if bit == "1" else result * result
+        return result
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
     def _identity(self) -> tuple[Any, ...]:
-        return self._ring, self.exponents.tobytes(), self._coefficients.tobytes()
+        f = in_order(self, "drl")
+        return self._ring, f.exponents.tobytes(), tuple(f._coefficients.tolist())
 
     def __eq__(self, other: object) -> bool:
         return self._identity() == other._identity() if isinstance(other, Polynomial) else NotImplemented
@@ -102,18 +168,90 @@ def _read_only(array: Array) -> Array:
     return view
 
 
-def drl_order(exponents: Array) -> Array:
+def descending(exponents: Array, order: str = "drl") -> Array:
     """The permutation that sorts monomials from the largest to the smallest."""
-    return np.lexsort((*exponents.T, -exponents.sum(axis=1)))
+    return np.lexsort((*exponents.T, -exponents.sum(axis=1)) if order == "drl" else -exponents.T[::-1])
+
+
+def in_order(f: Polynomial, order: str) -> Polynomial:
+    if f._order == order:
+        return f
+    exponents = f.exponents
+    places = descending(exponents, order)
+    return Polynomial(f._ring, exponents[places], f._coefficients[places], None, order)
 
 
 def from_terms(ring: Ring, exponents: Array, coefficients: Array) -> Polynomial:
     """The sum of terms in any order. The coefficients are field elements."""
-    order = drl_order(exponents)
+    order = descending(exponents)
     exponents = exponents[order].astype(np.int32, copy=False)
     coefficients = coefficients[order].astype(ring.field.dtype, copy=False)
-    if len(order):
-        starts = np.flatnonzero(np.concatenate([[True], (exponents[1:] != exponents[:-1]).any(axis=1)]))
-        sums = sum_runs(ring.field, coefficients, starts)
-        exponents, coefficients = exponents[starts[sums != 0]], sums[sums != 0]
-    return Polynomial(ring, exponents, coefficients)
+    starts = np.flatnonzero(np.concatenate([[True], (exponents[1:] != exponents[:-1]).any(axis=1)]))
+    if len(starts) < len(order):
+        exponents, coefficients = exponents[starts], sum_runs(ring.field, coefficients, starts)
+    kept = coefficients != 0
+    return Polynomial(ring, exponents[kept], coefficients[kept])
+
+
+def from_row(ring: Ring, monomials: Array, row: Array, order: str = "drl") -> Polynomial:
+    """The polynomial with a coefficient, perhaps zero, for each of some monomials that descend."""
+    picks = np.flatnonzero(row).astype(np.int32)
+    return Polynomial(ring, monomials, row[picks], picks, order)
+
+
+def constant(ring: Ring, element: int) -> Polynomial:
+    return from_row(ring, np.zeros((1, len(ring.variables)), np.int32), np.array([element], ring.field.dtype))
+
+
+def variable(ring: Ring, index: int) -> Polynomial:
+    return Polynomial(ring, np.eye(1, len(ring.variables), index, np.int32), np.ones(1, ring.field.dtype))
+
+
+def scaled(f: Polynomial, element: int) -> Polynomial:
+    if element == 0:
+        return constant(f._ring, 0)
+    return Polynomial(
+        f._ring, f._monomials, multiply_arrays(f.field, f._coefficients, element), f._picks, f._order
+    )
+
+
+def total(ring: Ring, polynomials: Sequence[Polynomial]) -> Polynomial:
+    parts = [constant(ring, 0), *polynomials]
+    return from_terms(
+        ring, np.concatenate([f.exponents for f in parts]), np.concatenate([f.coefficients for f in parts])
+    )
+
+
+def checked_points(ring: Ring, points: Any) -> Array:
+    """A user's points as rows of field elements."""
+    field, n = ring.field, len(ring.variables)
+    rows = []
+    for point in points:
+        if not hasattr(point, "__len__") or len(point) != n:
+            raise InputError(f"a point needs {n} coordinates, which {point!r} does not have")
+        rows.append([integer(x, "a coordinate") for x in point])
+        if field.degree > 1 and not all(0 <= x < field.order for x in rows[-1]):
+            raise InputError(f"the point {point!r} has a coordinate that is not an element of {field}")
+    return np.array([[x % field.order for x in row] for row in rows], field.dtype).reshape(len(rows), n)
+
+
+def monomial_values(field: Field, exponents: Array, points: Array) -> Array:
+    """monomials × points."""
+    values = np.ones((len(exponents), len(points)), field.dtype)
+    for square, powers in zip(points.T, exponents.T, strict=True):
+        for bit in range(int(powers.max(initial=0)).bit_length()):
+            square = multiply_arrays(field, square, square) if bit else square
+            rows = np.flatnonzero(powers >> bit & 1)
+            values[rows] = multiply_arrays(field, values[rows], square)
+    return values
+
+
+def values_at(f: Polynomial, points: Array) -> Array:
+    field, exponents = f.field, f.exponents
+    step = BATCH // (len(exponents) + 1) + 1
+    values = np.zeros(len(points), field.dtype)
+    for at in range(0, len(points), step):
+        check_time()
+        terms = monomial_values(field, exponents, points[at : at + step])
+        values[at : at + step] = sum_all(field, multiply_arrays(field, f.coefficients[:, None], terms))
+    return values

@@ -7,10 +7,11 @@ from typing import Any, overload
 
 import numpy as np
 
-from ..checks import MOST_DEGREE
+from ..checks import MOST_DEGREE, integer
+from ..elements import field_elements, integer_array
 from ..engine.errors import InputError
 from ..engine.field import Field
-from ..fields import FieldLike, as_field, field_elements, integer_array
+from ..fields import FieldLike, as_field, prime_power
 from ..formats.expression import Parser
 from .polynomial import Polynomial, from_terms
 from .ring import Ring, make_ring
@@ -80,6 +81,15 @@ class System(Sequence[Polynomial]):
             raise InputError(f"the field equations of {self.field} pass the limit of degree {MOST_DEGREE:,}")
         return System([*self, *(f"{x}^{q} - {x}" for x in self.variables)], self.variables, self.field)
 
+    def with_fake_weil_descent(self, q: int | None = None) -> "System":
+        """F followed by x1^q − x2, …, xn^q − x1, for a power q of the characteristic p; by default p."""
+        p, names = self.field.characteristic, self.variables
+        q = p if q is None else integer(q, "q", 2)
+        if prime_power(q)[0] != p or q > MOST_DEGREE:
+            raise InputError(f"q must be a power of {p} that is at most {MOST_DEGREE:,}, not {q}")
+        cycle = [f"{x}^{q} - {y}" for x, y in zip(names, names[1:] + names[:1], strict=True)]
+        return System([*self, *cycle], names, self.field)
+
     @overload
     def __getitem__(self, index: int) -> Polynomial: ...
     @overload
@@ -130,7 +140,7 @@ def _convert(parser: Parser, given: PolynomialLike, place: str) -> Polynomial:
             raise InputError(f"{place} is over {given.field}, not over {ring.field}")
         if given.variables != ring.variables:
             given = Parser(Ring(given.field, ring.variables)).polynomial(str(given), place)
-        return Polynomial(ring, given._monomials, given._coefficients, given._picks)
+        return Polynomial(ring, given._monomials, given._coefficients, given._picks, given._order)
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise InputError(
             f"{place} must be text or a pair (exponents, coefficients), not {type(given).__name__}"

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..backend import Backend
 from ..errors import BackendError
-from ..field import Field, inverse_table, product_table
+from ..field import Field
 from ..selftest import product_is_exact
 from . import leaves, products, random
 from .kernels import Kernels, choose_scheme, compile_kernels
@@ -65,7 +65,9 @@ class CpuBackend(Backend[CpuMatrix]):
         return self._layout.take_columns(matrix, columns)
 
     def stack(self, matrices: Sequence[CpuMatrix]) -> CpuMatrix:
-        return CpuMatrix(np.concatenate([matrix.data for matrix in matrices]), matrices[0].columns)
+        result = self._layout.zeros(sum(matrix.rows for matrix in matrices), matrices[0].columns)
+        np.concatenate([matrix.data for matrix in matrices], out=result.data)
+        return result
 
     def subtract_product(self, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
         products.subtract_product(self._kernels, self.threads, c, a, b)
@@ -78,7 +80,7 @@ class CpuBackend(Backend[CpuMatrix]):
         elif field.degree == 1:
             leaves.eliminate_residues(data.view(field.dtype), pivots, field.order)
         else:
-            leaves.eliminate_bytes(data, pivots, product_table(field), inverse_table(field), field.degree)
+            leaves.eliminate_binary(data.view(field.dtype), pivots, field.modulus, field.degree)
         kept = pivots >= 0
         return pivots[kept], CpuMatrix(data[kept], matrix.columns)
 

@@ -1,4 +1,4 @@
-"""Product kernels for GF(2) and GF(2^k), k ≤ 8.
+"""Product kernels for GF(2) and GF(2^k), k ≤ 32.
 
 Addition is XOR, so nothing can overflow, and a wide strip is the same as a narrow one.
 """
@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from llvmlite import ir
 
+from ..arithmetic import product_table
 from ..arrays import Array
-from ..field import Field, product_table
+from ..field import Field
 from .emitter import I1, I8, I16, I64, Emitter, Value, constant, vector
 from .tiers import Tier
 from .tiling import CACHE_LINE, Scheme
@@ -43,8 +44,8 @@ class _Binary(Scheme):
         return [e.read(self.sum_type, sources, v * self.tier.vector_bytes) for v in range(count)]
 
 
-def _nibbles(e: Emitter, entries: Value) -> list[Value]:
-    return [e.and_(entries, constant(entries, 15)), e.lshr(entries, constant(entries, 4))]
+def _nibbles(e: Emitter, entries: Value, count: int = 2) -> list[Value]:
+    return [e.and_(e.lshr(entries, constant(entries, 4 * k)), constant(entries, 15)) for k in range(count)]
 
 
 class _FourRussians(_Binary):
@@ -91,30 +92,32 @@ class BitTables(_FourRussians):
         return [self._offsets(e, indices, self.wide_bytes)]
 
 
-class ByteTables(_FourRussians):
-    """GF(2^k) on any CPU. The strips of a row's two tables are its source times 1, a, …, a^7."""
+class NibbleTables(_FourRussians):
+    """GF(2^k) on any CPU. Each nibble of a coefficient has a table, from the source times 1, a, …"""
 
-    planes = 2
-    most_depth = _FourRussians.steps // planes
+    def __init__(self, field: Field, tier: Tier) -> None:
+        super().__init__(field, tier)
+        self.planes = -(-field.degree // 4)
+        self.most_depth = -(-self.steps // self.planes)
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
-        multiples = list(strips)
-        for _ in range(7):
+        field, multiples = self.field, list(strips)
+        for _ in range(4 * self.planes - 1):
             last = multiples[-1]
             doubled = e.add(last, last)
-            carries = e.icmp_unsigned(">=", last, constant(last, self.field.order // 2))
+            reduced = e.xor(doubled, constant(last, field.modulus % 2**self.entry_bits))
             multiples.append(
-                e.select(carries, e.xor(doubled, constant(last, self.field.modulus & 255)), doubled)
+                e.select(e.icmp_unsigned(">=", last, constant(last, field.order // 2)), reduced, doubled)
             )
-        self._write_table(e, multiples[:4], out)
-        self._write_table(e, multiples[4:], e.at(out, self.source_bytes))
+        for plane in range(self.planes):
+            self._write_table(e, multiples[4 * plane : 4 * plane + 4], e.at(out, plane * self.source_bytes))
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
-        return [self._offsets(e, nibble, self.wide_bytes) for nibble in _nibbles(e, rows[0])]
+        return [self._offsets(e, nibble, self.wide_bytes) for nibble in _nibbles(e, rows[0], self.planes)]
 
 
 class _Multipliers(_Binary):
-    """GF(2^k), with a constant table that says how to multiply by each element."""
+    """GF(2^k), k ≤ 8, with a constant table that says how to multiply by each element."""
 
     def _products(self) -> Array:
         products = np.zeros((256, 256), np.uint8)

@@ -7,7 +7,7 @@ import llvmlite.binding as llvm
 from numba.core.compiler_lock import global_compiler_lock
 
 from ..field import Field
-from .binary_schemes import AffineBytes, BitTables, ByteTables, NibbleShuffles
+from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables
 from .prime_schemes import DotBytes, Doubles, PairedBytes, Words
 from .tiers import Tier
 from .tiling import Scheme, build_module
@@ -33,12 +33,18 @@ class Kernels:
     """The machine code lives as long as this does."""
 
 
+def has_kernel(field: Field) -> bool:
+    return field.order < 2**31 if field.degree == 1 else field.characteristic == 2 and field.degree <= 32
+
+
 def choose_scheme(field: Field, tier: Tier) -> Scheme:
     x86 = "avx2" in tier.features
     if field.order == 2:
         return BitTables(field, tier)
+    if field.characteristic == 2 and field.degree > 8:
+        return NibbleTables(field, tier)
     if field.characteristic == 2:
-        return (AffineBytes if "gfni" in tier.features else NibbleShuffles if x86 else ByteTables)(
+        return (AffineBytes if "gfni" in tier.features else NibbleShuffles if x86 else NibbleTables)(
             field, tier
         )
     if field.order > 255 or not x86:

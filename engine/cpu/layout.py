@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array, round_up
 from ..jit import jit
+from ..limits import require_memory
 from .tiling import CACHE_LINE, Scheme
 
 
@@ -26,6 +27,7 @@ class CpuMatrix:
 
 def aligned_bytes(size: int) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""
+    require_memory(size, "a panel of rows")
     raw = np.zeros(size + CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % CACHE_LINE
     return raw[start : start + size]
@@ -40,6 +42,7 @@ class Layout:
     def zeros(self, rows: int, columns: int, spare_rows: int = 0) -> CpuMatrix:
         """A zero matrix, with `spare_rows` more that may be read behind its end."""
         width = round_up(max(columns, 1), self._lanes) * self._bits // 8
+        require_memory(rows * width, f"a {rows:,} × {columns:,} matrix")
         return CpuMatrix(np.zeros((rows + spare_rows, width), np.uint8)[:rows], columns)
 
     def entries(self, matrix: CpuMatrix) -> Array:
@@ -55,6 +58,7 @@ class Layout:
         return matrix
 
     def to_array(self, matrix: CpuMatrix) -> Array:
+        require_memory(2 * matrix.rows * matrix.columns * self._dtype.itemsize, "a copy of a matrix")
         if self._bits == 1:
             return np.unpackbits(matrix.data, axis=1, count=matrix.columns, bitorder="little")
         return self.entries(matrix).copy()

@@ -80,12 +80,19 @@ def eliminate_residues(rows: Array, pivots: Array, p: int) -> None:
                 _add_multiple(rows[k, start:], source, int(factor), p)
 
 
+@inline
+def _binary_product(a: int, b: int, modulus: int, degree: int) -> int:
+    product = 0
+    for bit in range(degree):
+        product ^= b * (a >> bit & 1)
+        b = b << 1 ^ modulus * (b >> degree - 1)
+    return product
+
+
 @jit
-def eliminate_bytes(rows: Array, pivots: Array, products: Array, inverses: Array, degree: int) -> None:
-    """GF(2^k), k ≤ 8. A multiple of the pivot row is a sum of its multiples by 1, a, …, a^(k−1)."""
-    multiples = np.empty((degree, rows.shape[1]), np.uint8)
-    half = 1 << degree - 1
-    overflow = np.uint8(products[half, 2])
+def eliminate_binary(rows: Array, pivots: Array, modulus: int, degree: int) -> None:
+    """GF(2^k), k ≤ 32. A multiple of the pivot row is a sum of its multiples by 1, a, …, a^(k−1)."""
+    multiples = np.empty((degree, rows.shape[1]), rows.dtype)
     for i in range(len(rows)):
         pivots[i] = column = _first_nonzero(rows[i])
         if column < 0:
@@ -94,11 +101,14 @@ def eliminate_bytes(rows: Array, pivots: Array, products: Array, inverses: Array
             multiples[0, j] = rows[i, j]
         for bit in range(1, degree):
             for j in range(rows.shape[1]):
-                x = multiples[bit - 1, j]
-                multiples[bit, j] = (x - half) * 2 ^ overflow if x >= half else x * 2
-        inverse = inverses[rows[i, column]]
+                x = np.int64(multiples[bit - 1, j])
+                multiples[bit, j] = x * 2 ^ modulus if x >> degree - 1 else x * 2
+        inverse, square = 1, int(np.int64(rows[i, column]))
+        for _ in range(degree - 1):  # the power 2^k − 2
+            square = _binary_product(square, square, modulus, degree)
+            inverse = _binary_product(inverse, square, modulus, degree)
         for k in range(len(rows)):
-            factor = products[rows[k, column] ^ (k == i), inverse]
+            factor = _binary_product(int(np.int64(rows[k, column])) ^ (k == i), inverse, modulus, degree)
             for bit in range(degree):
                 if factor >> bit & 1:
                     for j in range(rows.shape[1]):

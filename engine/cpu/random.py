@@ -30,7 +30,7 @@ def fill_bits(rows: Array, first_row: int, columns: int, seed: np.uint64) -> Non
 
 @jit
 def fill_entries(rows: Array, first_row: int, columns: int, seed: np.uint64, order: int) -> None:
-    q, half, low = np.uint64(np.uint32(order)), np.uint64(32), np.uint64(0xFFFFFFFF)
+    q, half, low = np.uint64(order), np.uint64(32), np.uint64(0xFFFFFFFF)
     for i in range(len(rows)):
         for j in range(columns):
             z = _word(seed, (first_row + i) * columns + j)

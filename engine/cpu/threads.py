@@ -8,10 +8,12 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 from functools import cache
 from typing import TypeVar
 
 from ..errors import BackendError
+from ..limits import check_time
 
 THREADS_VARIABLE = "SOLVDEG_THREADS"
 
@@ -47,6 +49,7 @@ def run_tasks(work: Callable[[int, Task], None], tasks: Sequence[Task], threads:
     threads = min(threads, len(tasks))
     if threads <= 1:
         for task in tasks:
+            check_time()
             work(0, task)
         return
     pending = list(reversed(tasks))
@@ -59,12 +62,13 @@ def run_tasks(work: Callable[[int, Task], None], tasks: Sequence[Task], threads:
                     if not pending:
                         return
                     task = pending.pop()
+                check_time()
                 work(worker, task)
         finally:
             with lock:
                 pending.clear()
 
-    helpers = [_executor().submit(drain, worker) for worker in range(1, threads)]
+    helpers = [_executor().submit(copy_context().run, drain, worker) for worker in range(1, threads)]
     try:
         drain(0)
     finally:

@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..backend import Pool, Reducer
 from ..errors import LimitError
 from ..jit import jit
+from ..limits import check_time
 from ..plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, Plan
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
@@ -80,6 +81,7 @@ class GpuReducer(Reducer[GpuMatrix]):
         slots, total = plan.columns + plan.sources, program.cells(weights.columns)
         panel, width = self._allocate_panel(slots, total)
         for first in range(0, total, width):
+            check_time()
             cells = min(width, total - first)
             arguments = panel, cells, plan.columns, slots, weights.words, weights.pitch, first
             program.launch("load_panel", blocks_for(slots * cells), *arguments)

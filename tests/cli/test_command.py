@@ -50,6 +50,53 @@ def test_a_generated_system_has_its_planted_point(run, field):
     assert len(basis) >= 5 and not any(f.evaluate(point) for f in basis)
 
 
+def test_solve(run):
+    assert run("solve", SMALL)[1] == "2 solutions over GF(7)\nx = 1, y = 6\nx = 6, y = 6\n"
+    assert json.loads(run("solve", SMALL, "--json")[1])["solutions"] == [[1, 6], [6, 6]]
+    report = json.loads(run("solve", "-", "--closure", "--json", stdin="x\n3\nx^2+1")[1])
+    assert (report["solutions"], report["fields"]) == ([[3], [6]], ["GF(3^2, z^2+1)"] * 2)
+    status, _, err = run("solve", "-", stdin="x,y,z\n65521\nx*y-z")
+    assert status == 3 and "--limit" in err
+
+
+def test_an_invariant_that_is_too_costly_is_marked_and_the_others_print(run):
+    status, out, _ = run("invariants", "-", "--json", stdin="x,y\n2147483647\nx^2-1,y^2-x")
+    report = json.loads(out)
+    assert (status, report["first_fall_degree"], report["regularity"]) == (0, "too costly", 3)
+    assert list(report["too_costly"]) == ["first_fall_degree"] and len(report["bounds"]) == 5
+    status, out, _ = run("invariants", SMALL, "--max-degree", 2)
+    assert status == 3 and "too costly: the computation needs degree 3" in out
+    assert json.loads(run("invariants", SMALL, "--only", "dimension", "--json")[1])["dimension"] == 0
+
+
+def test_estimate(run):
+    report = json.loads(run("estimate", "--field", "GF(2^8)", "-n", 10, "-m", 15, "--json")[1])
+    assert report["plain"]["predicted_degree_of_regularity"] == 4
+    assert "years" in run("estimate", "--field", 2, "-n", 300, "--degrees", ",".join("2" * 300))[1]
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        "dense -n 3 --degrees 1,2,3",
+        "abc -n 4",
+        "hfe -n 3 --degree 8",
+        "uov -n 4 -m 2",
+        "minrank -n 3 --rows 2 --columns 3 --size 2 --row-degrees 1,2",
+        "minrank -n 2 --rows 2 --columns 2 --size 2 --grading rows",
+        "semaev -n 2 --points 2 --symmetric",
+        "katsura -n 3",
+        "cyclic -n 3",
+        "eco -n 3",
+    ],
+)
+def test_every_family_is_generated_and_solved(run, family):
+    arguments = "generate", *family.split(), "--field", 7
+    planted = json.loads(run(*arguments, "--json")[1])["solution"]
+    solutions = json.loads(run("solve", "-", "--json", stdin=run(*arguments)[1])[1])["solutions"]
+    assert planted in solutions if planted else solutions
+
+
 def test_field_equations(run):
     assert run("basis", "-", "--field-equations", stdin="x\n3\nx^2+1")[1] == "1\n"
 

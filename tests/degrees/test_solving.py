@@ -4,7 +4,7 @@ from math import comb
 
 import naive
 import pytest
-from samples import CASES, MAIN_FIELDS, case_system, random_system
+from samples import CASES, MAIN_FIELDS, OTHER_FIELDS, case_system, random_system
 
 import solvdeg
 from solvdeg import System, solving_degree
@@ -77,6 +77,33 @@ def test_a_result_that_says_proved_is_right_whatever_the_luck(monkeypatch, narro
         proved += result.proved
         wrong += outcome(result) != expected
     assert proved > 20 and wrong > 3
+
+
+@pytest.mark.parametrize("field", [*OTHER_FIELDS, solvdeg.as_field(2**32)], ids=lambda field: str(field)[:20])
+def test_every_kind_of_field(field):
+    for seed in range(12):
+        system = random_system(seed, field, most_variables=2 + seed % 2)
+        assert outcome(solving_degree(system)) == literal(system), seed
+    instance = solvdeg.random_mq(6, 9, field)
+    assert solvdeg.solve(instance.system) == [instance.solution]
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_lex_and_mutants_against_their_definitions(seed):
+    system = random_system(seed, [2, 3, 7, 4][seed % 4], most_variables=2 + seed % 2)
+    if system.field.order > 2 and len(system.variables) == 3 and max(system.degrees) > 2:
+        system = solvdeg.System([f for f in system if f.degree <= 2], system.variables, system.field)
+    for name, order in ("drl", naive.drl), ("lex", naive.lex):
+        basis = naive.groebner(system, order)
+        literal_steps = naive.solving_degree(system, basis, order)
+        assert outcome(solving_degree(system, name)) == (literal_steps, basis)
+        degree = len(naive.solving_degree(system, basis, order, naive.mutant_space)) - 1
+        assert outcome(solving_degree(system, name, True, degree)) == (literal_steps[: degree + 1], basis)
+        for mutants, limit in (True, degree - 1), (False, len(literal_steps) - 2):
+            if limit >= 0:
+                with pytest.raises(solvdeg.LimitError) as caught:
+                    solving_degree(system, name, mutants, limit)
+                assert (len(caught.value.steps), caught.value.lower_bound) == (limit + 1, limit + 1)
 
 
 @pytest.mark.parametrize("field", MAIN_FIELDS, ids=str)

@@ -57,6 +57,21 @@ def test_polynomials_move_to_another_order_of_variables_by_name():
     assert texts(renamed) == ["b*x"]
 
 
+def test_arithmetic():
+    x, y = System(["x", "y"], "x,y", 9)
+    assert (x + y) ** 3 - x * (2 - y) + 4 == System(["x^3 + y^3 + x + x*y + 1"], "x,y", 9)[0]
+    assert not x - x and (2 * x).monic() == x and (x - x) ** 0 == x - x + 1
+    with pytest.raises(InputError, match="differ"):
+        x + System(["x"], "x", 9)[0]
+
+
+def test_fake_weil_descent():
+    assert texts(System([], "x,y", 4).with_fake_weil_descent()) == ["x^2 + y", "y^2 + x"]
+    assert System([], "x,y", 4).with_fake_weil_descent(8).degrees == (8, 8)
+    with pytest.raises(InputError, match="power of 2"):
+        System([], "x", 4).with_fake_weil_descent(3)
+
+
 def test_evaluation():
     assert System(["x^300*y + 5"], "x,y", 2**31 - 1)[0].evaluate([-3, 2]) == (2 * 3**300 + 5) % (2**31 - 1)
     assert System(["x^2 + x + 1"], "x", 4)[0].evaluate([2]) == 0

@@ -17,7 +17,27 @@ def summary(result):
     return result.degree, [step.rank for step in result.steps], result.basis
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_a_field_that_the_gpu_lacks_is_named(monkeypatch):
+    monkeypatch.setattr(select, "GPU_WORK", 0)
+    for size in (9, 2**16, 2**127 - 1):
+        with pytest.raises(solvdeg.BackendError, match="the GPU has no kernels for GF"):
+            solvdeg.rank([[1]], size, backend="gpu")
+        assert "no kernels" in solvdeg.rref([[1]], size).backend_reason
+
+
+def test_solutions_and_invariants(cupy):
+    system = solvdeg.random_mq(4, 5, 31).system
+    assert solvdeg.solve(solvdeg.katsura(6, 31).system, backend="gpu") == solvdeg.solve(
+        solvdeg.katsura(6, 31).system
+    )
+    assert solvdeg.invariants(system, backend="gpu").betti == solvdeg.invariants(system).betti
+
+
+@pytest.mark.parametrize(
+    "case",
+    [case for case in CASES if not case["field"].startswith(("GF(2^16", "GF(3^2"))],
+    ids=lambda case: case["name"],
+)
 def test_known_cases(cupy, case):
     system, expected = case_system(case), case["expected"]
     result = solvdeg.solving_degree(system, backend="gpu")

@@ -1,0 +1,67 @@
+"""The command estimate."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import asdict
+from math import log2
+
+import solvdeg
+
+from ..checks import integer
+from ..engine.limits import format_bytes
+from ..fields import field_size
+
+MOST_EQUATIONS = 10**7
+
+
+def estimate(arguments: Namespace) -> None:
+    if arguments.degrees is None and integer(arguments.m, "m", 1) > MOST_EQUATIONS:
+        raise solvdeg.InputError(f"an estimate takes at most {MOST_EQUATIONS:,} equations")
+    degrees, q = arguments.degrees or [arguments.degree] * arguments.m, field_size(arguments.field)
+    found = solvdeg.estimate(arguments.n, q, degrees)
+    if arguments.json:
+        print(json.dumps({"n": arguments.n, "m": len(degrees), "q": q, **asdict(found)}))
+        return
+    print("Predictions for a semi-regular system. Nothing here is measured.")
+    predictions = [each for each in (found.plain, found.with_field_equations) if each]
+    print(f"{'':<36}{'as given':>16}" + f"{'with field equations':>24}" * (len(predictions) - 1))
+    for label, key, show in _ROWS:
+        print(
+            f"{label:<36}"
+            + "".join(f"{show(getattr(p, key)):>{16 + 8 * k}}" for k, p in enumerate(predictions))
+        )
+
+
+def _count(number: int | None) -> str:
+    return "none" if number is None else f"{number:,}" if number < 10**12 else _power(log2(number))
+
+
+def _power(exponent: float) -> str:
+    return f"2^{exponent:.1f}"
+
+
+def _bytes(exponent: float) -> str:
+    return format_bytes(int(2**exponent)) if exponent < 70 else f"{_power(exponent)} bytes"
+
+
+def _time(exponent: float) -> str:
+    if exponent > 45:
+        return f"{_power(exponent - 24.9)} years"
+    units = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60))
+    name, size = next(((name, size) for name, size in units if 2**exponent >= 2 * size), ("s", 1))
+    return f"{2**exponent / size:,.0f} {name}" if exponent >= 0 else "under 1 s"
+
+
+_ROWS: tuple[tuple[str, str, Callable[..., str]], ...] = (
+    ("predicted degree of regularity", "predicted_degree_of_regularity", _count),
+    ("predicted solving degree", "predicted_solving_degree", _count),
+    ("Macaulay's bound", "macaulay_bound", _count),
+    ("rows at that solving degree", "rows", _count),
+    ("columns", "columns", _count),
+    ("dense elimination: memory", "log2_dense_bytes", _bytes),
+    ("dense elimination: multiply-adds", "log2_dense_operations", _power),
+    ("solvdeg: memory", "log2_bytes", _bytes),
+    ("solvdeg: multiply-adds", "log2_operations", _power),
+    ("solvdeg: time on two cores", "log2_seconds", _time),
+)

@@ -1,0 +1,90 @@
+"""The commands degree, basis and solve."""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+import solvdeg
+
+from ..degrees.results import format_steps
+from .common import counted, heading, options, print_json, read
+from .live import live_progress
+
+
+def degree(arguments: Namespace) -> None:
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
+        system = read(arguments)
+        try:
+            with live_progress() as progress:
+                chosen = arguments.order, arguments.mutants, arguments.max_degree
+                result = solvdeg.solving_degree(system, *chosen, progress=progress, **options(arguments))
+        except solvdeg.LimitError as error:
+            if arguments.json:
+                steps = [asdict(step) for step in error.steps]
+                print_json(
+                    system, solving_degree=None, lower_bound=error.lower_bound, limit=str(error), steps=steps
+                )
+            else:
+                print(format_steps(error.steps))
+                print(f"not finished: the solving degree is at least {error.lower_bound}")
+            raise
+    if arguments.json:
+        steps = [asdict(step) for step in result.steps]
+        names = "order", "mutants", "backend", "backend_reason", "seconds"
+        rest = {name: getattr(result, name) for name in names}
+        print_json(
+            system,
+            solving_degree=result.degree,
+            proved=result.proved,
+            steps=steps,
+            seed=arguments.seed,
+            **rest,
+        )
+    else:
+        print(f"{heading(system, arguments)}, on the {result.backend.upper()}\n{result}")
+
+
+def basis(arguments: Namespace) -> None:
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
+        system = read(arguments)
+        with live_progress() as progress:
+            result = solvdeg.groebner_basis(system, arguments.order, progress=progress, **options(arguments))
+    if arguments.json:
+        rest = {name: getattr(result, name) for name in ("order", "proved", "backend", "backend_reason")}
+        print_json(system, basis=[str(f) for f in result], seed=arguments.seed, **rest)
+    else:
+        for f in result:
+            print(f)
+
+
+def solve(arguments: Namespace) -> None:
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
+        system = read(arguments)
+        with live_progress() as progress:
+            found = solvdeg.solve(
+                system,
+                closure=arguments.closure,
+                limit=arguments.limit,
+                progress=progress,
+                **options(arguments),
+            )
+    points = (
+        found if arguments.closure else [solvdeg.AlgebraicPoint(point, system.field, 1) for point in found]
+    )
+    if arguments.json:
+        fields = {"fields": [str(p.field) for p in points], "embeddings": [p.embedding for p in points]}
+        print_json(system, solutions=[p.coordinates for p in points], **(fields if arguments.closure else {}))
+        return
+    place = "the algebraic closure" if arguments.closure else system.field
+    more = "; there may be more" if len(points) == arguments.limit else ""
+    print(f"{counted(len(points), 'solution')} over {place}{more}")
+    for point in points:
+        field = point.field
+        line = ", ".join(
+            f"{x} = {field.format(c)}" for x, c in zip(system.variables, point.coordinates, strict=True)
+        )
+        if field != system.field:
+            line += f" in {field}"
+            line += f", where {system.field.generator} = {field.format(point.embedding)}" * (
+                system.field.degree > 1
+            )
+        print(line)

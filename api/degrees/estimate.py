@@ -1,0 +1,128 @@
+"""Predictions for semi-regular systems, from sizes alone. Nothing here is measured."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from math import comb, log2
+
+from ..checks import MOST_DEGREE, MOST_VARIABLES, integer
+from ..engine.errors import InputError
+from ..engine.field import Field
+from ..engine.limits import check_time
+from ..fields import prime_power
+from .bounds import macaulay_bound
+
+# Multiply-adds a second that two cores reach on whole runs of quadrics, by the bits of an entry.
+RATES = {1: 1.5e12, 8: 1e11, 16: 2e10, 32: 1e10}
+OTHER_RATE = 1e7
+
+
+@dataclass(frozen=True)
+class Prediction:
+    predicted_degree_of_regularity: int | None
+    """The first coefficient of the semi-regular series that is not positive; None if there is none."""
+    predicted_solving_degree: int
+    """For a system with a solution: where the series of F^h comes down to the number of solutions."""
+    macaulay_bound: int
+    rows: int
+    """Of M_{≤d} at the predicted solving degree, as are the next three."""
+    columns: int
+    log2_dense_bytes: float
+    log2_dense_operations: float
+    log2_bytes: float
+    """For solvdeg's block elimination, as are the next two. Each is good to a small factor."""
+    log2_operations: float
+    log2_seconds: float
+    """On two cores."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    plain: Prediction
+    with_field_equations: Prediction | None
+    """None if q, or the degree that it leads to, is above the limit on degrees."""
+
+
+def estimate(n: int, q: int | Field, degrees: Sequence[int]) -> Estimate:
+    """Predict the degrees and the cost for equations of these degrees in n variables over GF(q)."""
+    n = integer(n, "n", 1)
+    q = q.order if isinstance(q, Field) else integer(q, "q")
+    prime_power(q)
+    if isinstance(degrees, str) or not hasattr(degrees, "__len__") or len(degrees) == 0:
+        raise InputError("degrees must be a list with the degree of each equation, such as [2] * m")
+    degrees = [integer(d, "a degree", 1) for d in degrees]
+    if n > MOST_VARIABLES or macaulay_bound(n, degrees) > MOST_DEGREE:
+        raise InputError(
+            f"an estimate takes at most {MOST_VARIABLES:,} variables, and a Macaulay bound of {MOST_DEGREE:,}"
+        )
+    plain = _predict(n, q, degrees, False)
+    assert plain is not None
+    return Estimate(plain, _predict(n, q, degrees, True) if q <= MOST_DEGREE else None)
+
+
+def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Prediction | None:
+    every = degrees + [q] * (n * field_equations)
+    bound = macaulay_bound(n, every)
+    # With field equations every series ends by n(q − 1) + 1. Most end long before.
+    last = 16
+    while True:
+        last = min(last, bound + 1)
+        series = _series(n, q, degrees, field_equations, last)
+        regularity = next((d for d, c in enumerate(series) if c <= 0), None)
+        sums = list(accumulate(series))
+        if field_equations:
+            solutions = q ** max(n - len(degrees), 0)
+            ended = next(
+                (d for d, s in enumerate(sums) if d >= (regularity or last + 1) and s <= solutions), None
+            )
+        else:
+            ended = next((d for d, s in enumerate(sums) if d and s <= 1), None) if len(degrees) > n else None
+        if ended is not None or last > bound or (field_equations and len(degrees) < n and regularity):
+            break
+        if last > MOST_DEGREE:
+            return None
+        last *= 2
+    degree = ended if ended is not None else regularity or bound
+
+    rows = sum(count * comb(n + degree - d, n) for d, count in Counter(every).items() if d <= degree)
+    columns = comb(n + degree, n)
+    bits = 1 if q == 2 else max(8, 1 << ((q - 1).bit_length() - 1).bit_length())
+    # Degree d reduces about h(d − 1) rows, through every column, by rows of about that length.
+    widths = [(comb(n + d, n), max(sums[d - 1], 1)) for d in range(1, degree + 1)]
+    operations = log2(sum(size * width**2 for size, width in widths))
+    memory = max(width**2 * bits // 2 + size * (512 + width // 16) for size, width in widths)
+    dense = log2(rows * columns)
+    return Prediction(
+        regularity,
+        degree,
+        bound,
+        rows,
+        columns,
+        dense + log2(bits / 8),
+        dense + log2(min(rows, columns)),
+        log2(memory),
+        operations,
+        operations - log2(RATES.get(bits, OTHER_RATE)),
+    )
+
+
+def _series(n: int, q: int, degrees: list[int], field_equations: bool, last: int) -> list[int]:
+    """∏(1 − z^d)/(1 − z)^n; with field equations, times (1 − z^q)^n / ∏(1 − z^(qd)), since f^q = f."""
+    powers = Counter(degrees)
+    powers[1] -= n
+    if field_equations:
+        powers[q] += n
+        powers.subtract(q * d for d in degrees)
+    import flint
+
+    series = flint.fmpz_poly([1])
+    for d, power in powers.items():
+        check_time()
+        if d <= last:
+            factor = [0] * (last + 1)  # (1 − z^d)^power, for a power of either sign
+            c = 1
+            for k in range(last // d + 1):
+                factor[k * d], c = c, c * (k - power) // (k + 1)
+            series = series.mul_low(flint.fmpz_poly(factor), last + 1)
+    return [int(series[d]) for d in range(last + 1)]

@@ -1,0 +1,156 @@
+"""Every degree and invariant of the paper, for one system."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..groebner.affine import affine_run
+from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
+from ..groebner.progress import ProgressCallback
+from ..groebner.series import HilbertSeries, hilbert_series
+from ..groebner.work import Options, Work
+from ..ideals.betti import Betti
+from ..ideals.graded import HomogeneousInvariants
+from ..polynomials.system import System, require_system
+from .bounds import BOUNDS, Bound
+from .first_fall import FirstFall
+from .solving import measure
+
+# In the order in which the command computes and shows them: the cheap ones first.
+KEYS = (
+    "solving_degree",
+    "solving_degree_homogenized",
+    "max_gb_degree",
+    "mutant_solving_degree",
+    "last_fall_degree",
+    "first_fall_degree",
+    "degree_of_regularity",
+    "index_of_regularity_top",
+    "dimension",
+    "quotient_dimension",
+    "generic_coordinates",
+    "regularity",
+    "betti",
+)
+
+
+@dataclass(frozen=True)
+class _Affine:
+    basis: GroebnerBasis
+    last_fall: int
+    proved: bool
+
+
+class Invariants:
+    """Of a system F with ideal I in a ring R. Each is computed on first use, and kept. The order is DRL."""
+
+    def __init__(self, system: System, options: Options) -> None:
+        self.system = system
+        self._options = options
+
+    @cached_property
+    def homogenized(self) -> HomogeneousInvariants:
+        """All about the ideal (F^h)."""
+        return HomogeneousInvariants(self.system.homogenize(), self._options)
+
+    @cached_property
+    def top(self) -> HomogeneousInvariants:
+        """All about the ideal (F^top)."""
+        return HomogeneousInvariants(self.system.top_part(), self._options)
+
+    @cached_property
+    def solving_degree(self) -> int:
+        return measure(self.system, "drl", False, None, self._options).degree
+
+    @property
+    def solving_degree_homogenized(self) -> int:
+        """That of F^h, which is the top degree in its reduced basis."""
+        return max(self.homogenized.basis.degrees, default=0)
+
+    @property
+    def max_gb_degree(self) -> int:
+        """The top degree in the reduced basis of I."""
+        return max(self._affine.basis.degrees, default=0)
+
+    @property
+    def mutant_solving_degree(self) -> int:
+        """The solving degree when fallen rows are multiplied again."""
+        return max(self.last_fall_degree, self.max_gb_degree)
+
+    @property
+    def last_fall_degree(self) -> int:
+        """The largest d whose mutant space has something new below degree d; 0 if there is none."""
+        return self._affine.last_fall
+
+    @cached_property
+    def first_fall_degree(self) -> int | None:
+        """Ding and Schmidt's degree of regularity; None if every syzygy is trivial."""
+        return self._options.run(self.system.field, lambda work: FirstFall(self.system, work)).degree
+
+    @property
+    def degree_of_regularity(self) -> int | None:
+        """Bardet, Faugère and Salvy's: the least d with (F^top)_d = R_d; None if there is none."""
+        return self.top.index_of_regularity if self.top.dimension <= 0 else None
+
+    @property
+    def index_of_regularity_top(self) -> int:
+        return self.top.index_of_regularity
+
+    @property
+    def regularity(self) -> int | None:
+        """The Castelnuovo–Mumford regularity of the ideal (F^h); None if that is zero."""
+        return self.homogenized.regularity
+
+    @property
+    def betti(self) -> Betti:
+        """Of the ideal (F^h), as sorted [i, j, count]."""
+        return self.homogenized.betti
+
+    @property
+    def generic_coordinates(self) -> bool:
+        """Of (F^h). With no zero at infinity that is so, and F^h itself is not needed."""
+        return self.top.dimension <= 0 or self.homogenized.generic_coordinates
+
+    @property
+    def dimension(self) -> int:
+        """The Krull dimension of R/I; −1 for the unit ideal."""
+        return self._affine_series.dimension
+
+    @property
+    def quotient_dimension(self) -> int | None:
+        """The dimension of R/I as a vector space; None if it is infinite."""
+        return self._affine_series.multiplicity if self.dimension <= 0 else None
+
+    @property
+    def bounds(self) -> tuple[Bound, ...]:
+        """The paper's inequalities, each with its two sides and whether its hypothesis holds here."""
+        return tuple(bound(self) for bound in BOUNDS.values())
+
+    @cached_property
+    def _affine(self) -> _Affine:
+        def attempt(work: Work) -> _Affine:
+            affine = affine_run(self.system, work)
+            basis = reduced_basis(affine.run, require_system(self.system), affine.proved)
+            return _Affine(basis, affine.last_fall, affine.levels_proved)
+
+        return self._options.run(self.system.field, attempt)
+
+    @cached_property
+    def _affine_series(self) -> HilbertSeries:
+        return hilbert_series(leading_monomials(self._affine.basis))
+
+    def __repr__(self) -> str:
+        return f"Invariants of {len(self.system)} polynomials over {self.system.field}, computed on first use"
+
+
+def invariants(
+    system: System,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+    progress: ProgressCallback | None = None,
+) -> Invariants:
+    """The paper's invariants of a system. The arguments are those of `solving_degree`."""
+    options = Options(backend, seed, certify, progress)
+    options.work(require_system(system).field)  # a bad option is reported now
+    return Invariants(system, options)

@@ -1,0 +1,76 @@
+"""The families by name, with their parameters. The command reads this, so it imports nothing heavy."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    help: str
+    kind: str = "integer"
+    """Or "integers", "text" or "switch"."""
+    required: bool = True
+
+    @property
+    def flag(self) -> str:
+        return f"-{self.name}" if len(self.name) == 1 else f"--{self.name.replace('_', '-')}"
+
+
+@dataclass(frozen=True)
+class Family:
+    function: str
+    """Its public name. It takes the parameters, `field`, and `seed` and `planted` where those apply."""
+    summary: str
+    parameters: tuple[Parameter, ...]
+    seeded: bool = True
+    can_be_unplanted: bool = False
+
+
+_N = Parameter("n", "the number of variables")
+_M = Parameter("m", "the number of equations")
+
+FAMILIES = {
+    "mq": Family("random_mq", "dense random quadrics", (_N, _M), can_be_unplanted=True),
+    "dense": Family(
+        "random_dense",
+        "dense random polynomials",
+        (_N, Parameter("degrees", "of the equations, such as 2,2,3", "integers")),
+        can_be_unplanted=True,
+    ),
+    "abc": Family(
+        "random_abc", "the ABC encryption scheme", (Parameter("n", "the number of variables, a square"),)
+    ),
+    "hfe": Family(
+        "random_hfe", "Hidden Field Equations", (_N, Parameter("degree", "of the hidden polynomial"))
+    ),
+    "uov": Family("random_uov", "Unbalanced Oil and Vinegar", (_N, _M)),
+    "minrank": Family(
+        "random_minrank",
+        "the minors of a random matrix",
+        (
+            Parameter("n", "the number of variables; if graded, of each row or column"),
+            Parameter("rows", "of the matrix"),
+            Parameter("columns", "of the matrix"),
+            Parameter("size", "of the minors: one more than the rank that is sought"),
+            Parameter("grading", "homogeneous (the default), rows or columns", "text", False),
+            Parameter(
+                "row_degrees", "entry (i, j) has the degree of row i plus that of column j", "integers", False
+            ),
+            Parameter("column_degrees", "by default rows have degree 1 and columns 0", "integers", False),
+        ),
+        can_be_unplanted=True,
+    ),
+    "semaev": Family(
+        "random_semaev",
+        "a summation polynomial after Weil descent",
+        (
+            Parameter("n", "the degree of the extension, and the number of equations"),
+            Parameter("points", "in the decomposition"),
+            Parameter("dimension", "of the space of x-coordinates (default: 1)", required=False),
+            Parameter("symmetric", "use the elementary symmetric functions", "switch", False),
+        ),
+    ),
+    "katsura": Family("katsura", "Katsura's system", (_N,), seeded=False),
+    "cyclic": Family("cyclic", "the cyclic roots", (_N,), seeded=False),
+    "eco": Family("eco", "Morgan's economic model", (_N,), seeded=False),
+}

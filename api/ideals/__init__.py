@@ -1,0 +1,1 @@
+"""Ideals: membership, coordinates, and the invariants of graded ones."""

@@ -1,0 +1,55 @@
+"""Normal forms, ideal membership, and the homogenization of an ideal."""
+
+from ..checks import term_order
+from ..groebner.basis import GroebnerBasis
+from ..groebner.orders import basis_for
+from ..groebner.quotient import Quotient
+from ..groebner.work import Options
+from ..polynomials.polynomial import Polynomial, constant
+from ..polynomials.system import PolynomialLike, System, require_system
+
+
+def normal_form(
+    polynomial: PolynomialLike,
+    system: System,
+    order: str | None = None,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+) -> Polynomial:
+    """The remainder of a polynomial modulo the ideal of `system`.
+
+    Pass a `GroebnerBasis` to save computing one for each call. `order` is then its order, and otherwise DRL.
+    """
+    ring, options = require_system(system), Options(backend, seed, certify)
+    given = System([polynomial], ring.variables, ring.field)
+    order = (
+        term_order(order)
+        if order is not None
+        else system.order
+        if isinstance(system, GroebnerBasis)
+        else "drl"
+    )
+    ready = isinstance(system, GroebnerBasis) and system.order == order and (system.proved or not certify)
+    basis = system if ready else basis_for(system, order, options)
+    return Quotient(basis, order, options.work(ring.field)).normal_forms(given or [constant(ring, 0)])[0]
+
+
+def in_ideal(
+    polynomial: PolynomialLike, system: System, *, backend: str = "auto", seed: int = 0, certify: bool = False
+) -> bool:
+    """Whether the polynomial lies in the ideal of `system`."""
+    return not normal_form(polynomial, system, backend=backend, seed=seed, certify=certify)
+
+
+def homogenized_ideal(
+    system: System, *, backend: str = "auto", seed: int = 0, certify: bool = False
+) -> GroebnerBasis:
+    """The DRL basis of I^h, the ideal of the homogenizations of all the elements of I. It contains (F^h)."""
+    options = Options(backend, seed, certify)
+    basis = basis_for(system, "drl", options)
+    lifted = basis.homogenize()
+    return GroebnerBasis(
+        lifted, require_system(lifted), "drl", basis.proved, options.work(basis.field).selection
+    )

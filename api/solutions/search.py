@@ -1,0 +1,108 @@
+"""The rational points of a system of any dimension, by fixing variables until few points are left."""
+
+from collections.abc import Iterator
+from itertools import count
+from math import gcd
+
+import numpy as np
+
+from ..engine.arithmetic import uniform_elements
+from ..engine.errors import LimitError
+from ..engine.limits import check_time
+from ..groebner.basis import leading_monomials
+from ..groebner.orders import basis_for
+from ..groebner.series import hilbert_series
+from ..groebner.work import Options
+from ..polynomials.polynomial import constant, values_at, variable
+from ..polynomials.system import System, require_system
+from .substitution import rational_points
+
+Point = tuple[int, ...]
+
+# A Gröbner basis for each choice of the fixed variables takes a few milliseconds at least.
+MOST_CHOICES = 70_000
+MOST_POINTS = 2_000_000
+# Up to this many values of terms, trying every point beats fixing variables.
+MOST_EVALUATIONS = 200_000_000
+# In fields up to this size the field equations have so low a degree that they always help.
+SMALL_FIELD = 3
+# With field equations, more points than this are split further: back-substitution is quadratic in them.
+MOST_POINTS_AT_ONCE = 128
+
+
+class Search:
+    def __init__(self, system: System, options: Options, lazy: bool) -> None:
+        """`lazy` says that only a few points are wanted."""
+        self._system, self._ring = system, require_system(system)
+        self._options, self._lazy = options, lazy
+        self._q, self._n = system.field.order, len(system.variables)
+
+    def points(self) -> Iterator[Point]:
+        start = self._system.with_field_equations() if self._q <= SMALL_FIELD else self._system
+        # An underdetermined system has a far harder basis than a square one, so it is cut down first.
+        spare = max(self._n - len(self._system), 0) if self._lazy else 0
+        stack, choices = [iter([(start, spare)])], count()
+        while stack:
+            if (node := next(stack[-1], None)) is None:
+                stack.pop()
+                continue
+            system, spare = node
+            if spare:
+                stack.append(self._fix(system, self._n - spare, spare - 1))
+                continue
+            if next(choices) > 2 * MOST_CHOICES:
+                raise LimitError(
+                    f"the search for rational points was given up after {2 * MOST_CHOICES:,} choices"
+                )
+            basis = basis_for(system, "drl", self._options)
+            leads = leading_monomials(basis)
+            series, whole = hilbert_series(leads), len(stack) == 1 and not self._lazy
+            if series.dimension < 0:
+                continue
+            if series.dimension == 0 and (
+                self._q > SMALL_FIELD or series.multiplicity <= MOST_POINTS_AT_ONCE
+            ):
+                yield from sorted(rational_points(basis_for(basis, "lex", self._options)))
+            elif whole and self._can_enumerate():
+                yield from self._enumerate()
+            else:
+                if whole:
+                    self._require_feasible(series.dimension, series.multiplicity)
+                pure = leads[(leads > 0).sum(axis=1) == 1]
+                settled = (pure > 0 if series.dimension else pure == 1).any(axis=0)
+                stack.append(self._fix(basis, int(np.flatnonzero(~settled)[-1]), 0))
+
+    def _fix(self, system: System, index: int, spare: int) -> Iterator[tuple[System, int]]:
+        """The system with a variable set to each element in turn, in a seeded order."""
+        ring, q = self._ring, self._q
+        first, step = map(int, uniform_elements(ring.field, 2, f"fix {self._options.seed} {index}"))
+        step = next(s for s in count(step) if gcd(s, q) == 1)
+        for k in range(q):
+            equation = variable(ring, index) - constant(ring, (first + k * step) % q)
+            yield System([*system, equation], ring.variables, ring.field), spare
+
+    def _require_feasible(self, dimension: int, multiplicity: int) -> None:
+        advice = "ask for a few of them with limit= or --limit"
+        if dimension == 0 and multiplicity > MOST_POINTS:
+            raise LimitError(
+                f"the system has {multiplicity:,} rational points, which is too many to list; {advice}"
+            )
+        if self._q**dimension > MOST_CHOICES:
+            raise LimitError(
+                f"the system has dimension {dimension}, so about {self._q}^{dimension} rational points, "
+                f"which is too many to list; {advice}"
+            )
+
+    def _can_enumerate(self) -> bool:
+        points, terms = self._q**self._n, len(self._system[0].coefficients) if self._system else 0
+        return points <= MOST_POINTS and points * terms * self._n <= MOST_EVALUATIONS
+
+    def _enumerate(self) -> Iterator[Point]:
+        q, n = self._q, self._n
+        points = (np.arange(q**n)[:, None] // q ** np.arange(n - 1, -1, -1) % q).astype(
+            self._ring.field.dtype
+        )
+        for f in self._system:
+            check_time()
+            points = points[values_at(f, points) == 0]
+        return map(tuple, points.tolist())

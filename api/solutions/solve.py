@@ -1,0 +1,84 @@
+"""Solving a system."""
+
+from itertools import islice
+from typing import Literal, overload
+
+from ..checks import integer
+from ..engine.errors import InputError, SolvdegError
+from ..groebner.basis import GroebnerBasis, leading_monomials
+from ..groebner.orders import basis_for
+from ..groebner.progress import ProgressCallback
+from ..groebner.series import hilbert_series
+from ..groebner.work import Options
+from ..polynomials.polynomial import checked_points, values_at
+from ..polynomials.system import System, require_system
+from .search import Point, Search
+from .substitution import AlgebraicPoint, branches
+
+
+@overload
+def solve(
+    system: System,
+    *,
+    closure: Literal[False] = ...,
+    limit: int | None = ...,
+    backend: str = ...,
+    seed: int = ...,
+    certify: bool = ...,
+    progress: ProgressCallback | None = ...,
+) -> list[Point]: ...
+@overload
+def solve(
+    system: System,
+    *,
+    closure: Literal[True],
+    limit: int | None = ...,
+    backend: str = ...,
+    seed: int = ...,
+    certify: bool = ...,
+    progress: ProgressCallback | None = ...,
+) -> list[AlgebraicPoint]: ...
+def solve(
+    system: System,
+    *,
+    closure: bool = False,
+    limit: int | None = None,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+    progress: ProgressCallback | None = None,
+) -> list[Point] | list[AlgebraicPoint]:
+    """The sorted points of the system, with coordinates in its field. Each is checked against the input.
+
+    Args:
+        closure: all the points over the algebraic closure, as `AlgebraicPoint`s. They must be finitely many.
+        limit: at most this many points. An underdetermined system is then solved by fixing variables.
+
+    The other arguments are those of `solving_degree`. Too many points to list is a `LimitError`.
+    """
+    ring, options = require_system(system), Options(backend, seed, certify, progress)
+    limit = None if limit is None else integer(limit, "limit", 1)
+    points: list[Point] | list[AlgebraicPoint]
+    if closure:
+        basis = finite_basis(system, options, "its points over the closure cannot be listed")
+        found = branches(basis_for(basis, "lex", options), closure=True) if basis.degrees != (0,) else []
+        right = not any(branch.specialize(f) for branch in found for f in system)
+        every = (point for branch in found for point in branch.conjugates())
+        points = sorted(
+            every, key=lambda point: (point.field.degree, point.field.modulus, point.coordinates)
+        )[:limit]
+    else:
+        points = sorted(islice(Search(system, options, lazy=limit is not None).points(), limit))
+        array = checked_points(ring, points)
+        right = not any(values_at(f, array).any() for f in system)
+    if not right:
+        raise SolvdegError("a point that was found does not solve the system; please report this")
+    return points
+
+
+def finite_basis(system: System, options: Options, otherwise: str) -> GroebnerBasis:
+    """The DRL basis of a system that must have finitely many zeros."""
+    basis = basis_for(system, "drl", options)
+    if (dimension := hilbert_series(leading_monomials(basis)).dimension) > 0:
+        raise InputError(f"the system has dimension {dimension}, so {otherwise}")
+    return basis

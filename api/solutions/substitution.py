@@ -1,0 +1,138 @@
+"""From the LEX basis of a zero-dimensional ideal to its points.
+
+With the shape of the Shape Lemma, each root of the last variable's polynomial gives one point. Otherwise,
+from the last variable to the first, each partial point is put into the polynomials that lead with the next
+variable, and is extended by the roots of their gcd. The ideal need not be radical or in normal position.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from itertools import count
+from typing import Any
+
+import flint
+import numpy as np
+
+from ..engine.field import Field, flint_context
+from ..engine.limits import check_time
+from ..fields import some_field
+from ..groebner.basis import GroebnerBasis, leading_monomials
+from ..ideals.coordinates import embedding
+from ..polynomials.polynomial import Polynomial
+
+
+@dataclass(frozen=True)
+class AlgebraicPoint:
+    """A point over the algebraic closure, in the smallest field that holds it."""
+
+    coordinates: tuple[int, ...]
+    field: Field
+    embedding: int
+    """The generator of the system's field as an element of `field`; 1 for a prime field."""
+
+
+def univariate(field: Field, coefficients: Any) -> Any:
+    """FLINT's polynomial with these field elements as coefficients, from the constant up."""
+    return flint.fq_default_poly_ctx(flint_context(field))([field.to_flint(int(c)) for c in coefficients])
+
+
+def has_shape(basis: GroebnerBasis) -> bool:
+    """Whether a LEX basis is g_n(x_n), x_(n−1) − g_(n−1)(x_n), …, x_1 − g_1(x_n)."""
+    leads, n = leading_monomials(basis), len(basis.variables)
+    return (
+        len(leads) == n
+        and np.array_equal(leads[:0:-1], np.eye(n - 1, n))
+        and bool(leads[0, -1] == leads[0].sum() > 0)
+    )
+
+
+def rational_points(basis: GroebnerBasis) -> list[tuple[int, ...]]:
+    field = basis.field
+    if not has_shape(basis):
+        return [tuple(map(field.from_flint, branch.point)) for branch in branches(basis, closure=False)]
+    polynomials = []
+    for k, f in enumerate(basis):
+        dense, skip = np.zeros(basis[0].degree + 1, field.dtype), int(k > 0)
+        dense[f.exponents[skip:, -1]] = f.coefficients[skip:]
+        polynomials.append(univariate(field, dense))
+    last, *others = polynomials
+    return [
+        tuple(map(field.from_flint, [*(-g(root) for g in others[::-1]), root])) for root, _ in last.roots()
+    ]
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The last coordinates of a point, which stands for all its conjugates. Elements are FLINT's."""
+
+    base: Field
+    field: Field
+    generator: Any
+    point: tuple[Any, ...]
+
+    def specialize(self, f: Polynomial) -> Any:
+        """f at the point, as a polynomial in the variable before those that the point has."""
+        context, start = flint_context(self.field), len(f.variables) - len(self.point)
+        sums: dict[int, Any] = {}
+        powers: dict[tuple[int, int], Any] = {}
+        for exponents, coefficient in zip(f.exponents.tolist(), f.coefficients.tolist(), strict=True):
+            term = _horner(context, self.base.digits(coefficient), self.generator)
+            for key in enumerate(exponents[start:]):
+                if key[1]:
+                    if key not in powers:
+                        powers[key] = self.point[key[0]] ** key[1]
+                    term *= powers[key]
+            degree = exponents[start - 1] if start else 0
+            sums[degree] = sums.get(degree, 0) + term
+        return flint.fq_default_poly_ctx(context)([sums.get(d, 0) for d in range(max(sums) + 1)])
+
+    def adjoin(self, factor: Any, name: str) -> "Branch":
+        """The branch with a root of a monic irreducible polynomial as its next coordinate."""
+        small, p, coefficients = self.field, self.field.characteristic, factor.coeffs()
+        if factor.degree() == 1:
+            return Branch(self.base, small, self.generator, (-coefficients[0], *self.point))
+        if small.degree == 1:
+            large = Field(p, factor.degree(), small.from_digits(map(small.from_flint, coefficients)), name)
+        else:
+            large = some_field(p, small.degree * factor.degree(), name)
+        context, image = flint_context(large), large.to_flint(embedding(small, large))
+
+        def move(x: Any) -> Any:
+            return _horner(context, small.digits(small.from_flint(x)), image)
+
+        if small.degree == 1:
+            root = context.gen()
+        else:
+            roots = flint.fq_default_poly_ctx(context)([move(c) for c in coefficients]).roots()
+            root = min((root for root, _ in roots), key=large.from_flint)
+        return Branch(self.base, large, move(self.generator), (root, *map(move, self.point)))
+
+    def conjugates(self) -> Iterator[AlgebraicPoint]:
+        point, field = self.point, self.field
+        for _ in range(field.degree // self.base.degree):
+            check_time()
+            yield AlgebraicPoint(tuple(map(field.from_flint, point)), field, field.from_flint(self.generator))
+            point = tuple(x**self.base.order for x in point)
+
+
+def _horner(context: Any, digits: list[Any], x: Any) -> Any:
+    return reduce(lambda value, digit: value * x + int(digit), reversed(digits), context.zero())
+
+
+def branches(basis: GroebnerBasis, closure: bool) -> list[Branch]:
+    """One point of each conjugacy class, or only the rational ones. The ideal is not the unit ideal."""
+    field, first = basis.field, (leading_monomials(basis) > 0).argmax(axis=1)
+    name = next(name for k in count() if (name := f"z{k or ''}") not in (*basis.variables, field.generator))
+    found = [Branch(field, field, field.to_flint(field.characteristic if field.degree > 1 else 1), ())]
+    for v in reversed(range(len(basis.variables))):
+        level, parents, found = [basis[k] for k in np.flatnonzero(first == v).tolist()], found, []
+        for branch in parents:
+            check_time()
+            common = reduce(lambda a, b: a.gcd(b), map(branch.specialize, level)).monic()
+            if closure:
+                factors = [factor for factor, _ in common.factor()[1]]
+            else:
+                factors = [common.context()([-root, 1]) for root, _ in common.roots()]
+            found += [branch.adjoin(factor, name) for factor in factors]
+    return found

@@ -1,0 +1,107 @@
+"""Limits on time, memory and degree. Work asks before it allocates, and looks at the clock as it goes."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+from math import inf
+from pathlib import Path
+from time import monotonic
+
+from .errors import LimitError
+
+# Smaller requests are not worth reading the process's size for. The next larger one sees them.
+CHECKED_BYTES = 1 << 20
+# Of the machine's or the cgroup's memory. The rest is for temporaries, which do not ask.
+DEFAULT_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class _Limits:
+    deadline: float = inf
+    timeout: float = inf
+    memory: float = inf
+    degree: float = inf
+
+
+_NONE = _Limits()
+_current = ContextVar("solvdeg_limits", default=_NONE)
+
+
+@contextmanager
+def limited(timeout: float | None, memory: int | None, degree: int | None) -> Iterator[None]:
+    """An inner limit cannot loosen an outer one."""
+    outer = _current.get()
+    clock = outer.deadline, outer.timeout
+    if timeout is not None:
+        clock = min(clock, (monotonic() + timeout, timeout))
+    sizes = (
+        min(outer.memory, inf if memory is None else memory),
+        min(outer.degree, inf if degree is None else degree),
+    )
+    token = _current.set(_Limits(*clock, *sizes))
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def check_time() -> None:
+    limits = _current.get()
+    if monotonic() > limits.deadline:
+        raise LimitError(f"the time limit of {limits.timeout:g} s was reached")
+
+
+def check_degree(degree: int) -> None:
+    if degree > (most := _current.get().degree):
+        raise LimitError(f"the computation needs degree {degree}, and the limit is {most}")
+
+
+def require_memory(size: int, what: str) -> None:
+    """Refuse `size` more bytes if the process would then pass its limit."""
+    if size < CHECKED_BYTES:
+        return
+    allowed, used = _current.get().memory, _resident_bytes()
+    if allowed == inf:
+        allowed = DEFAULT_SHARE * machine_memory()
+    if size + used > allowed:
+        raise LimitError(
+            f"{what} needs about {format_bytes(size)} of memory, "
+            f"and {format_bytes(used)} of the {format_bytes(int(allowed))} allowed is in use"
+        )
+
+
+def format_bytes(size: int) -> str:
+    if size >> 70:
+        return f"2^{size.bit_length() - 1} bytes"
+    power = max(size.bit_length() - 1, 0) // 10
+    return f"{size / 1024**power:.4g} {('B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB')[power]}"
+
+
+@cache
+def machine_memory(root: Path = Path("/")) -> int:
+    """The least of the physical memory, and the limits of this process's cgroup and those above it."""
+    sizes = [1 << 40]
+    with suppress(AttributeError, ValueError, OSError):
+        sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if controllers and "memory" not in controllers.split(","):
+                continue
+            mount, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+            relative = Path(group.lstrip("/"))
+            for folder in (relative, *relative.parents):
+                with suppress(OSError, ValueError):  # the file may be missing, or say "max"
+                    sizes.append(int((root / "sys/fs/cgroup" / mount / folder / name).read_text()))
+    return min(sizes)
+
+
+def _resident_bytes() -> int:
+    try:
+        with open("/proc/self/statm") as status:
+            return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0

@@ -1,0 +1,50 @@
+import pytest
+
+import solvdeg
+from solvdeg import estimate
+
+
+def test_known_degrees_of_regularity():
+    found = [
+        estimate(n, 65521, [2] * m).plain.predicted_degree_of_regularity
+        for n, m in [(5, 10), (10, 15), (15, 15), (9, 5)]
+    ]
+    assert found == [3, 4, 16, None]
+    assert estimate(10, 2, [2] * 15).with_field_equations.predicted_degree_of_regularity == 3
+
+
+@pytest.mark.parametrize(
+    ("n", "degrees"), [(8, [2] * 16), (7, [2] * 9), (5, [2] * 5), (4, [3, 3, 2, 2, 4]), (6, [2, 3])]
+)
+def test_predictions_match_random_systems(n, degrees):
+    system = solvdeg.random_dense(n, degrees, 65521).system
+    predicted, last = estimate(n, 65521, degrees).plain, solvdeg.solving_degree(system).steps[-1]
+    assert (predicted.predicted_solving_degree, predicted.rows, predicted.columns) == (
+        last.degree,
+        last.rows,
+        last.columns,
+    )
+    assert predicted.predicted_degree_of_regularity == solvdeg.invariants(system).degree_of_regularity
+
+
+@pytest.mark.parametrize(("n", "m", "q"), [(12, 12, 2), (14, 28, 2), (8, 10, 3)])
+def test_predictions_with_field_equations(n, m, q):
+    system = solvdeg.random_mq(n, m, q).system.with_field_equations()
+    predicted = estimate(n, q, [2] * m).with_field_equations
+    assert predicted.predicted_degree_of_regularity == solvdeg.invariants(system).degree_of_regularity
+    assert predicted.predicted_solving_degree == solvdeg.solving_degree(system).degree
+
+
+def test_sizes_far_past_what_can_be_run():
+    found = estimate(1000, 2**255 - 19, [2] * 1000)
+    assert found.with_field_equations is None
+    assert found.plain.macaulay_bound == found.plain.predicted_solving_degree == 1001
+    assert 1990 < found.plain.columns.bit_length() < 2000 < found.plain.log2_operations
+
+
+@pytest.mark.parametrize(
+    "arguments", [(0, 7, [2]), (3, 6, [2]), (3, 7, []), (3, 7, 2), (3, 7, [0]), (10**6, 7, [2])]
+)
+def test_bad_arguments(arguments):
+    with pytest.raises(solvdeg.InputError):
+        estimate(*arguments)

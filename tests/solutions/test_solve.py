@@ -1,0 +1,80 @@
+import json
+
+import naive
+import pytest
+from samples import DATA, random_matrix, random_system
+
+import solvdeg
+from solvdeg import System, solve
+from solvdeg.solutions import search
+
+
+@pytest.mark.parametrize(
+    "case", json.loads((DATA / "awkward.json").read_text()), ids=lambda case: case["name"]
+)
+def test_awkward_files(case):
+    if "error" in case:
+        with pytest.raises(solvdeg.InputError, match=case["error"]):
+            solvdeg.parse_system(case["text"])
+    else:
+        assert solve(solvdeg.parse_system(case["text"])) == list(map(tuple, case["solutions"]))
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_against_enumeration(monkeypatch, seed):
+    system = random_system(seed, [2, 3, 4, 5, 9][seed % 5], most_variables=4 if seed % 5 < 3 else 3)
+    expected = naive.points(system)
+    assert solve(system) == expected
+    few = solve(system, limit=3, seed=seed)
+    assert len(set(few)) == min(3, len(expected)) and set(few) <= set(expected)
+    monkeypatch.setattr(search, "MOST_EVALUATIONS", -1)
+    monkeypatch.setattr(search, "MOST_POINTS_AT_ONCE", 4)
+    assert solve(system) == expected
+
+
+def test_an_underdetermined_signature_system():
+    system = solvdeg.random_uov(24, 6, 256).system
+    points = solve(system, limit=2)
+    assert len(set(points)) == 2 and not any(f.evaluate(point) for f in system for point in points)
+    with pytest.raises(solvdeg.LimitError, match=r"dimension 3, so about 256\^3"):
+        solve(solvdeg.random_uov(5, 2, 256).system)
+    with pytest.raises(solvdeg.InputError, match="dimension 1"):
+        solve(System(["x*y"], "x,y", 7), closure=True)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_points_over_the_closure(seed):
+    field = solvdeg.as_field([2, 3, 4, 9, 31][seed % 5])
+    first = solvdeg.random_dense(2, [2 + seed % 2, 2], field, seed=seed, planted=False).system
+    system = (
+        first
+        if seed % 3
+        else System([f"x1^3 + {seed}*x1 + 1", "(x2^2 + x2 + 1)^2*(x2 + x1)"], "x1,x2", field)
+    )
+    if solvdeg.invariants(system).dimension > 0:
+        pytest.skip("not zero-dimensional")
+    points = solve(system, closure=True)
+    radical = solvdeg.invariants(solvdeg.radical(system))
+    assert len(set(points)) == radical.quotient_dimension
+    assert solvdeg.is_radical(system) == (len(points) == solvdeg.invariants(system).quotient_dimension)
+    assert [point.coordinates for point in points if point.field == field] == naive.points(system)
+    for point in points:
+        generator = point.field.format(point.embedding)
+        moved = System([str(f).replace("a", f"({generator})") for f in system], system.variables, point.field)
+        assert not any(f.evaluate(point.coordinates) for f in moved)
+    eliminant = solvdeg.groebner_basis(radical.system, "lex")[0]
+    assert solvdeg.in_normal_position(system) == (eliminant.degree == len(points))
+
+
+@pytest.mark.parametrize("field", [2, 5, 9, 65521, 2**127 - 1])
+@pytest.mark.parametrize("count", [0, 1, 7, 50])
+def test_from_points_to_a_basis_and_back(field, count):
+    points = random_matrix(solvdeg.as_field(field), count, 3, count).tolist()
+    basis = solvdeg.basis_from_points(points, "x,y,z", field)
+    assert solve(basis) == sorted(set(map(tuple, points))) if count < 50 or field < 10 else len(basis) == 3
+    assert not any(f.evaluate(point) for f in basis for point in points)
+    if count < 50:
+        assert (
+            solvdeg.is_radical(basis)
+            and solvdeg.groebner_basis(System(basis, "x,y,z", field), "lex") == basis
+        )
