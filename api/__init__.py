@@ -25,7 +25,9 @@ if TYPE_CHECKING:
     from .families.schemes import random_abc, random_hfe, random_uov
     from .families.semaev import random_semaev
     from .fields import as_field
-    from .formats.files import format_system, parse_system, read_system
+    from .formats.files import parse_system, read_system
+    from .formats.matrix_files import read_matrix, write_matrix
+    from .formats.writers import format_system
     from .groebner.basis import GroebnerBasis
     from .groebner.orders import groebner_basis
     from .groebner.progress import Progress
@@ -97,10 +99,12 @@ __all__ = [
     "random_semaev",
     "random_uov",
     "rank",
+    "read_matrix",
     "read_system",
     "rref",
     "solve",
     "solving_degree",
+    "write_matrix",
 ]
 
 _HOMES = {
@@ -119,7 +123,9 @@ _HOMES = {
     "families.schemes": ("random_abc", "random_hfe", "random_uov"),
     "families.semaev": ("random_semaev",),
     "fields": ("as_field",),
-    "formats.files": ("format_system", "parse_system", "read_system"),
+    "formats.files": ("parse_system", "read_system"),
+    "formats.matrix_files": ("read_matrix", "write_matrix"),
+    "formats.writers": ("format_system",),
     "groebner.basis": ("GroebnerBasis",),
     "groebner.orders": ("groebner_basis",),
     "groebner.progress": ("Progress",),

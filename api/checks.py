@@ -10,7 +10,7 @@ from .engine.limits import limited
 
 # Above x^65536 − x, the largest field equation in use. A result has a step for every degree.
 MOST_DEGREE = 100_000
-MOST_VARIABLES = 10_000
+MOST_VARIABLES = 2_000
 
 
 def integer(value: Any, name: str, least: int | None = None) -> int:

@@ -5,6 +5,11 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, TypeVar
 
+import numpy as np
+
+from .checks import integer
+from .engine.arithmetic import negate_array
+from .engine.arrays import Array
 from .engine.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from .engine.backend import Backend
 from .engine.echelon import Echelon, echelon
@@ -12,6 +17,8 @@ from .engine.errors import LimitError
 from .engine.field import Field
 from .engine.limits import require_memory
 from .engine.select import Selection
+from .engine.span import Sampler
+from .engine.sparse import SparseEchelon, Triples, sorted_triples
 from .fields import FieldLike
 from .matrices import GivenMatrix
 
@@ -25,46 +32,115 @@ class EchelonForm:
     pivots: tuple[int, ...]
     """The pivot column of each non-zero row."""
     rank: int
+    proved: bool
     field: Field
     backend: str
     backend_reason: str
 
 
-def rref(matrix: Any, field: FieldLike | None = None, *, backend: str = "auto") -> EchelonForm:
+def rref(
+    matrix: Any,
+    field: FieldLike | None = None,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+) -> EchelonForm:
     """The reduced row echelon form. Columns are never permuted, and `matrix` is left unchanged.
 
     `matrix` is a NumPy or CuPy array or nested lists of integers, a SciPy sparse matrix, a galois array or a
     `MacaulayMatrix`. The last two bring their field. An array gives the same kind of array back.
+
+    Only a sparse matrix uses randomness. `seed` and `certify` are as in `solving_degree`.
     """
-    job = _Job(matrix, field, backend)
+    given = GivenMatrix(matrix, field)
+    if given.sparse:
+        sparse, selection = _eliminate_sparse(given, given.triples(), backend, seed, certify)
+        result = _with_units(given, given.shape, sparse.pivots, *sparse.tails())
+        pivots = tuple(sparse.pivots.tolist())
+        return EchelonForm(
+            result, pivots, len(pivots), sparse.proved, given.field, selection.backend.name, selection.reason
+        )
+    job = _Job(given, backend)
 
     def finish(form: Echelon[Any]) -> EchelonForm:
-        assembly = rref_assembly(form, job.given.shape[0])
+        assembly = rref_assembly(form, given.shape[0])
         result, pivots = job.deliver(form, assembly), tuple(assembly.units.tolist())
-        return EchelonForm(result, pivots, form.rank, job.given.field, job.backend.name, job.selection.reason)
+        return EchelonForm(
+            result, pivots, form.rank, True, given.field, job.backend.name, job.selection.reason
+        )
 
     return job.run(finish)
 
 
-def rank(matrix: Any, field: FieldLike | None = None, *, backend: str = "auto") -> int:
+def rank(
+    matrix: Any,
+    field: FieldLike | None = None,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+) -> int:
     """The rank. The arguments are those of `rref`."""
-    return _Job(matrix, field, backend).run(lambda form: form.rank)
+    given = GivenMatrix(matrix, field)
+    if given.sparse:
+        return len(_eliminate_sparse(given, given.triples(), backend, seed, certify)[0].pivots)
+    return _Job(given, backend).run(lambda form: form.rank)
 
 
-def null_space(matrix: Any, field: FieldLike | None = None, *, backend: str = "auto") -> Any:
+def null_space(
+    matrix: Any,
+    field: FieldLike | None = None,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+) -> Any:
     """A matrix whose rows are a basis of {x : matrix · x = 0}, in reduced row echelon form.
 
     The arguments are those of `rref`.
     """
-    job = _Job(matrix, field, backend)
-    return job.run(lambda form: job.deliver(form, null_space_assembly(form)), reverse=True)
+    given = GivenMatrix(matrix, field)
+    if not given.sparse:
+        job = _Job(given, backend)
+        return job.run(lambda form: job.deliver(form, null_space_assembly(form)), reverse=True)
+    listed, last = given.triples(), given.shape[1] - 1
+    require_memory(64 * last, "a null space with so many columns")
+    mirrored = sorted_triples(given.field, given.shape, listed.rows, last - listed.columns, listed.values)
+    sparse = _eliminate_sparse(given, mirrored, backend, seed, certify)[0]
+    rows, columns, values = sparse.tails()
+    units = np.delete(np.arange(last + 1), last - sparse.pivots)
+    entries = (
+        np.searchsorted(units, last - columns),
+        last - sparse.pivots[rows],
+        negate_array(given.field, values),
+    )
+    return _with_units(given, (len(units), last + 1), units, *entries)
+
+
+def _eliminate_sparse(
+    given: GivenMatrix, listed: Triples, backend: str, seed: int, certify: bool
+) -> tuple[SparseEchelon, Selection]:
+    selection = Selection(backend, given.field)
+    try:
+        return SparseEchelon(listed, selection, Sampler(integer(seed, "seed"), certify)), selection
+    except MemoryError:
+        raise LimitError("the memory ran out") from None
+
+
+def _with_units(
+    given: GivenMatrix, shape: tuple[int, int], units: Array, rows: Array, columns: Array, values: Array
+) -> Any:
+    """A sparse result with these entries, and a 1 in column `units[i]` of each row i."""
+    parts = (np.arange(len(units)), rows), (units, columns), (np.ones(len(units), values.dtype), values)
+    return given.restore_sparse(sorted_triples(given.field, shape, *map(np.concatenate, parts)))
 
 
 class _Job:
-    """One elimination: on the CPU, on a GPU, or streamed through a GPU that it does not fit."""
+    """One dense elimination: on the CPU, on a GPU, or streamed through a GPU that it does not fit."""
 
-    def __init__(self, matrix: Any, field: FieldLike | None, backend: str) -> None:
-        self.given = given = GivenMatrix(matrix, field)
+    def __init__(self, given: GivenMatrix, backend: str) -> None:
+        self.given = given
         self.selection = Selection(backend, given.field, given.device)
         work = given.shape[0] * given.shape[1] * min(given.shape) / 2
         self.backend: Backend[Any] = self.selection.consider(work if given.device is None else inf)

@@ -22,13 +22,16 @@ import numpy as np
 
 from .checks import MOST_DEGREE, integer
 from .engine.arrays import Array
-from .engine.errors import InputError, SolvdegError
+from .engine.errors import InputError, LimitError
 from .engine.field import Field
-from .engine.limits import require_memory
+from .engine.limits import check_time, require_memory
+from .engine.sparse import Triples
 from .fields import galois_class
 from .polynomials.enumeration import Enumeration
 from .polynomials.polynomial import in_order
 from .polynomials.system import System, require_system
+
+BAND_ENTRIES = 1 << 20
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,23 +76,27 @@ class MacaulayMatrix:
 
     def to_scipy(self) -> Any:
         """A `scipy.sparse.csr_array`."""
-        try:
-            from scipy.sparse import csr_array
-        except ImportError:
-            raise SolvdegError("to_scipy needs SciPy; install it, or solvdeg[all]") from None
+        from scipy.sparse import csr_array
+
         if self.field.dtype == object:
             raise InputError(f"SciPy cannot hold the elements of {self.field}; use to_numpy")
-        values, columns, lengths = (
-            [np.zeros(0, self.field.dtype)],
-            [np.zeros(0, np.int64)],
-            [np.zeros(1, np.int64)],
+        listed = self._triples()
+        return csr_array((listed.values, (listed.rows, listed.columns)), shape=self.shape)
+
+    def _triples(self) -> Triples:
+        size = sum(self._count(self.degree - f.degree) * len(f.coefficients) for f in self.system)
+        rows, columns, values = (
+            np.empty(size, np.int32),
+            np.empty(size, np.int32),
+            np.empty(size, self.field.dtype),
         )
+        top = used = 0
         for places, coefficients in self._bands():
-            values.append(np.tile(coefficients, len(places)))
-            columns.append(places.ravel())
-            lengths.append(np.full(len(places), len(coefficients)))
-        parts = np.concatenate(values), np.concatenate(columns), np.concatenate(lengths).cumsum()
-        return csr_array(parts, shape=self.shape)
+            band = slice(used, used + places.size)
+            rows[band] = np.repeat(top + np.arange(len(places)), len(coefficients))
+            columns[band], values[band] = places.ravel(), np.tile(coefficients, len(places))
+            top, used = top + len(places), band.stop
+        return Triples(self.shape, rows, columns, values)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.asarray(self.to_numpy(), dtype)
@@ -113,12 +120,20 @@ class MacaulayMatrix:
         return list(map(require_system(self.system).format_monomial, self._monomials(degree).tolist()))
 
     def _bands(self) -> Iterator[tuple[Array, Array]]:
-        """For each polynomial, the column of each term in each of its rows, and its coefficients."""
+        """For some rows of one polynomial at a time, the column of each term, and the coefficients."""
         last = self._enumeration.count(self.degree) - 1
         for f in (in_order(f, "drl") for f in self.system):
             if f.degree <= self.degree:
-                multipliers = self._monomials(self.degree - f.degree)
-                yield last - self._enumeration.number_products(multipliers, f.exponents), f.coefficients
+                multipliers, step = (
+                    self._monomials(self.degree - f.degree),
+                    BAND_ENTRIES // len(f.coefficients) + 1,
+                )
+                for at in range(0, len(multipliers), step):
+                    check_time()
+                    yield (
+                        last - self._enumeration.number_products(multipliers[at : at + step], f.exponents),
+                        f.coefficients,
+                    )
 
 
 def macaulay_matrix(system: System, degree: int, *, homogeneous: bool = False) -> MacaulayMatrix:
@@ -132,5 +147,10 @@ def macaulay_matrix(system: System, degree: int, *, homogeneous: bool = False) -
     matrix = MacaulayMatrix(system, degree, bool(homogeneous))
     entries = sum(matrix._count(degree - f.degree) * len(f.coefficients) for f in system)
     labels = matrix.shape[1] * len(system.variables)
-    require_memory(12 * entries + 4 * labels, f"the Macaulay matrix of degree {degree}, even kept sparse,")
+    sides = " × ".join(
+        f"{side:,}" if side < 10**18 else f"2^{side.bit_length() - 1}" for side in matrix.shape
+    )
+    require_memory(12 * entries + 4 * labels, f"the {sides} Macaulay matrix, even kept sparse,")
+    if max(matrix.shape) >= 2**31:
+        raise LimitError(f"the Macaulay matrix is {sides}, and a side may be at most 2^31 − 1")
     return matrix

@@ -1,17 +1,16 @@
 """The kinds of matrix that users pass, and the way back to each."""
 
 import sys
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .elements import field_elements
-from .engine.arithmetic import sum_runs
 from .engine.arrays import Array
 from .engine.errors import InputError
 from .engine.field import Field
 from .engine.limits import require_memory
+from .engine.sparse import Triples, sorted_triples
 from .fields import FieldLike, as_field, galois_class_of
 from .macaulay import MacaulayMatrix
 
@@ -25,38 +24,65 @@ class GivenMatrix:
         self.device: int | None = None
         """The GPU that holds a CuPy array."""
         self._entries: Array | None = None
-        self.restore: Callable[[Array], Any] = galois_class_of(matrix) or np.asarray
-
-        sparse, cupy = sys.modules.get("scipy.sparse"), sys.modules.get("cupy")
+        scipy, cupy = sys.modules.get("scipy.sparse"), sys.modules.get("cupy")
+        self._is_scipy = scipy is not None and scipy.issparse(matrix)
+        self.sparse = self._is_scipy or isinstance(matrix, Triples | MacaulayMatrix)
         if cupy is not None and isinstance(matrix, cupy.ndarray):
             from .engine.gpu.probe import open_device
 
             self.device = matrix.device.id
             self._device = open_device(cupy, self.device)
-            self.restore = self._device.upload
-        elif sparse is not None and sparse.issparse(matrix):
-            self.restore = sparse.csr_array if isinstance(matrix, sparse.sparray) else sparse.csr_matrix
-            self._entries = _dense(matrix, self.field)
         elif np.ma.is_masked(matrix):
             raise InputError("the matrix has masked entries; fill them first")
-        else:
+        elif not self.sparse:
             self._entries = field_elements(matrix, self.field, "the matrix")
-        if self.field.dtype == object and not galois_class_of(matrix):
-            self.restore = np.asarray  # neither SciPy nor CuPy holds Python's integers
-        self.shape: tuple[int, ...] = (matrix if self._entries is None else self._entries).shape
-        if len(self.shape) != 2:
-            raise InputError(f"a matrix has two dimensions, but this has shape {self.shape}")
+        shape = (matrix if self._entries is None else self._entries).shape
+        if len(shape) != 2:
+            raise InputError(f"a matrix has two dimensions, but this has shape {shape}")
+        self.shape: tuple[int, int] = shape
 
-        dtype = np.dtype(getattr(matrix, "dtype", np.int64))
+        dtype = np.dtype(getattr(matrix, "dtype", self.field.dtype if self.sparse else np.int64))
         fits = dtype.kind in "iu" and np.iinfo(dtype).max >= self.field.order - 1
         self.dtype: np.dtype[Any] = dtype if fits else np.promote_types(np.int64, self.field.dtype)
         """Of results."""
 
     def entries(self) -> Array:
         """The field elements, on the host."""
-        if self._entries is None:
-            self._entries = field_elements(self._device.download(self.original), self.field, "the matrix")
-        return self._entries
+        if self._entries is not None:
+            return self._entries
+        if self.sparse:
+            return to_dense(self.triples())
+        return field_elements(self._device.download(self.original), self.field, "the matrix")
+
+    def triples(self) -> Triples:
+        matrix = self.original
+        if isinstance(matrix, Triples | MacaulayMatrix):
+            return matrix if isinstance(matrix, Triples) else matrix._triples()
+        if self._is_scipy:
+            # Repeated entries are added in the field, where SciPy would add them as machine integers.
+            listed = matrix.tocoo(copy=False)
+            values = field_elements(listed.data, self.field, "the list of the matrix's stored entries")
+            return sorted_triples(self.field, self.shape, listed.row, listed.col, values)
+        entries = self.entries()
+        require_memory(20 * int(np.count_nonzero(entries)), "the list of the matrix's entries")
+        rows, columns = np.nonzero(entries)
+        return Triples(self.shape, rows, columns, entries[rows, columns])
+
+    def restore(self, result: Array) -> Any:
+        if self.device is not None and self.dtype != object:
+            return self._device.upload(result)
+        return (galois_class_of(self.original) or np.asarray)(result)
+
+    def restore_sparse(self, result: Triples) -> Any:
+        if isinstance(self.original, Triples):
+            return result
+        if not self._is_scipy or self.dtype == object:
+            return to_dense(result).astype(self.dtype, copy=False)
+        scipy, listed = sys.modules["scipy.sparse"], to_coo(result).astype(self.dtype)
+        require_memory(8 * result.shape[0], "the row pointers of the result")
+        return (
+            scipy.csr_array(listed) if isinstance(self.original, scipy.sparray) else scipy.csr_matrix(listed)
+        )
 
 
 def _field_of(matrix: Any, field: FieldLike | None) -> Field:
@@ -70,19 +96,15 @@ def _field_of(matrix: Any, field: FieldLike | None) -> Field:
     return chosen
 
 
-def _dense(matrix: Any, field: Field) -> Array:
-    """Repeated entries are added in the field, where SciPy would add them as machine integers."""
-    if matrix.ndim != 2:
-        return np.zeros(matrix.shape, field.dtype)
+def to_dense(matrix: Triples) -> Array:
     rows, columns = matrix.shape
-    require_memory(
-        rows * columns * field.dtype.itemsize, f"a dense copy of this {rows:,} × {columns:,} matrix"
-    )
-    entries, dense = matrix.tocoo(), np.zeros(matrix.shape, field.dtype)
-    places = entries.row.astype(np.int64) * columns + entries.col
-    order = np.argsort(places)
-    places, starts = np.unique(places[order], return_index=True)
-    if len(places):
-        values = field_elements(entries.data, field, "the list of the matrix's stored entries")
-        dense.ravel()[places] = sum_runs(field, values[order], starts)
+    require_memory(rows * columns * matrix.values.itemsize, f"a dense {rows:,} × {columns:,} matrix")
+    dense = np.zeros(matrix.shape, matrix.values.dtype)
+    dense[matrix.rows, matrix.columns] = matrix.values
     return dense
+
+
+def to_coo(matrix: Triples) -> Any:
+    from scipy.sparse import coo_array
+
+    return coo_array((matrix.values, (matrix.rows, matrix.columns)), shape=matrix.shape)

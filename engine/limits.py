@@ -63,14 +63,21 @@ def require_memory(size: int, what: str) -> None:
     """Refuse `size` more bytes if the process would then pass its limit."""
     if size < CHECKED_BYTES:
         return
-    allowed, used = _current.get().memory, _resident_bytes()
-    if allowed == inf:
-        allowed = DEFAULT_SHARE * machine_memory()
+    allowed, used = _allowed_bytes(), resident_bytes()
     if size + used > allowed:
         raise LimitError(
             f"{what} needs about {format_bytes(size)} of memory, "
-            f"and {format_bytes(used)} of the {format_bytes(int(allowed))} allowed is in use"
+            f"and {format_bytes(used)} of the {format_bytes(allowed)} allowed is in use"
         )
+
+
+def available_memory() -> int:
+    return _allowed_bytes() - resident_bytes()
+
+
+def _allowed_bytes() -> int:
+    chosen = _current.get().memory
+    return int(DEFAULT_SHARE * machine_memory() if chosen == inf else chosen)
 
 
 def format_bytes(size: int) -> str:
@@ -99,7 +106,7 @@ def machine_memory(root: Path = Path("/")) -> int:
     return min(sizes)
 
 
-def _resident_bytes() -> int:
+def resident_bytes() -> int:
     try:
         with open("/proc/self/statm") as status:
             return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")

@@ -21,6 +21,11 @@ def extremes(field):
     return sorted({1, field.order // 2, (field.order + 1) // 2, field.order - 1})
 
 
+def slow_oracle(field):
+    """The naive arithmetic has no table for these, so they get smaller cases."""
+    return field.order > 2**31 or (field.degree > 1 and (field.order > 256 or field.characteristic > 2))
+
+
 def random_plan(field, pool, seed):
     """A valid plan of uneven blocks, and its blocks as (reads, coefficients, targets)."""
     rng = np.random.default_rng(seed)
@@ -91,7 +96,7 @@ class BackendContract:
         [(0, 3, 3), (3, 0, 3), (3, 3, 0), (1, 1, 1), (7, 5, 65), (49, 259, 33), (25, 66, 1100), (530, 9, 70)],
     )
     def test_product(self, backend, shape):
-        m, k, n = shape
+        m, k, n = (min(size, 70) for size in shape) if slow_oracle(backend.field) else shape
         c, a, b = (
             random_matrix(backend.field, *size, seed) for seed, size in enumerate([(m, n), (m, k), (k, n)])
         )
@@ -103,7 +108,9 @@ class BackendContract:
     def test_product_of_worst_operands(self, backend, depth):
         """The long one passes 2^32 in a sum of byte products."""
         field, k = backend.field, naive.Arithmetic(backend.field)
-        if depth > 2000 and not 200 < field.order < 256:
+        if depth > 2000 and slow_oracle(field):
+            depth = 1500
+        elif depth > 2000 and not 200 < field.order < 256:
             depth = 25_001 if field.order > 256 else 4099
         values = np.array(extremes(field), k.kind)
         a, b = np.repeat(values[:, None], depth, axis=1), np.repeat(values[None, :], depth, axis=0)
@@ -117,6 +124,7 @@ class BackendContract:
     @pytest.mark.parametrize("kind", ["dense", "awkward"])
     def test_echelon(self, backend, shape, kind):
         field = backend.field
+        shape = tuple(min(size, 40) for size in shape) if slow_oracle(field) else shape
         array = (random_matrix if kind == "dense" else awkward_matrix)(field, *shape, sum(shape)).astype(
             field.dtype
         )
@@ -132,6 +140,7 @@ class BackendContract:
     @pytest.mark.parametrize("count", [1, 300])
     def test_plan(self, backend, count):
         field, pool = backend.field, backend.new_pool()
+        count = min(count, 3) if slow_oracle(field) else count
         plan, blocks = random_plan(field, pool, count)
         reducer = pool.load(plan)
         for seed in range(2):  # the second call finds the panel dirty

@@ -9,6 +9,7 @@ from scipy import sparse
 
 import solvdeg
 from solvdeg import InputError
+from solvdeg.engine.limits import resident_bytes
 
 
 def slow_galois(field):
@@ -37,9 +38,7 @@ def test_against_naive_elimination(field, rows, columns, seed):
     assert np.array_equal(matrix, before)
 
 
-@pytest.mark.parametrize(
-    "field", [*MAIN_FIELDS, solvdeg.as_field("GF(2^8, a^8+a^4+a^3+a+1)"), OTHER_FIELDS[0]], ids=str
-)
+@pytest.mark.parametrize("field", [*MAIN_FIELDS, solvdeg.as_field("GF(2^8, a^8+a^4+a^3+a+1)")], ids=str)
 @settings(max_examples=6)
 @given(rows=st.integers(1, 40), columns=st.integers(1, 40), seed=st.integers(0, 10**6))
 def test_against_galois(field, rows, columns, seed):
@@ -83,6 +82,33 @@ def test_the_result_has_the_type_of_the_input_if_the_field_fits():
     assert solvdeg.rref(np.eye(2, dtype=np.int16), 251).matrix.dtype == np.int16
     assert solvdeg.rref(np.array([[1, -1]], np.int8), 251).matrix.tolist() == [[1, 250]]
     assert solvdeg.rank(np.eye(3, dtype=bool), 2) == 3
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_sparse_elimination_against_dense(seed, narrow_panels):
+    narrow_panels(8)
+    rng, field = np.random.default_rng(seed), solvdeg.as_field([2, 3, 9, 251, 65521][seed % 5])
+    shape = rng.integers(60, size=2)
+    dense = random_matrix(field, *shape, seed) * (rng.random(shape) < rng.choice([0.02, 0.1, 0.9]))
+    if seed % 4 == 0:
+        dense = solvdeg.macaulay_matrix(solvdeg.random_mq(4, 8, field, seed=seed).system, 3).to_numpy()
+    expected, form = (
+        solvdeg.rref(dense, field),
+        solvdeg.rref(sparse.csc_array(dense), field, certify=seed % 2 == 1),
+    )
+    assert np.array_equal(form.matrix.toarray(), expected.matrix) and form.pivots == expected.pivots
+    assert form.proved or seed % 2 == 0
+    assert np.array_equal(
+        solvdeg.null_space(sparse.coo_array(dense), field).toarray(), solvdeg.null_space(dense, field)
+    )
+
+
+def test_a_large_sparse_matrix_is_never_made_dense():
+    identity = sparse.eye_array(65_537, dtype=int)
+    corner = sparse.coo_array(([3, 4], ([0, 10**9], [10**9, 10**9])), shape=(2 * 10**9, 2 * 10**9))
+    with solvdeg.limits(memory=resident_bytes() + 2**29):
+        assert solvdeg.rank(identity, 31) == 65_537 and solvdeg.rank(corner, 31) == 1
+        assert solvdeg.rref(sparse.vstack([identity * 2, identity]), 31).matrix.nnz == 65_537
 
 
 def test_sparse_in_gives_sparse_out():

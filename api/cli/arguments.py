@@ -28,6 +28,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     _add_system_commands(commands)
     _add_estimate(commands)
+    _add_matrix_commands(commands)
     _add_generate(commands)
     _add_backend(
         _command(commands, "doctor", "machine", "the backend and kernels of this machine, and a self-test")
@@ -53,6 +54,31 @@ def _add_system_commands(commands: Any) -> None:
     )
     invariants.add_argument("--only", metavar="KEY,...", help="just these invariants, and no bounds")
     invariants.epilog = "Here --timeout is for each invariant, and is 60 by default."
+    convert = _command(commands, "convert", "systems", "a system for another program")
+    _add_input(convert)
+    _add_system_output(convert)
+
+
+def _add_matrix_commands(commands: Any) -> None:
+    matrix = _command(commands, "matrix", "matrices", "the Macaulay matrix of a system")
+    _add_input(matrix)
+    matrix.add_argument("--degree", type=int, required=True, metavar="D", help="of the matrix")
+    matrix.add_argument(
+        "--homogeneous", action="store_true", help="only the rows and columns of degree exactly D"
+    )
+    rank = _command(commands, "rank", "matrices", "the rank of a matrix")
+    rref = _command(commands, "rref", "matrices", "the reduced row echelon form of a matrix")
+    for parser in (rank, rref):
+        parser.add_argument(
+            "file", metavar="FILE", help="SMS, Matrix Market, .npy or .npz, or - for standard input"
+        )
+        parser.add_argument("--field", required=True, help=FIELD_HELP)
+        _add_computing(parser)
+    for parser in (matrix, rref):
+        parser.add_argument(
+            "--out", metavar="FILE", help=".sms, .mtx, .npy or .npz (default: SMS on standard output)"
+        )
+    _add_limits(matrix)
 
 
 def _add_estimate(commands: Any) -> None:
@@ -80,6 +106,12 @@ def _add_generate(commands: Any) -> None:
         if family.can_be_unplanted:
             parser.add_argument("--unplanted", action="store_true", help="plant no solution")
         _add_equations(parser)
+        _add_system_output(parser)
+
+
+def _add_system_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--to", default="msolve", help="msolve (the default), magma, singular or macaulay2")
+    parser.add_argument("--out", metavar="FILE", help="write there, and not to standard output")
 
 
 def _add_parameter(parser: argparse.ArgumentParser, parameter: Parameter) -> None:
@@ -104,14 +136,16 @@ def _command(commands: Any, name: str, module: str, summary: str) -> argparse.Ar
 def _system_command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
     parser = _command(commands, name, "invariants" if name == "invariants" else "systems", summary)
     _add_input(parser)
+    parser.add_argument("--max-degree", type=int, metavar="D", help="stop with status 3 if more is needed")
+    _add_computing(parser)
+    return parser
+
+
+def _add_computing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the random combinations of rows (default: 0)")
     parser.add_argument("--certify", action="store_true", help="go on until the result is proved")
-    parser.add_argument(
-        "--max-degree", type=int, metavar="D", help="stop with status 3 if more than degree D is needed"
-    )
     _add_limits(parser)
     _add_backend(parser)
-    return parser
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:

@@ -1,30 +1,56 @@
 """What several commands share."""
 
+import io
 import json
 import sys
 from argparse import Namespace
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO, TextIO
 
 import solvdeg
 
-from ..polynomials.system import System
+from ..formats.disk import opened, replaced
+from ..formats.files import read_bounded
+from ..formats.reading import BOOLEAN_NOTE, NO_FIELD_EQUATIONS
+from ..polynomials.system import System, with_notes
+
+
+@contextmanager
+def from_standard_input() -> Iterator[BinaryIO]:
+    try:
+        yield sys.stdin.buffer if sys.stdin else io.BytesIO()
+    except solvdeg.InputError as error:
+        raise solvdeg.InputError(f"standard input: {error}") from None
 
 
 def read(arguments: Namespace) -> System:
-    overrides = {"field": arguments.field, "variables": arguments.variables}
-    if arguments.file != "-":
-        system = solvdeg.read_system(arguments.file, **overrides)
-    else:
-        try:
-            system = solvdeg.parse_system(sys.stdin.buffer.read() if sys.stdin else b"", **overrides)
-        except solvdeg.InputError as error:
-            raise solvdeg.InputError(f"standard input: {error}") from None
+    with from_standard_input() if arguments.file == "-" else opened(arguments.file) as file:
+        system = solvdeg.parse_system(
+            read_bounded(file), field=arguments.field, variables=arguments.variables
+        )
     return with_equations(system, arguments)
 
 
 def with_equations(system: System, arguments: Namespace) -> System:
-    system = system.with_field_equations() if arguments.field_equations else system
-    return system.with_fake_weil_descent() if arguments.fake_weil_descent else system
+    notes = list(system.notes)
+    if arguments.field_equations and BOOLEAN_NOTE not in notes:
+        system, notes = system.with_field_equations(), [note for note in notes if note != NO_FIELD_EQUATIONS]
+    return with_notes(system.with_fake_weil_descent() if arguments.fake_weil_descent else system, notes)
+
+
+def print_notes(system: System, file: TextIO | None = None) -> None:
+    for note in system.notes:
+        print(f"note: {note}", file=file)
+
+
+def write_system(system: System, arguments: Namespace) -> None:
+    text = solvdeg.format_system(system, arguments.to)
+    if arguments.out:
+        with replaced(arguments.out) as file:
+            file.write(text.encode())
+    elif not arguments.json:
+        print(text, end="")
 
 
 def options(arguments: Namespace) -> dict[str, Any]:
@@ -42,4 +68,8 @@ def counted(number: int, noun: str) -> str:
 
 
 def print_json(system: System, **report: Any) -> None:
-    print(json.dumps({**report, "field": str(system.field), "variables": system.variables}))
+    print(
+        json.dumps(
+            {**report, "field": str(system.field), "variables": system.variables, "notes": system.notes}
+        )
+    )

@@ -5,7 +5,7 @@ from argparse import Namespace
 import solvdeg
 
 from ..families.catalog import FAMILIES
-from .common import print_json, with_equations
+from .common import print_json, with_equations, write_system
 
 
 def generate(arguments: Namespace) -> None:
@@ -15,10 +15,9 @@ def generate(arguments: Namespace) -> None:
     planting = {"planted": not arguments.unplanted} if family.can_be_unplanted else {}
     instance = getattr(solvdeg, family.function)(field=arguments.field, **given, **planting)
     system = with_equations(instance.system, arguments)
+    write_system(system, arguments)
     if arguments.json:
         # The fake Weil descent does not vanish on the planted point.
         solution = None if arguments.fake_weil_descent else instance.solution
         known = {"solution": solution, "bound": instance.bound, "bound_hypothesis": instance.bound_hypothesis}
         print_json(system, family=arguments.family, **given, polynomials=[str(f) for f in system], **known)
-    else:
-        print(solvdeg.format_system(system), end="")

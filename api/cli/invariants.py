@@ -12,7 +12,7 @@ from ..degrees.bounds import BOUNDS
 from ..degrees.invariants import KEYS
 from ..groebner.series import format_univariate
 from ..ideals.betti import betti_table
-from .common import heading, options, print_json, read
+from .common import heading, options, print_json, print_notes, read
 from .live import live_progress
 
 DEFAULT_TIMEOUT = 60
@@ -54,6 +54,7 @@ def invariants(arguments: Namespace) -> None:
         print_json(system, **values, bounds=listed, too_costly=reasons)
     else:
         print(heading(system, arguments))
+        print_notes(system)
         _print(values, reasons, bounds)
     if reasons and not (arguments.timeout is arguments.memory is arguments.max_degree is None):
         raise solvdeg.LimitError(f"too costly for the limits: {', '.join(reasons)}")

@@ -1,12 +1,13 @@
-"""The commands degree, basis and solve."""
+"""The commands degree, basis, solve and convert."""
 
+import sys
 from argparse import Namespace
 from dataclasses import asdict
 
 import solvdeg
 
 from ..degrees.results import format_steps
-from .common import counted, heading, options, print_json, read
+from .common import counted, heading, options, print_json, print_notes, read, write_system
 from .live import live_progress
 
 
@@ -40,7 +41,9 @@ def degree(arguments: Namespace) -> None:
             **rest,
         )
     else:
-        print(f"{heading(system, arguments)}, on the {result.backend.upper()}\n{result}")
+        print(f"{heading(system, arguments)}, on the {result.backend.upper()}")
+        print_notes(system)
+        print(result)
 
 
 def basis(arguments: Namespace) -> None:
@@ -52,6 +55,7 @@ def basis(arguments: Namespace) -> None:
         rest = {name: getattr(result, name) for name in ("order", "proved", "backend", "backend_reason")}
         print_json(system, basis=[str(f) for f in result], seed=arguments.seed, **rest)
     else:
+        print_notes(system, sys.stderr)
         for f in result:
             print(f)
 
@@ -74,6 +78,7 @@ def solve(arguments: Namespace) -> None:
         fields = {"fields": [str(p.field) for p in points], "embeddings": [p.embedding for p in points]}
         print_json(system, solutions=[p.coordinates for p in points], **(fields if arguments.closure else {}))
         return
+    print_notes(system)
     place = "the algebraic closure" if arguments.closure else system.field
     more = "; there may be more" if len(points) == arguments.limit else ""
     print(f"{counted(len(points), 'solution')} over {place}{more}")
@@ -88,3 +93,12 @@ def solve(arguments: Namespace) -> None:
                 system.field.degree > 1
             )
         print(line)
+
+
+def convert(arguments: Namespace) -> None:
+    system = read(arguments)
+    write_system(system, arguments)
+    if arguments.json:
+        print_json(system, polynomials=[str(f) for f in system])
+    else:
+        print_notes(system, sys.stderr)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from math import comb, log2
 
-from ..checks import MOST_DEGREE, MOST_VARIABLES, integer
+from ..checks import MOST_DEGREE, integer
 from ..engine.errors import InputError
 from ..engine.field import Field
 from ..engine.limits import check_time
@@ -16,6 +16,7 @@ from .bounds import macaulay_bound
 # Multiply-adds a second that two cores reach on whole runs of quadrics, by the bits of an entry.
 RATES = {1: 1.5e12, 8: 1e11, 16: 2e10, 32: 1e10}
 OTHER_RATE = 1e7
+MOST_VARIABLES = 10_000
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ is confined to the span of 1, a, …, a^(ℓ−1), and the one equation is split
 
 from itertools import combinations
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -120,7 +121,7 @@ def _summation(ring: Ring, curve: tuple[int, int], xs: list[Polynomial], shrink:
         long: list[Polynomial | int] = [
             from_terms(wide, flat[powers == d], other.coefficients[powers == d]) for d in range(degree + 1)
         ]
-        sylvester: list[list[Polynomial | int]] = [
+        sylvester: list[list[Any]] = [
             [*long, 0],
             [0, *long],
             *([*[0] * k, c, b, a, *[0] * (degree - 1 - k)] for k in range(degree)),

@@ -1,39 +1,39 @@
-"""The grammar of polynomials.
+"""The one grammar of polynomials, under every format.
 
-    sum     = product {("+" | "-") product}
-    product = factor {("*" | "/") factor}       a number may also touch what it multiplies: 3x, 2(x + 1)
-    factor  = {"+" | "-"} atom [("^" | "**") digits]
-    atom    = digits | name | "(" sum ")"
+    equation = sum [("=" | "==") sum]
+    sum      = product {("+" | "-") product}
+    product  = factor {("*" | "/") factor}      a number may also touch what it multiplies: 3x, 2(x + 1)
+    factor   = {"+" | "-"} atom [("^" | "**") exponent]
+    atom     = digits | name | "(" sum ")"
 
 Digits are an element of the prime field. Only a non-zero constant can divide. Two factors with just a
 space or a line break between them are an error, since that is what a forgotten comma looks like.
 """
 
 import re
-from typing import NoReturn
-
-import numpy as np
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
 
 from ..checks import MOST_DEGREE, excerpt
 from ..engine.errors import InputError
-from ..polynomials.polynomial import Polynomial, from_terms
-from ..polynomials.ring import NAME, Ring
-
-# A monomial is one integer, with 32 bits for the degree and then 32 for each exponent, so that a product
-# is a sum. Terms map monomials to coefficients.
-Terms = dict[int, int]
-_DEGREE_MASK = 0xFFFFFFFF
+from ..engine.limits import check_time
+from ..polynomials.polynomial import Polynomial
+from ..polynomials.ring import NAME, SPELLING, Ring, plain_name
+from .source import clean, fail_at
+from .terms import DEGREE_MASK, TermAlgebra, Terms
 
 MOST_NESTING = 100
-# Products of terms that expanding one polynomial's brackets may take: a few seconds.
-MOST_EXPANSION = 10_000_000
 
 _SPACE = re.compile(r"\s*")
 _DIGITS = re.compile(r"[0-9]+")
 _TOKEN = re.compile(r"\w+|.", re.DOTALL)
+_EXPONENT = re.compile(rf"([0-9]+|{NAME.pattern})|\(\s*([0-9]+)\s*\)")
 # Most files hold nothing but terms like "+17*x1^2*x3", and one match reads each of them.
-_FLAT_TERM = re.compile(r"\s*([-+]?)\s*(?:([0-9]{1,30})\*)?([A-Za-z_][A-Za-z0-9_*^]*)\s*(?=[-+,)]|\Z)")
-_FLAT_FACTOR = re.compile(rf"({NAME.pattern})(?:\^([0-9]{{1,6}}))?")
+_FLAT_TERM = re.compile(
+    r"\s*+([-+]?)\s*+(?:([0-9]{1,600}+)\*)?([A-Za-z_](?:[A-Za-z0-9_*^]++|\[[0-9]++\]|\([0-9]++\))*+)\s*+(?=[-+,)=]|\Z)"
+)
+_FLAT_FACTOR = re.compile(rf"({SPELLING.pattern})(?:\^([0-9]{{1,6}}))?")
+_SHORT_MONOMIAL = re.compile(r"([0-9]{0,600})((?:[A-Za-z][0-9]{0,6})+)(?![\w(\[])")
 
 
 class Parser:
@@ -41,73 +41,108 @@ class Parser:
 
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
-        self._field = ring.field
-        self._variables = {name: 1 + (1 << 32 * k) for k, name in enumerate(ring.variables, 1)}
-        self._flat_monomials = dict(self._variables)
+        self.algebra = TermAlgebra(ring)
+        self._field = field = ring.field
+        self.symbols: dict[str, Terms] = {
+            name: {monomial: 1} for name, monomial in self.algebra.variables.items()
+        }
+        """What each name stands for. A script adds its own."""
+        if field.degree > 1:
+            self.symbols[field.generator] = {0: field.characteristic}
+        self.integers: dict[str, int] = {}
+        self.used: set[str] = set()
+        self.guess_indices = True
+        """Whether x[1] may mean x1 or x_1. A script knows better: in Sage it is the second variable."""
+        self.short_monomials = False
+        """Singular's 3x2y for 3*x^2*y, which is one atom."""
+        self._flat_monomials: dict[str, int | None] = {}
         self._text = ""
-        self._at = self._nesting = self._expansion = 0
+        self._at = self._end = self._nesting = 0
         self._place: str | None = None
 
     def polynomial(self, text: str, place: str) -> Polynomial:
         """The one polynomial in `text`. Errors name `place`."""
-        self._text, self._at, self._place = text, 0, place
-        result = self._polynomial()
+        text = clean(text)
+        return self.algebra.polynomials([self.terms(text, 0, len(text), place)])[0]
+
+    def terms(self, text: str, start: int, end: int, place: str | None = None) -> Terms:
+        """The one polynomial in a part of `text`. Without `place`, errors name the line."""
+        self._text, self._at, self._end, self._place = text, start, end, place
+        result = self._equation()
         if self._peek():
             self._unexpected("an operator")
         return result
 
-    def polynomials(self, text: str, start: int) -> list[Polynomial]:
-        """The polynomials from `start` on, with commas between them. Errors name the line in `text`."""
-        self._text, self._at, self._place = text, start, None
-        results = []
+    def listed(self, text: str, start: int, end: int) -> Iterator[Terms]:
+        """The polynomials in a part of `text`, with commas between them and perhaps around them."""
+        self._text, self._at, self._end, self._place = text, start, end, None
+        self._take(",")
         while self._peek():
-            results.append(self._polynomial())
+            yield self._equation()
             if self._peek() and not self._take(","):
                 self._unexpected("an operator or a comma")
-        return results
 
-    def _polynomial(self) -> Polynomial:
-        self._nesting = self._expansion = 0
-        terms = self._sum()
-        width = len(self._variables) + 1
-        content = b"".join(monomial.to_bytes(4 * width, "little") for monomial in terms)
-        exponents = np.frombuffer(content, "<i4").reshape(len(terms), width)[:, 1:]
-        return from_terms(self.ring, exponents, np.array(list(terms.values()), self._field.dtype))
+    def _equation(self) -> Terms:
+        check_time()
+        self._nesting = self.algebra.expansion = 0
+        left = self._sum()
+        if self._take("==") or self._take("="):
+            self.algebra.add_into(left, self.algebra.negate(self._sum()))
+        return {monomial: coefficient for monomial, coefficient in left.items() if coefficient}
 
     def _sum(self) -> Terms:
         total: Terms = {}
         p, add, first = self._field.characteristic, self._field.add, True
+        match, text, end, known = _FLAT_TERM.match, self._text, self._end, self._flat_monomials
         while True:
-            flat = _FLAT_TERM.match(self._text, self._at)
-            if flat and (first or flat[1]) and (monomial := self._flat_monomial(flat[3])):
-                coefficient = int(flat[1] + (flat[2] or "1")) % p
-                total[monomial] = add(total[monomial], coefficient) if monomial in total else coefficient
-                self._at = flat.end()
-            elif first or self._peek() in ("+", "-"):
-                for monomial, coefficient in self._product().items():
-                    total[monomial] = add(total.get(monomial, 0), coefficient)
-            else:
+            if flat := match(text, self._at, end):
+                sign, digits, name = flat.groups()
+                if (first or sign) and (
+                    monomial := known[name] if name in known else self._flat_monomial(name)
+                ):
+                    coefficient = int(sign + (digits or "1")) % p
+                    total[monomial] = add(total[monomial], coefficient) if monomial in total else coefficient
+                    self._at, first = flat.end(), False
+                    continue
+            if not first and self._peek() not in ("+", "-"):
                 return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
+            self.algebra.add_into(total, self._product())
             first = False
 
     def _flat_monomial(self, text: str) -> int | None:
         """The monomial, if `text` is a plain product of powers of variables."""
-        if text not in self._flat_monomials:
-            monomial = 0
-            for factor in text.split("*"):
-                match = _FLAT_FACTOR.fullmatch(factor)
-                if match is None or match[1] not in self._variables:
-                    return None
-                monomial += self._variables[match[1]] * int(match[2] or 1)
-                if monomial & _DEGREE_MASK > MOST_DEGREE:
-                    return None
-            self._flat_monomials[text] = monomial
-        return self._flat_monomials[text]
+        monomial: int | None = 0
+        for factor in text.split("*"):
+            match = _FLAT_FACTOR.fullmatch(factor)
+            terms = self._resolve(match[1]) if match else None
+            if match is None or terms is None or monomial is None or list(terms.values()) != [1]:
+                monomial = None
+            else:
+                (part,), exponent = terms, int(match[2] or 1)
+                fits = (monomial & DEGREE_MASK) + (part & DEGREE_MASK) * exponent <= MOST_DEGREE
+                monomial = monomial + part * exponent if fits else None
+        self._flat_monomials[text] = monomial
+        return monomial
+
+    def _resolve(self, spelling: str) -> Terms | None:
+        names = [spelling.replace(" ", "")]
+        if spelling.startswith("$."):
+            # Magma also prints the unnamed generator of a field as $.1.
+            index = int(spelling[2:12])
+            names = list(self.ring.variables[index - 1 : index]) if self._field.degree == 1 else []
+        elif self.guess_indices and spelling[-1] in ")]":
+            plain, base = plain_name(spelling), re.split(r"[(\[]", spelling)[0]
+            names += [plain, f"{base}_{plain[len(base) :]}"]
+        for name in names:
+            if name in self.symbols:
+                self.used.add(name)
+                return self.symbols[name]
+        return None
 
     def _product(self) -> Terms:
         result, number = self._factor()
         while True:
-            touching = self._text[self._at : self._at + 1]
+            touching = self._text[self._at : min(self._at + 1, self._end)]
             if (number and (touching == "(" or NAME.match(touching))) or self._take("*"):
                 factor, number = self._factor()
             elif self._take("/"):
@@ -116,7 +151,7 @@ class Parser:
                 factor, number = self._reciprocal(self._factor()[0], start), False
             else:
                 return result
-            result = self._multiply(result, factor)
+            result = self._compute(self.algebra.multiply, result, factor)
 
     def _factor(self) -> tuple[Terms, bool]:
         """The factor, and whether it is a bare number."""
@@ -124,32 +159,37 @@ class Parser:
         while (sign := self._peek()) in ("+", "-"):
             negative ^= sign == "-"
             self._at += 1
-        number = bool(_DIGITS.match(sign))
-        result = self._atom()
+        start, result = self._at, self._atom()
         end = self._at
+        number = self._text[start].isdigit() and self._text[start:end].isdigit()
         if self._take("^") or self._take("**"):
-            result, number = self._power(result, self._exponent()), False
+            result, number = self._compute(self.algebra.power, result, self._exponent()), False
         else:
             self._at = end
-        if negative:
-            result = self._multiply(result, {0: self._field.characteristic - 1})
-        return result, number
+        return self.algebra.negate(result) if negative else result, number
 
     def _atom(self) -> Terms:
-        start = self._at
-        if digits := _DIGITS.match(self._text, start):
-            self._at = digits.end()
-            value = 0
-            for k in range(0, len(digits[0]), 1000):  # int() refuses very long numbers
-                piece = digits[0][k : k + 1000]
-                value = (value * 10 ** len(piece) + int(piece)) % self._field.characteristic
-            return {0: value} if value else {}
-        if name := NAME.match(self._text, start):
+        start, name = self._at, self._match(SPELLING)
+        if name and (terms := self._resolve(name[0])) is not None:
             self._at = name.end()
-            if name[0] in self._variables:
-                return {self._variables[name[0]]: 1}
-            if self._field.degree > 1 and name[0] == self._field.generator:
-                return {0: self._field.characteristic}
+            return terms
+        if (
+            self.short_monomials
+            and (short := self._match(_SHORT_MONOMIAL))
+            and (terms := self._short(short)) is not None
+        ):
+            return terms
+        if digits := self._match(_DIGITS):
+            self._at = digits.end()
+            return self._number(digits[0])
+        if name:
+            if name[0] in self.integers:
+                self._at = name.end()
+                return self._number(str(self.integers[name[0]] % self._field.characteristic))
+            if name[0].startswith("$") and self._field.degree > 1:
+                self._fail(
+                    f"{name[0]} could be a variable or the generator of the field; give them names", start
+                )
             self._fail(f"{excerpt(name[0])} is not a declared variable", start)
         if not self._take("("):
             self._unexpected("a number, a variable or '('")
@@ -164,15 +204,36 @@ class Parser:
         self._nesting -= 1
         return result
 
+    def _number(self, digits: str) -> Terms:
+        value = 0
+        for k in range(0, len(digits), 600):  # int() refuses very long numbers
+            piece = digits[k : k + 600]
+            value = (value * 10 ** len(piece) + int(piece)) % self._field.characteristic
+        return {0: value} if value else {}
+
+    def _short(self, match: re.Match[str]) -> Terms | None:
+        factors = re.findall(r"(.)([0-9]*)", match[2])
+        if not all(
+            letter in self.algebra.variables or letter == self._field.generator in self.symbols
+            for letter, _ in factors
+        ):
+            return None
+        self._at, result = match.end(), self._number(match[1] or "1")
+        for letter, digits in factors:
+            power = self._compute(self.algebra.power, self.symbols[letter], int(digits or 1))
+            result = self._compute(self.algebra.multiply, result, power)
+        return result
+
     def _exponent(self) -> int:
         self._peek()
-        digits = _DIGITS.match(self._text, self._at)
-        if digits is None:
+        match = self._match(_EXPONENT)
+        text = (match[1] or match[2]) if match else ""
+        if match is None or not (text.isdigit() or self.integers.get(text, -1) >= 0):
             self._unexpected("a non-negative integer as the exponent")
-        if len(digits[0]) > 100:
+        if len(text) > 100 or self.integers.get(text, 0) > 10**100:
             self._fail("the exponent has more than 100 digits", self._at)
-        self._at = digits.end()
-        return int(digits[0])
+        self._at = match.end()
+        return int(text) if text.isdigit() else self.integers[text]
 
     def _reciprocal(self, divisor: Terms, start: int) -> Terms:
         shown = excerpt(self._text[start : self._at].strip())
@@ -182,58 +243,34 @@ class Parser:
             self._fail(f"cannot divide by {shown}, which is not a constant", start)
         return {0: self._field.inverse(divisor[0])}
 
-    def _power(self, base: Terms, exponent: int) -> Terms:
-        self._check_degree(_degree(base) * exponent)
-        result = {0: 1}
-        for bit in f"{exponent:b}":
-            result = self._multiply(result, result)
-            if bit == "1":
-                result = self._multiply(result, base)
-        return result
+    def _compute(self, operation: Callable[[Terms, Any], Terms], left: Terms, right: Any) -> Terms:
+        try:
+            return operation(left, right)
+        except InputError as error:
+            self._fail(str(error), self._at - 1)
 
-    def _multiply(self, left: Terms, right: Terms) -> Terms:
-        self._check_degree(_degree(left) + _degree(right))
-        if len(left) > 1 and len(right) > 1:
-            self._expansion += len(left) * len(right)
-            if self._expansion > MOST_EXPANSION:
-                self._fail(
-                    f"expanding this takes more than {MOST_EXPANSION:,} products of terms", self._at - 1
-                )
-        result: Terms = {}
-        add, multiply = self._field.add, self._field.multiply
-        for u, a in left.items():
-            for v, b in right.items():
-                result[u + v] = add(result.get(u + v, 0), multiply(a, b))
-        return {monomial: coefficient for monomial, coefficient in result.items() if coefficient}
-
-    def _check_degree(self, degree: int) -> None:
-        if degree > MOST_DEGREE:
-            self._fail(f"degree {degree:,} passes the limit of {MOST_DEGREE:,}", self._at - 1)
+    def _match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        return pattern.match(self._text, self._at, self._end)
 
     def _peek(self) -> str:
         """Skip spaces, and return the next character, or "" at the end."""
-        if space := _SPACE.match(self._text, self._at):
+        if space := self._match(_SPACE):
             self._at = space.end()
-        return self._text[self._at : self._at + 1]
+        return self._text[self._at] if self._at < self._end else ""
 
     def _take(self, symbol: str) -> bool:
         self._peek()
-        found = self._text.startswith(symbol, self._at)
+        found = self._text.startswith(symbol, self._at, self._end)
         self._at += len(symbol) * found
         return found
 
     def _unexpected(self, wanted: str) -> NoReturn:
-        token = _TOKEN.match(self._text, self._at)
+        token = self._match(_TOKEN)
         if token is None:
-            self._fail(f"expected {wanted}, but the text ends", len(self._text.rstrip()))
+            self._fail(f"expected {wanted}, but the text ends", len(self._text[: self._end].rstrip()))
         self._fail(f"expected {wanted}, but found {excerpt(token[0])}", self._at)
 
     def _fail(self, cause: str, at: int) -> NoReturn:
         if self._place is not None:
             raise InputError(f"{self._place}, character {at + 1}: {cause}")
-        line, column = self._text.count("\n", 0, at) + 1, at - self._text.rfind("\n", 0, at)
-        raise InputError(f"line {line}, column {column}: {cause}")
-
-
-def _degree(terms: Terms) -> int:
-    return max((monomial & _DEGREE_MASK for monomial in terms), default=0)
+        fail_at(self._text, at, cause, column=True)

@@ -15,6 +15,9 @@ from ..engine.jit import jit
 from ..engine.limits import check_time
 from .monomials import distinct_rows
 
+# Steps in one compiled call: about a tenth of a second.
+SLICE = 50_000_000
+
 
 def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
     """The number of monomials of each degree from `first` to `last` that no generator divides.
@@ -26,10 +29,13 @@ def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
     generators = np.array(generators, np.int32, order="C")
     values, product, modulus = [0] * (last + 1 - first), 1, 1 << 62
     while product <= most:
-        check_time()
         while gcd(modulus, product) > 1:
             modulus -= 1
-        residues = _series(generators, last, modulus)[first:].tolist()
+        total, pending = np.zeros(last + 1, np.int64), [(generators, 0)]
+        while pending:
+            check_time()
+            pending += _add_numerator(*pending.pop(), total, modulus)
+        residues = _divide(total, variables, modulus)[first:].tolist()
         inverse = pow(product, -1, modulus)
         values = [v + (r - v) * inverse % modulus * product for v, r in zip(values, residues, strict=True)]
         product *= modulus
@@ -73,13 +79,14 @@ def regular_series(degrees: Sequence[int], variables: int, last: int) -> list[in
 
 
 @jit
-def _series(generators: Array, last: int, modulus: int) -> Array:
-    variables = generators.shape[1]
-    total, term = np.zeros(last + 1, np.int64), np.empty(last + 1, np.int64)
-    uses = np.empty(variables, np.int64)
-    stack = [(generators, 0)]
-    while stack:
+def _add_numerator(generators: Array, power: int, total: Array, modulus: int) -> list[tuple[Array, int]]:
+    """Add z^power times the numerator to `total`. Return what is left of that after a slice of the work."""
+    variables, last = generators.shape[1], len(total) - 1
+    term, uses = np.empty(last + 1, np.int64), np.empty(variables, np.int64)
+    stack, work = [(generators, power)], 0
+    while len(stack) and work < SLICE:
         ideal, shift = stack.pop()
+        work += len(ideal) * (len(ideal) // 8 + 4 * variables + last) + 100
         # Generators that are too large cannot matter below the last degree.
         degrees = np.zeros(len(ideal), np.int64)
         pivot = 0
@@ -111,8 +118,14 @@ def _series(generators: Array, last: int, modulus: int) -> Array:
         for d in range(shift, top + 1):
             total[d] += term[d]
             total[d] -= modulus * (total[d] >= modulus)
+    return stack
+
+
+@jit
+def _divide(total: Array, variables: int, modulus: int) -> Array:
+    """By (1 − z)^variables, in place."""
     for _ in range(variables):
-        for d in range(1, last + 1):
+        for d in range(1, len(total)):
             total[d] += total[d - 1]
             total[d] -= modulus * (total[d] >= modulus)
     return total

@@ -19,6 +19,8 @@ REDUNDANT, ACTIVE, RETIRED = range(3)
 # All pairs of a degree, those whose lcm the last variable divides, or a few with the smallest lcm.
 Part = Literal["all", "fallen", "smallest"]
 SMALLEST_PAIRS = 32
+# Comparisons of masks in one compiled call: about a tenth of a second.
+SLICE = 30_000_000
 
 
 class Pairs:
@@ -56,7 +58,12 @@ class Pairs:
             if degree == self._pruned:
                 return degree
             due = self._degrees == degree
-            due[due] = _chained(self._masks, self.states, self._pairs[due])
+            places, step = np.flatnonzero(due), SLICE // len(self._masks) + 1
+            for at in range(0, len(places), step):
+                check_time()
+                due[places[at : at + step]] = _chained(
+                    self._masks, self.states, self._pairs[places[at : at + step]]
+                )
             self._drop(due)
             self._pruned = degree
         return None
@@ -102,7 +109,7 @@ def _update(masks: Array, states: Array, first: int, found: Array) -> tuple[int,
     needless = np.empty(len(masks), np.bool_)
     count = 0
     for g in range(first, len(masks)):
-        if count + g > len(found):
+        if count + g > len(found) or (g - first) * g * words > SLICE:
             return g, count
         # A quotient of a single bit is minimal, and rules out most of the others at a glance.
         for w in range(words):

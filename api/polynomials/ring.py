@@ -10,6 +10,9 @@ from ..engine.errors import InputError
 from ..engine.field import Field
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_INDEX = r"\[ *[0-9]+(?: *, *[0-9]+)* *\]|\( *[0-9]+(?: *, *[0-9]+)* *\)"
+# A name as other systems write it: x, x[1], x(1)(2), x_(1,2), and $.1 or R.1 for the first variable.
+SPELLING = re.compile(rf"(?:\$|{NAME.pattern})\.[0-9]+|{NAME.pattern}(?:{_INDEX})*")
 
 
 @dataclass(frozen=True)
@@ -22,25 +25,43 @@ class Ring:
         return "*".join(name if e == 1 else f"{name}^{e}" for name, e in pairs if e) or "1"
 
 
+def plain_name(spelling: str) -> str:
+    """Our name for a variable: x[1], x(1) and $.1 are x1, and x[1,2] is x1_2."""
+    base, *indices = re.findall(r"\w+|\$", spelling)
+    return base.replace("$", "x") + "_".join(index.lstrip("0") or "0" for index in indices)
+
+
+def natural_order(names: Iterable[str]) -> list[str]:
+    """x2 before x10."""
+
+    def key(name: str) -> tuple[list[tuple[int, str]], str]:
+        parts = re.split(r"([0-9]+)", name)
+        return [(len(p.lstrip("0")), p.lstrip("0")) if k % 2 else (0, p) for k, p in enumerate(parts)], name
+
+    return sorted(set(names), key=key)
+
+
 def variable_names(variables: str | Iterable[str]) -> tuple[str, ...]:
     """Checked names, from a list of them or from text with commas between them."""
     if isinstance(variables, str):
         text = variables.strip().removesuffix(",")
-        variables = [name.strip() for name in text.split(",")] if text else []
+        variables = [name.strip() for name in re.split(r",(?![0-9, ]{1,40}[\])])", text)] if text else []
     if not isinstance(variables, Iterable) or isinstance(variables, set | frozenset):
         raise InputError(f"variables must be a list of names, largest first, not {variables!r}")
-    names = tuple(variables)
+    # The symbols and generators of other libraries print as their names.
+    names = [str(name) for name in variables]
     if not 1 <= len(names) <= MOST_VARIABLES:
         raise InputError(f"a system has from 1 to {MOST_VARIABLES:,} variables, not {len(names):,}")
     for name in names:
-        if not isinstance(name, str) or not NAME.fullmatch(name):
+        if not SPELLING.fullmatch(name):
             raise InputError(
-                f"{excerpt(str(name))} is not a variable name: use a letter, then letters, digits or _"
+                f"{excerpt(name)} is not a variable name: use a letter, then letters, digits or _"
             )
+    names = [plain_name(name) for name in names]
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         raise InputError(f"the variable {name!r} is declared twice")
-    return tuple(map(str, names))
+    return tuple(names)
 
 
 def make_ring(field: Field, variables: str | Iterable[str]) -> Ring:

@@ -1,22 +1,24 @@
 """A system of polynomial equations, and the systems that the paper derives from it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from html import escape
 from itertools import count
 from typing import Any, overload
 
 import numpy as np
 
-from ..checks import MOST_DEGREE, integer
+from ..checks import MOST_DEGREE, MOST_VARIABLES, integer
 from ..elements import field_elements, integer_array
 from ..engine.errors import InputError
 from ..engine.field import Field
 from ..fields import FieldLike, as_field, prime_power
 from ..formats.expression import Parser
+from .foreign import Foreign, from_foreign, inspect_foreign, library_of, to_flint, to_sage, to_sympy
 from .polynomial import Polynomial, from_terms
-from .ring import Ring, make_ring
+from .ring import SPELLING, Ring, make_ring, natural_order, plain_name
 
-PolynomialLike = str | Polynomial | tuple[Any, Any]
+PolynomialLike = str | Polynomial | tuple[Any, Any] | Any
 
 # How much of a system is shown in a terminal or a notebook.
 SHOWN_POLYNOMIALS = 20
@@ -26,20 +28,58 @@ SHOWN_TERMS = 12
 class System(Sequence[Polynomial]):
     """The polynomials F of the equations f = 0, in variables listed from the largest to the smallest.
 
-    A polynomial is given as text, as a `Polynomial`, or as a pair (exponents, coefficients) of arrays,
-    with a row of exponents for each coefficient. Zero polynomials are dropped. Nothing else is changed,
-    since the solving degree depends on the generators and not only on their ideal.
+    A polynomial is text, a `Polynomial`, one of SymPy, python-flint or Sage, or a pair (exponents,
+    coefficients) of arrays, with a row of exponents for each coefficient. The variables and the field can be
+    left out if the polynomials know them; names in text are then put in natural order.
+
+    Zero polynomials are dropped. Nothing else is changed, since the solving degree depends on the generators
+    and not only on their ideal.
     """
 
+    _notes: tuple[str, ...] = ()
+
     def __init__(
-        self, polynomials: Iterable[PolynomialLike], variables: str | Iterable[str], field: FieldLike
+        self,
+        polynomials: Iterable[PolynomialLike],
+        variables: str | Iterable[str] | None = None,
+        field: FieldLike | None = None,
     ) -> None:
-        self._ring = ring = make_ring(as_field(field), variables)
-        if isinstance(polynomials, str | bytes) or not isinstance(polynomials, Iterable):
+        if library_of(polynomials) == "sage" and hasattr(polynomials, "gens"):
+            polynomials = polynomials.gens()
+        lone = isinstance(polynomials, str | bytes) or type(polynomials).__name__.lower().endswith(
+            ("poly", "element")
+        )
+        if lone or not isinstance(polynomials, Iterable):
             raise InputError("polynomials must be a list, even if there is only one")
-        parser = Parser(ring)
-        made = (_convert(parser, given, f"polynomial {k}") for k, given in enumerate(polynomials, 1))
+        given = [_at(k, inspect_foreign, each) or each for k, each in enumerate(polynomials, 1)]
+        known = [each for each in (polynomials, *given) if isinstance(each, System | Polynomial | Foreign)]
+        field = next((each.field for each in known if each.field), None) if field is None else field
+        if field is None:
+            raise InputError("these polynomials do not say what their field is; pass field=")
+        field = as_field(field)
+        orders = {each.variables for each in known if getattr(each, "ordered", True)}
+        if variables is None and len(orders) > 1:
+            raise InputError("the polynomials differ in their variables; pass variables=")
+        guessed = variables is None and not orders
+        if variables is None:
+            texts = (
+                each if isinstance(each, str) else " ".join(getattr(each, "variables", ())) for each in given
+            )
+            variables = (
+                undeclared_variables(texts, field)
+                if guessed
+                else [x for x in orders.pop() if field.degree == 1 or x != field.generator]
+            )
+        self._ring = ring = make_ring(field, variables)
+        self._notes = (order_note(ring),) * guessed
+        parser = cache(lambda: Parser(ring))
+        made = (_convert(ring, parser, each, k) for k, each in enumerate(given, 1))
         self._polynomials = tuple(f for f in made if f)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What had to be inferred from the input, or was added to it, that bears on the results."""
+        return self._notes
 
     @property
     def field(self) -> Field:
@@ -90,6 +130,17 @@ class System(Sequence[Polynomial]):
         cycle = [f"{x}^{q} - {y}" for x, y in zip(names, names[1:] + names[:1], strict=True)]
         return System([*self, *cycle], names, self.field)
 
+    def to_sympy(self) -> list[Any]:
+        """`sympy.Poly`s modulo p. The generator of an extension is their last symbol."""
+        return to_sympy(self, self._ring)
+
+    def to_flint(self) -> list[Any]:
+        """python-flint's `nmod_mpoly`s or `fmpz_mod_mpoly`s, over a prime field."""
+        return to_flint(self, self._ring)
+
+    def to_sage(self) -> list[Any]:
+        return to_sage(self, self._ring)
+
     @overload
     def __getitem__(self, index: int) -> Polynomial: ...
     @overload
@@ -116,7 +167,7 @@ class System(Sequence[Polynomial]):
             lines.append(f"  {head}" + (f" + ... ({hidden:,} more)" if hidden > 0 else ""))
         if len(self) > SHOWN_POLYNOMIALS:
             lines.append(f"  ... ({len(self) - SHOWN_POLYNOMIALS:,} more)")
-        return "\n".join(lines)
+        return "\n".join([*lines, *(f"note: {note}" for note in self._notes)])
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
@@ -131,16 +182,55 @@ def require_system(system: object) -> Ring:
     return system._ring
 
 
-def _convert(parser: Parser, given: PolynomialLike, place: str) -> Polynomial:
-    ring = parser.ring
+def with_notes(system: System, notes: Iterable[str]) -> System:
+    system._notes = tuple(notes)
+    return system
+
+
+def order_note(ring: Ring) -> str:
+    return f"the variables were not declared, and are ordered {' > '.join(ring.variables)}"
+
+
+def undeclared_variables(texts: Iterable[str], field: Field) -> list[str]:
+    """The names in some polynomials, in natural order."""
+    spellings = {spelling for text in texts for spelling in set(SPELLING.findall(text))}
+    names = {plain_name(spelling) for spelling in spellings} - (
+        {field.generator} if field.degree > 1 else set()
+    )
+    # $.k is the k-th variable, whether or not the earlier ones occur.
+    last = max((int(spelling[2:12]) for spelling in spellings if spelling[0] == "$"), default=0)
+    if last and any(spelling[0] != "$" for spelling in spellings):
+        raise InputError(
+            "$.1 stands beside named variables, so it is not clear what it is; declare the variables"
+        )
+    if not names:
+        raise InputError("there is no variable; declare them")
+    return natural_order(names | {f"x{k + 1}" for k in range(min(last, MOST_VARIABLES + 1))})
+
+
+def _at(number: int, function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except InputError as error:
+        raise InputError(f"polynomial {number}: {error}") from None
+
+
+def _convert(ring: Ring, parser: Callable[[], Parser], given: Any, number: int) -> Polynomial:
+    place = f"polynomial {number}"
     if isinstance(given, str):
-        return parser.polynomial(given, place)
+        return parser().polynomial(given, place)
+    if isinstance(given, Foreign):
+        return _at(number, from_foreign, given, ring)
     if isinstance(given, Polynomial):
         if given.field != ring.field:
             raise InputError(f"{place} is over {given.field}, not over {ring.field}")
-        if given.variables != ring.variables:
-            given = Parser(Ring(given.field, ring.variables)).polynomial(str(given), place)
-        return Polynomial(ring, given._monomials, given._coefficients, given._picks, given._order)
+        if given.variables == ring.variables:
+            return Polynomial(ring, given._monomials, given._coefficients, given._picks, given._order)
+        exponents, columns = given.exponents, {name: k for k, name in enumerate(given.variables)}
+        if lost := [x for x, k in columns.items() if x not in ring.variables and exponents[:, k].any()]:
+            raise InputError(f"{place}: {lost[0]!r} is not a declared variable")
+        moved = np.pad(exponents, ((0, 0), (0, 1)))[:, [columns.get(name, -1) for name in ring.variables]]
+        return from_terms(ring, moved, given.coefficients)
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise InputError(
             f"{place} must be text or a pair (exponents, coefficients), not {type(given).__name__}"

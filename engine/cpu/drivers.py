@@ -46,33 +46,40 @@ def _reduce_accumulators(calls: Calls, panel: int, slots: int, strip: int) -> No
 
 
 @jit
-def run_plan(
-    calls: Calls,
-    plan: tuple[int, Array, Array, Array, Array, Array],
-    pool: Array,
-    weights: Array,
-    results: Array,
-    strip: int,
-    panel: Array,
-    scratch: Array,
-) -> None:
-    """Run a plan on one strip of `weights`, into that strip of `results`. Both are rows of bytes.
-
-    `scratch` ends with room for `most_depth` narrow strips.
-    """
-    columns, blocks, reads, offsets, targets, outputs = plan
-    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, _address(panel)
-    sources = _address(scratch) + scratch.size - calls.most_depth * narrow
-    chosen = np.empty(calls.most_depth, np.int64)
+def load_panel(calls: Calls, panel: Array, columns: int, weights: Array, strip: int) -> None:
+    """Zero the columns' slots, and fill the rest from one strip of `weights`, which is rows of bytes."""
+    wide, corner = calls.wide_bytes, _address(weights) + strip * calls.narrow_bytes
     for k in range(columns * wide):
         panel[k] = 0
     for k in range(len(weights)):
-        _call(
-            calls.widen,
-            (base + (columns + k) * wide, _address(weights) + k * weights.shape[1] + strip * narrow),
-        )
+        _call(calls.widen, (_address(panel) + (columns + k) * wide, corner + k * weights.shape[1]))
 
-    load = 0
+
+@jit
+def store_panel(calls: Calls, panel: Array, outputs: Array, results: Array, strip: int) -> None:
+    corner = _address(results) + strip * calls.narrow_bytes
+    for k in range(len(outputs)):
+        _call(calls.narrow, (_address(panel) + outputs[k] * calls.wide_bytes, corner + k * results.shape[1]))
+
+
+@jit
+def run_blocks(
+    calls: Calls,
+    blocks: Array,
+    plan: tuple[int, Array, Array, Array],
+    pool: Array,
+    panel: Array,
+    scratch: Array,
+    load: int,
+) -> int:
+    """Run some blocks of a plan. `load`, given and returned, is the depth added since the panel was reduced.
+
+    `scratch` ends with room for `most_depth` narrow strips.
+    """
+    columns, reads, offsets, targets = plan
+    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, _address(panel)
+    sources = _address(scratch) + scratch.size - calls.most_depth * narrow
+    chosen = np.empty(calls.most_depth, np.int64)
     for b in range(len(blocks)):
         row = blocks[b, FIRST_ROW]
         stop = row + blocks[b, DEPTH]
@@ -103,12 +110,7 @@ def run_plan(
                     ),
                 )
                 load += depth
-
-    for k in range(len(outputs)):
-        _call(
-            calls.narrow,
-            (base + outputs[k] * wide, _address(results) + k * results.shape[1] + strip * narrow),
-        )
+    return load
 
 
 @jit

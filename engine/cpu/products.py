@@ -1,11 +1,14 @@
 """Dense products and block plans, cut into tasks for the threads."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Array, grown, round_up
 from ..backend import Pool, Reducer
-from ..plan import Plan
-from .drivers import run_plan, run_product
+from ..limits import available_memory
+from ..plan import COUNT, DEPTH, Plan
+from .drivers import load_panel, run_blocks, run_product, store_panel
 from .kernels import Kernels
 from .layout import CpuMatrix, Layout, aligned_bytes
 from .threads import run_tasks
@@ -17,6 +20,8 @@ PRODUCT_ROWS = 480
 TABLE_PRODUCT_ROWS = 1920
 # Below this many multiply-adds of whole strips (about 0.2 ms), waking a thread costs more than it gives.
 THREADED_WORK = 200_000
+# And this many take a tenth of a second or less, after which Python gets its turn.
+SLICE_WORK = 20_000_000
 
 
 def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
@@ -35,24 +40,30 @@ def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix,
     width = -(-strips // -(-threads // bands))
     slots = np.arange(height, dtype=np.int32)
 
-    def run(worker: int, corner: tuple[int, int]) -> None:
+    def run(worker: int, corner: tuple[int, int]) -> Iterator[None]:
         top, left = corner
         band = CpuMatrix(a.data[top : top + height], a.columns)
         transposed = layout.transpose(band, spare_rows=-(-POOL_SLACK // scheme.narrow_bytes)).data
         offsets = np.arange(a.columns) * (transposed.shape[1] * 8 // scheme.entry_bits)
         panel, scratch = aligned_bytes(height * scheme.wide_bytes), aligned_bytes(scheme.scratch_bytes)
-        span = left, min(left + width, strips)
-        run_product(
-            kernels.calls,
+        rows, stop, step = (
             c.data[top : top + height],
-            transposed,
-            offsets,
-            b.data,
-            span,
-            slots,
-            panel,
-            scratch,
+            min(left + width, strips),
+            SLICE_WORK // (height * a.columns) + 1,
         )
+        for first in range(left, stop, step):
+            run_product(
+                kernels.calls,
+                rows,
+                transposed,
+                offsets,
+                b.data,
+                (first, min(first + step, stop)),
+                slots,
+                panel,
+                scratch,
+            )
+            yield
 
     run_tasks(
         run, [(top, left) for top in range(0, c.rows, height) for left in range(0, strips, width)], threads
@@ -90,30 +101,32 @@ class CpuReducer(Reducer[CpuMatrix]):
     def __init__(self, pool: CpuPool, plan: Plan) -> None:
         self._pool = pool
         self._plan = plan
-        self._threads = pool.threads if plan.products + 16 * plan.columns >= THREADED_WORK else 1
+        # Reaching a target costs about as much as four more rows of depth.
+        work = np.cumsum((plan.blocks[:, DEPTH] + 4) * (plan.blocks[:, COUNT] + 4))
+        self._slices = np.split(plan.blocks, np.flatnonzero(np.diff(work // SLICE_WORK)) + 1)
+        self._panel_bytes = (plan.columns + plan.sources) * pool.kernels.scheme.wide_bytes
+        self._threads = 1
+        if len(work) and work[-1] >= THREADED_WORK:
+            # Panels may take half of the memory that is left.
+            self._threads = max(min(pool.threads, available_memory() // (2 * self._panel_bytes)), 1)
         self._buffers: dict[int, tuple[Array, Array]] = {}
 
     def reduce(self, weights: CpuMatrix) -> CpuMatrix:
         plan, kernels = self._plan, self._pool.kernels
-        scheme, layout = kernels.scheme, Layout(kernels.scheme)
-        arrays = plan.columns, plan.blocks, plan.reads, plan.offsets, plan.targets, plan.outputs
+        scheme, calls, layout = kernels.scheme, kernels.calls, Layout(kernels.scheme)
+        arrays = plan.columns, plan.reads, plan.offsets, plan.targets
         results = layout.zeros(len(plan.outputs), weights.columns)
 
-        def run(worker: int, strip: int) -> None:
+        def run(worker: int, strip: int) -> Iterator[None]:
             if worker not in self._buffers:
-                self._buffers[worker] = (
-                    aligned_bytes((plan.columns + plan.sources) * scheme.wide_bytes),
-                    aligned_bytes(scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes),
-                )
-            run_plan(
-                kernels.calls,
-                arrays,
-                self._pool.data,
-                weights.data,
-                results.data,
-                strip,
-                *self._buffers[worker],
-            )
+                scratch_bytes = scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes
+                self._buffers[worker] = aligned_bytes(self._panel_bytes), aligned_bytes(scratch_bytes)
+            (panel, scratch), load = self._buffers[worker], 0
+            load_panel(calls, panel, plan.columns, weights.data, strip)
+            for blocks in self._slices:
+                load = run_blocks(calls, blocks, arrays, self._pool.data, panel, scratch, load)
+                yield
+            store_panel(calls, panel, plan.outputs, results.data, strip)
 
         run_tasks(run, range(-(-weights.columns // scheme.lanes)), self._threads)
         return layout.transpose(results)

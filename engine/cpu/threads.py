@@ -6,7 +6,8 @@ unsafe under `fork`, and the other when two Python threads call at once.
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import copy_context
 from functools import cache
@@ -41,37 +42,39 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_executor.cache_clear)
 
 
-def run_tasks(work: Callable[[int, Task], None], tasks: Sequence[Task], threads: int) -> None:
+def run_tasks(
+    work: Callable[[int, Task], Iterable[None] | None], tasks: Sequence[Task], threads: int
+) -> None:
     """Call `work(worker, task)` for each task. Calls with the same worker number never overlap.
 
-    After an exception, Ctrl-C included, the running tasks finish and no more begin.
+    A long task is a generator, which yields every tenth of a second or so. After an exception in any thread,
+    Ctrl-C and the time limit included, the others stop at their next yield.
     """
-    threads = min(threads, len(tasks))
-    if threads <= 1:
-        for task in tasks:
-            check_time()
-            work(0, task)
-        return
-    pending = list(reversed(tasks))
-    lock = threading.Lock()
+    pending, failed = deque(tasks), threading.Event()
 
     def drain(worker: int) -> None:
         try:
-            while True:
-                with lock:
-                    if not pending:
-                        return
-                    task = pending.pop()
+            while not failed.is_set():
+                try:
+                    task = pending.popleft()
+                except IndexError:
+                    return
                 check_time()
-                work(worker, task)
-        finally:
-            with lock:
-                pending.clear()
+                for _ in work(worker, task) or ():
+                    check_time()
+                    if failed.is_set():
+                        return
+        except BaseException:
+            failed.set()
+            raise
 
-    helpers = [_executor().submit(copy_context().run, drain, worker) for worker in range(1, threads)]
+    workers = range(1, min(threads, len(tasks)))
+    helpers = [_executor().submit(copy_context().run, drain, worker) for worker in workers]
     try:
         drain(0)
+        for helper in helpers:
+            helper.result()
     finally:
-        wait(helpers)
-    for helper in helpers:
-        helper.result()
+        if helpers:
+            failed.set()
+            wait(helpers)

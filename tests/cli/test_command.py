@@ -97,6 +97,44 @@ def test_every_family_is_generated_and_solved(run, family):
     assert planted in solutions if planted else solutions
 
 
+def test_matrices(run, tmp_path):
+    for name in ("m.sms", "m.mtx", "m.npy", "m.npz"):
+        assert "6 rows, 10 columns" in run("matrix", SMALL, "--degree", 3, "--out", tmp_path / name)[1]
+        assert json.loads(run("rank", tmp_path / name, "--field", 7, "--json")[1])["rank"] == 6
+    assert run("rank", "-", "--field", 7, stdin=run("matrix", SMALL, "--degree", 2)[1])[1] == "2\n"
+    rows = "2 2 M\n1 1 2\n1 2 4\n2 1 1\n2 2 2\n0 0 0\n"
+    assert run("rref", "-", "--field", 7, stdin=rows)[1] == "2 2 M\n1 1 1\n1 2 2\n0 0 0\n"
+    assert json.loads(run("rref", "-", "--field", 7, "--json", stdin=rows)[1])["entries"] == [
+        [0, 0, 1],
+        [0, 1, 2],
+    ]
+    assert run("matrix", SMALL, "--degree", 3, "--out", tmp_path / "no" / "m.sms")[0] == 2
+
+
+def test_what_was_inferred_is_printed(run):
+    assert "ordered x2 > x10" in run("degree", "-", "--field", 7, stdin="x10*x2 - 1")[1]
+    report = json.loads(run("degree", "-", "--json", "--field-equations", stdin="x1*x2 + 1")[1])
+    assert "Boolean" in report["notes"][-1] and report["steps"][2]["rows"] == 3
+
+
+@pytest.mark.parametrize("limit", [("--timeout", "0.000001"), ("--memory", "1M")])
+def test_limits_give_status_3(run, limit):
+    status, _, err = run(
+        "degree", "-", *limit, stdin=run("generate", "mq", "--field", 31, "-n", 16, "-m", 32)[1]
+    )
+    assert status == 3 and limit[0][2:6] in err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no device that is always full")
+def test_a_full_disk_gives_no_traceback():
+    with open("/dev/full", "w") as full:
+        for more in ([], ["--out", "/dev/full"]):
+            done = subprocess.run(
+                [*COMMAND, "convert", SMALL, *more], stdout=full, stderr=subprocess.PIPE, text=True
+            )
+            assert done.returncode == 1 and done.stderr.count("\n") == 1 and "No space" in done.stderr
+
+
 def test_field_equations(run):
     assert run("basis", "-", "--field-equations", stdin="x\n3\nx^2+1")[1] == "1\n"
 

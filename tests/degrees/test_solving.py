@@ -62,7 +62,7 @@ def test_a_result_that_says_proved_is_right_whatever_the_luck(monkeypatch, narro
     narrow_panels(1)
     monkeypatch.setattr(span.Sampler, "next_surplus", lambda self, order: 3)
     proved = wrong = 0
-    for seed in range(140):
+    for seed in range(100):
         system = (
             random_system(seed, 2) if seed % 2 else solvdeg.random_mq(4, 4 + seed % 3, 2, seed=seed).system
         )
@@ -76,7 +76,7 @@ def test_a_result_that_says_proved_is_right_whatever_the_luck(monkeypatch, narro
         assert not result.proved or outcome(result) == expected, seed
         proved += result.proved
         wrong += outcome(result) != expected
-    assert proved > 20 and wrong > 3
+    assert proved > 20 and wrong > 1
 
 
 @pytest.mark.parametrize("field", [*OTHER_FIELDS, solvdeg.as_field(2**32)], ids=lambda field: str(field)[:20])

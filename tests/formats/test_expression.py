@@ -2,7 +2,6 @@ import random
 
 import pytest
 
-import solvdeg
 from solvdeg import InputError, System
 
 
@@ -21,6 +20,10 @@ from solvdeg import InputError, System
         ("x*2*x*y^0", "2*x^2"),
         ("x\n  + y\n", "x + y"),
         ("x^007", "x^7"),
+        ("x^(2) = y + 1", "x^2 + 6*y + 6"),
+        ("x*y == -x", "x*y + x"),
+        ("x \u2212 2\u00b7y\u00a0", "x + 5*y"),
+        ("$.1*$.2^2", "x*y^2"),
         ("1" + "0" * 6000 + "*x", "x"),
         ("2^" + "3" * 50 + "*x", "x"),
     ],
@@ -52,6 +55,9 @@ def test_reading(text, expected):
         ("x²", "found '²'"),
         ("٣*x", "found '٣'"),
         ("x^100001", "limit"),
+        ("x = y = 1", "found '='"),
+        ("x(1)", "not a declared"),
+        ("$.3", "not a declared"),
         ("x^60000*y^60000", "limit"),
         ("(" * 200 + "x" + ")" * 200, "nested"),
         ("__import__('os')", "not a declared"),
@@ -82,18 +88,17 @@ def test_random_expressions_keep_their_value():
         assert sum(f.evaluate([x, y]) for f in System([text], "x,y", p)) == value % p
 
 
-def test_damaged_files_give_only_input_errors():
-    rng, outcomes = random.Random(0), set()
-    for _ in range(2000):
-        content = bytearray(b"x, y1,\n31\n3*x^2*y1 - (x + 1/2)^2,\ny1**3 + 2x\n")
-        for _ in range(rng.randint(1, 4)):
-            at = rng.randrange(len(content))
-            content[at : at + rng.randint(0, 2)] = bytes(
-                rng.choices(b"xy19^*/+-(), \n#\0\xff", k=rng.randint(0, 2))
-            )
-        try:
-            outcomes.add(type(solvdeg.parse_system(bytes(content))))
-        except InputError as error:
-            assert str(error).startswith("line ")
-            outcomes.add(InputError)
-    assert outcomes == {System, InputError}
+def test_indexed_names():
+    expected = System(["x1*x2^2 + x10"], "x1,x2,x10", 7)
+    assert System(["x[1]*x(2)^2 + x[10]"], ["x[1]", "x(2)", "x10"], 7) == expected
+    assert System(["x10 + x(1)*x[2]^2"], field=7) == expected
+    assert str(System(["x[1,2] + x_(1,11)"], "x[1,2], x_1_11", 7)[0]) == "x1_2 + x_1_11"
+    assert str(System(["x[1] + x(2)"], "x_1,x_2", 7)[0]) == "x_1 + x_2"
+    with pytest.raises(InputError, match="generator"):
+        System(["x + $.1"], "x", 4)
+
+
+def test_a_huge_power_is_refused_with_its_size_unless_frobenius_shrinks_it():
+    with pytest.raises(InputError, match="about 166,676,666,850,001 terms"):
+        System(["(x+y+z+w)^100000"], "x,y,z,w", 2**31 - 1)
+    assert len(System(["(x+y+z+w)^65536"], "x,y,z,w", 2)[0].coefficients) == 4

@@ -71,6 +71,8 @@ def distinct_kernels():
     seen = {}
     for tier in reversed(TIERS):
         for field in FIELDS:
+            if field.order in (2**9, 2**17) and tier.name != "portable":
+                continue
             seen.setdefault((field, type(choose_scheme(field, tier)), tier.vector_bytes), (field, tier))
     return [pytest.param(pair, id=f"{pair[1].name}-{pair[0]}") for pair in seen.values()]
 

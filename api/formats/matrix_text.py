@@ -1,0 +1,216 @@
+"""Matrices as text: SMS, and Matrix Market's coordinate and array forms. Entries of any length are exact."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from itertools import islice
+from typing import BinaryIO, NoReturn
+
+import numpy as np
+
+from ..checks import excerpt
+from ..elements import field_elements
+from ..engine.arithmetic import negate_array
+from ..engine.arrays import Array
+from ..engine.errors import InputError
+from ..engine.field import Field
+from ..engine.limits import check_time, require_memory
+from ..engine.sparse import Triples, sorted_triples
+from .source import clean, encoding_of
+
+MOST_SIDE = 2**31 - 1
+_BATCH_LINES = 1 << 16
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+
+
+def _fail(line: int, cause: str) -> NoReturn:
+    raise InputError(f"line {line}: {cause}")
+
+
+def _integers(line: str, number: int, width: int) -> list[int]:
+    tokens = line.split()
+    if len(tokens) != width:
+        _fail(number, f"expected {width} number{'s' * (width > 1)}, but found {excerpt(line.strip())}")
+    for token in tokens:
+        # A long real has probably been rounded, so it is exact only if it is written out.
+        exact = (
+            _NUMBER.fullmatch(token)
+            and len(token) <= 100_000
+            and Decimal(token) == Decimal(token).to_integral_value()
+        )
+        if not exact or (not token.lstrip("+-").isdigit() and Decimal(token).copy_abs() > 2**53):
+            _fail(number, f"{excerpt(token)} is not an exact integer")
+    return [int(Decimal(token)) for token in tokens]
+
+
+def _is_content(line: str) -> bool:
+    return line.lstrip()[:1] not in ("", "%", "#")
+
+
+def _batches(lines: Iterator[str], number: int, width: int) -> Iterator[tuple[Array, Array]]:
+    """Rows of integers, and the number of the line of each. `number` is that of the last line read."""
+    while batch := list(islice(lines, _BATCH_LINES)):
+        check_time()
+        numbers = number + 1 + np.arange(len(batch))
+        number += len(batch)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                table = np.loadtxt(batch, np.int64, comments=None, ndmin=2)
+        except (ValueError, OverflowError, Warning):
+            table = np.zeros((0, 0), np.int64)
+        if table.shape != (len(batch), width):
+            content = [
+                (clean(line), int(k)) for line, k in zip(batch, numbers, strict=True) if _is_content(line)
+            ]
+            table = np.array([_integers(line, k, width) for line, k in content], object).reshape(
+                len(content), width
+            )
+            numbers = np.array([k for _, k in content], np.int64)
+        yield table, numbers
+
+
+def read_text_matrix(file: BinaryIO, start: bytes, field: Field) -> Triples:
+    lines = io.TextIOWrapper(file, encoding_of(start), errors="replace")
+    try:
+        return _read(lines, field)
+    except UnicodeError as error:
+        raise InputError(f"line 1: this is not text: {error}") from None
+    finally:
+        lines.detach()
+
+
+def _read(lines: Iterator[str], field: Field) -> Triples:
+    banner, number, line = None, 0, ""
+    for number, line in enumerate(lines, 1):  # noqa: B007
+        if line.lstrip().lower().startswith("%%matrixmarket"):
+            banner = line.lower().split()[1:]
+        elif _is_content(line):
+            break
+    else:
+        _fail(max(number, 1), "expected the size of a matrix, but the text ends")
+    sms = banner is None
+    if sms and not re.fullmatch(r"\s*\S+\s+\S+\s+[MIRPmirp]\s*", line):
+        _fail(number, "this is not SMS ('rows columns M'), Matrix Market, .npy or .npz")
+    banner = ["matrix", "coordinate", "integer", "general"] if banner is None else banner
+    known = (
+        ("matrix",),
+        ("coordinate", "array"),
+        ("integer", "real", "double", "pattern", "unsigned-integer"),
+        ("general", "symmetric", "skew-symmetric"),
+    )
+    if (
+        len(banner) != 4
+        or any(word not in words for word, words in zip(banner, known, strict=True))
+        or banner[1:3] == ["array", "pattern"]
+    ):
+        _fail(1, f"a Matrix Market file of the kind {excerpt(' '.join(banner))} is not supported")
+    _, layout, kind, symmetry = banner
+    height, width, *stated = _integers(
+        line.rstrip()[:-1] if sms else line, number, 2 if sms or layout == "array" else 3
+    )
+    if not (0 <= height <= MOST_SIDE and 0 <= width <= MOST_SIDE) or (
+        symmetry != "general" and height != width
+    ):
+        _fail(number, f"a {symmetry} matrix cannot have this size; a side is from 0 to {MOST_SIDE:,}")
+
+    shape, header = (height, width), number
+    batches = _batches(lines, number, 1 if layout == "array" else 2 if kind == "pattern" else 3)
+    if layout == "array":
+        rows, columns, values = _array(batches, shape, symmetry, field, header)
+    else:
+        rows, columns, values = _coordinates(
+            _until_end_mark(batches, header) if sms else batches, shape, symmetry, field
+        )
+        if stated and len(values) != stated[0]:
+            _fail(
+                header,
+                f"the header gives another number of entries than the {len(values):,} in the file",
+            )
+    if symmetry != "general":
+        off = rows != columns
+        mirrored = values[off] if symmetry == "symmetric" else negate_array(field, values[off])
+        rows, columns, values = map(
+            np.concatenate, ((rows, columns[off]), (columns, rows[off]), (values, mirrored))
+        )
+    return sorted_triples(field, shape, rows, columns, values)
+
+
+def _until_end_mark(batches: Iterable[tuple[Array, Array]], last: int) -> Iterator[tuple[Array, Array]]:
+    ended = False
+    for table, numbers in batches:
+        marks = np.flatnonzero((table == 0).all(axis=1))
+        if len(table) and (ended or (len(marks) and marks[0] < len(table) - 1)):
+            _fail(numbers[0 if ended else marks[0] + 1], "there is more after the end mark '0 0 0'")
+        ended, last = ended or len(marks) > 0, int(numbers.max(initial=last))
+        yield table[: len(table) - len(marks)], numbers
+    if not ended:
+        _fail(last, "the end mark '0 0 0' is missing, so the file may have been cut short")
+
+
+def _values(column: Array, numbers: Array, field: Field) -> Array:
+    if field.degree > 1 and len(wrong := np.flatnonzero((column < 0) | (column >= field.order))):
+        _fail(
+            numbers[wrong[0]],
+            f"the elements of {field} are 0 to {field.order - 1}, and this entry is not one",
+        )
+    return field_elements(column, field, "the matrix")
+
+
+def _coordinates(
+    batches: Iterable[tuple[Array, Array]], shape: tuple[int, int], symmetry: str, field: Field
+) -> tuple[Array, ...]:
+    parts, size = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, field.dtype))], 0
+    for table, numbers in batches:
+        rows, columns = table[:, 0], table[:, 1]
+        if len(
+            wrong := np.flatnonzero((rows < 1) | (rows > shape[0]) | (columns < 1) | (columns > shape[1]))
+        ):
+            _fail(
+                numbers[wrong[0]],
+                f"this entry is outside the {shape[0]:,} × {shape[1]:,} matrix; indices start at 1",
+            )
+        if symmetry != "general" and len(wrong := np.flatnonzero(rows < columns + (symmetry != "symmetric"))):
+            _fail(numbers[wrong[0]], f"a {symmetry} matrix lists only its lower triangle")
+        size += len(table)
+        require_memory(12 * size, "the entries of the matrix")
+        values = (
+            _values(table[:, 2], numbers, field) if table.shape[1] == 3 else np.ones(len(table), field.dtype)
+        )
+        parts.append((rows.astype(np.int32) - 1, columns.astype(np.int32) - 1, values))
+    return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _array(
+    batches: Iterable[tuple[Array, Array]], shape: tuple[int, int], symmetry: str, field: Field, header: int
+) -> tuple[Array, ...]:
+    """Column by column; for a symmetric matrix, only the lower triangle."""
+    values = np.concatenate(
+        [np.zeros(0, field.dtype), *(_values(table[:, 0], numbers, field) for table, numbers in batches)]
+    )
+    skew, n = symmetry == "skew-symmetric", shape[0]
+    wanted = shape[0] * shape[1] if symmetry == "general" else n * (n + 1 - 2 * skew) // 2
+    if len(values) != wanted:
+        _fail(header, f"a matrix of this size has {wanted:,} entries, but the file has {len(values):,}")
+    columns, rows = (
+        np.divmod(np.arange(wanted), max(n, 1)) if symmetry == "general" else np.triu_indices(n, int(skew))
+    )
+    return rows, columns, values
+
+
+def write_text_matrix(file: BinaryIO, matrix: Triples, sms: bool) -> None:
+    size = f"{matrix.shape[0]} {matrix.shape[1]}"
+    header = (
+        f"{size} M\n"
+        if sms
+        else f"%%MatrixMarket matrix coordinate integer general\n{size} {len(matrix.values)}\n"
+    )
+    file.write(header.encode())
+    for at in range(0, len(matrix.values), _BATCH_LINES):
+        check_time()
+        part = slice(at, at + _BATCH_LINES)
+        table = np.column_stack([matrix.rows[part] + 1, matrix.columns[part] + 1, matrix.values[part]])
+        file.write((("%d %d %d\n" * len(table)) % tuple(table.ravel().tolist())).encode())
+    file.write(b"0 0 0\n" * sms)
