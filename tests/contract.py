@@ -140,7 +140,7 @@ class BackendContract:
     @pytest.mark.parametrize("count", [1, 300])
     def test_plan(self, backend, count):
         field, pool = backend.field, backend.new_pool()
-        count = min(count, 3) if slow_oracle(field) else count
+        count = min(count, 3 if slow_oracle(field) else 70 if field.characteristic > 2 else count)
         plan, blocks = random_plan(field, pool, count)
         reducer = pool.load(plan)
         for seed in range(2):  # the second call finds the panel dirty

@@ -4,6 +4,7 @@ import doctest
 import os
 import re
 import subprocess
+import sys
 import sysconfig
 
 import pytest
@@ -53,6 +54,11 @@ def test_every_public_name_exists_and_is_documented():
     manual = "".join(page.read_text() for page in PAGES)
     for name in solvdeg.__all__:
         assert getattr(solvdeg, name).__doc__ and re.search(rf"`{name}\b", manual), name
+
+
+def test_the_table_of_the_papers_examples_is_what_its_script_prints():
+    table = subprocess.check_output([sys.executable, ROOT / "examples" / "paper.py"], text=True)
+    assert table.count("\n") > 30 and table in (ROOT / "docs" / "paper.md").read_text()
 
 
 def test_links_lead_somewhere():

@@ -67,4 +67,4 @@ def test_affinity_is_respected(monkeypatch):
 def test_an_error_in_any_task_reaches_the_caller():
     for bad in range(6):
         with pytest.raises(ZeroDivisionError):
-            run_tasks(lambda worker, task, bad=bad: 1 / (task - bad), range(6), 3)
+            run_tasks(lambda worker, task, bad=bad: [1 / (task - bad)], range(6), 3)

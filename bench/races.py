@@ -1,0 +1,148 @@
+"""Each job beside its peer, with the answers compared."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+import peers
+
+import solvdeg
+from solvdeg.engine.cpu import products
+from solvdeg.engine.cpu.backend import CpuBackend
+from solvdeg.engine.cpu.tiers import supported_tiers
+from solvdeg.engine.plan import Plan
+
+
+@dataclass(frozen=True)
+class Race:
+    name: str
+    q: int
+    ours: Callable[[], Any]
+    peer: str
+    theirs: Callable[[], tuple[Any, float]] | None
+    target: float | None
+    comparable: Callable[[Any], Any] = lambda answer: answer
+
+
+def _degree(folder: Path, q: int, n: int, m: int, target: float | None, peer: bool = True) -> Race:
+    system = solvdeg.random_mq(n, m, q).system
+    system = system.with_field_equations() if q == 2 else system
+    path = folder / "system.ms"
+    path.write_text(solvdeg.format_system(system))
+
+    def ours() -> list[int]:
+        return [step.new_elements for step in solvdeg.solving_degree(solvdeg.read_system(path)).steps]
+
+    theirs = partial(peers.msolve_degree, system, "-g 1 -t 2 -l 44") if peer else None
+    return Race(f"solving degree, GF({q}), n = {n}, m = {m}", q, ours, "msolve" * peer, theirs, target)
+
+
+def _basis(name: str, system: solvdeg.System, options: str, target: float) -> Race:
+    ours, theirs = partial(solvdeg.groebner_basis, system), partial(peers.msolve_basis, system, options)
+    return Race(f"basis, {name}, {system.field}", system.field.order, ours, "msolve", theirs, target, set)
+
+
+def _rref(q: int, rows: int, peer: str, theirs: Callable[..., Any], target: float | None) -> Race:
+    array = np.random.default_rng(0).integers(q, size=(rows, rows * 5 // 4), dtype=np.min_scalar_type(q - 1))
+    name = f"rref, GF({q}), {rows:,} x {array.shape[1]:,}"
+    return Race(name, q, lambda: solvdeg.rref(array, q).matrix, peer, partial(theirs, array, q), target)
+
+
+def races(folder: Path, vox: Path | None) -> Iterator[Race]:
+    for q, target in (31, 60), (65521, 10), (2**31 - 1, 3):
+        yield _degree(folder, q, 18, 36, target)
+    yield _degree(folder, 256, 18, 36, None, peer=False)
+    yield _degree(folder, 2, 20, 20, 60)
+    yield _degree(folder, 31, 20, 40, None, peer=False)
+    if vox:
+        yield _basis("VOX6", solvdeg.read_system(vox), "-g 2 -t 2", 20)
+    for family, n, target in ("katsura", 12, 3), ("cyclic", 8, 1), ("eco", 12, 1):
+        yield _basis(f"{family}-{n}", getattr(solvdeg, family)(n, 65521).system, "-g 2 -t 2 -l 44", target)
+    katsura = solvdeg.katsura(11, 65521).system
+    yield Race(
+        "solve, katsura-11, GF(65521)",
+        65521,
+        partial(solvdeg.solve, katsura),
+        "msolve",
+        partial(peers.msolve_points, katsura, "-t 2 -l 44"),
+        1,
+    )
+    yield _rref(2, 20_000, "M4RI", peers.sage_rref, 5)
+    yield _rref(31, 4000, "FFLAS-FFPACK", peers.sage_rref, 4)
+    yield _rref(65521, 4000, "FFLAS-FFPACK", peers.sage_rref, 3)
+    yield _rref(256, 4000, "M4RIE", peers.sage_rref, 8)
+    yield _rref(2**31 - 1, 3000, "python-flint", peers.flint_rref, 4)
+    yield _rref(31, 600, "galois", peers.galois_rref, None)
+
+
+def timed(job: Callable[[], Any], repeats: int, **environment: str) -> float:
+    """The median, after one run that loads the kernels."""
+    times = []
+    with patch.dict(os.environ, environment):
+        for _ in range(repeats + 1):
+            started = perf_counter()
+            job()
+            times.append(perf_counter() - started)
+    return median(times[1:])
+
+
+def kernel_peak(q: int) -> float:
+    """Multiply-adds a second of all threads, on one block that stays in the cache. Packing is included."""
+    backend = CpuBackend(solvdeg.as_field(q))
+    pool, count, repeats = backend.new_pool(), 1920, 60
+    depth = pool.kernels.scheme.most_depth
+    offsets = pool.append(backend.download(backend.random(depth, count, 1)).ravel()) + count * np.arange(
+        depth
+    )
+    slots = np.arange(count + depth, dtype=np.int32)
+    plan = Plan(
+        count, depth, np.tile([0, depth, 0, count, 0], (repeats, 1)), slots[count:], offsets, slots, slots[:1]
+    )
+    reducer, weights = pool.load(plan), backend.random(depth, 4 * backend.panel_rows, 2)
+    return plan.products * weights.columns / min(timed(partial(reducer.reduce, weights), 1) for _ in range(8))
+
+
+def counted(job: Callable[[], Any]) -> tuple[Any, int]:
+    """The answer, and the multiply-adds that the job asks of the kernels."""
+    total, product, reduce = [0], products.subtract_product, products.CpuReducer.reduce
+
+    def count_product(kernels: Any, threads: int, c: Any, a: Any, b: Any) -> None:
+        total[0] += a.rows * a.columns * b.columns
+        product(kernels, threads, c, a, b)
+
+    def count_plan(self: Any, weights: Any) -> Any:
+        total[0] += self._plan.products * weights.columns
+        return reduce(self, weights)
+
+    with (
+        patch.object(products, "subtract_product", count_product),
+        patch.object(products.CpuReducer, "reduce", count_plan),
+    ):
+        return job(), total[0]
+
+
+def run(race: Race, with_peer: bool) -> dict[str, Any]:
+    answer, work = counted(race.ours)
+    seconds, peak = timed(race.ours, 5), kernel_peak(race.q)
+    row = {"job": race.name, "seconds": seconds, "one_thread": timed(race.ours, 2, SOLVDEG_THREADS="1")}
+    if any(tier.name == "avx2" for tier in supported_tiers()):
+        row["avx2"] = timed(race.ours, 2, SOLVDEG_CPU_TIER="avx2")
+    row |= {"multiply_adds": work, "peak": peak, "share_of_peak": work / seconds / peak}
+    if race.theirs and with_peer:
+        expected, theirs = race.theirs()
+        same = (
+            np.array_equal(answer, expected)
+            if isinstance(answer, np.ndarray)
+            else race.comparable(answer) == expected
+        )
+        if not same:
+            raise SystemExit(f"{race.name}: the answer of {race.peer} differs from ours")
+        row |= {"peer": race.peer, "peer_seconds": theirs, "ratio": theirs / seconds, "target": race.target}
+    return row

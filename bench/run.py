@@ -1,0 +1,83 @@
+"""The benchmark suite. It prints a line for each job, and writes results.json and results.png."""
+
+import argparse
+import json
+import platform
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import races
+import sizes
+
+import solvdeg
+
+GROUPS = ("races", "scale", "memory", "reading", "start-up")
+
+
+def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    if group == "races":
+        chosen = (race for race in races.races(folder, arguments.vox) if arguments.match in race.name)
+        return (races.run(race, not arguments.no_peers) for race in chosen)
+    if group == "scale":
+        return sizes.scale(arguments.largest)
+    return {"memory": sizes.memory, "reading": sizes.reading, "start-up": sizes.start_up}[group](folder)
+
+
+def plot(results: dict[str, Any], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(12, 5), layout="constrained")
+    panels = figure.subplot_mosaic([["ratios", "seconds"], ["ratios", "peak_mib"]], width_ratios=[3, 2])
+    raced, bars = [row for row in results.get("races", []) if row.get("target")][::-1], panels["ratios"]
+    names = [f"{row['job']}  ({row['peer']})" for row in raced]
+    bars.bar_label(bars.barh(names, [row["ratio"] for row in raced], color="#4878a8"), fmt="%.1f", padding=3)
+    bars.scatter(
+        [row["target"] for row in raced], names, marker="|", s=260, color="#c03028", label="target", zorder=3
+    )
+    bars.set(xscale="log", xlabel="times faster than the peer", xlim=(0.5, 400))
+    bars.legend(loc="lower right")
+    for key, label in ("seconds", "seconds"), ("peak_mib", "peak MiB"):
+        scale = results.get("scale", [])
+        panels[key].plot([row["n"] for row in scale], [row[key] for row in scale], "o-", color="#4878a8")
+        panels[key].set(yscale="log" if scale else "linear", ylabel=label)
+        panels[key].grid(alpha=0.3, which="both")
+    panels["seconds"].set_title("Solving degree of 2n planted quadrics over GF(31)")
+    panels["peak_mib"].set_xlabel("n")
+    figure.savefig(path, dpi=90)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--only", nargs="+", choices=GROUPS, default=GROUPS, help="groups; results of the others are kept"
+    )
+    parser.add_argument("--match", default="", help="only the races with this in their name")
+    parser.add_argument("--no-peers", action="store_true", help="only our own times")
+    parser.add_argument("--vox", type=Path, help="the file VOX6.ms of the repository pi-r2/SingPoints")
+    parser.add_argument("--largest", type=int, default=24, help="the last n of the group scale")
+    parser.add_argument("--out", type=Path, default=Path("build/bench"), help="a folder")
+    arguments = parser.parse_args()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    stored = arguments.out / "results.json"
+    results = json.loads(stored.read_text()) if stored.exists() else {}
+    results["machine"] = {"platform": platform.machine(), "solvdeg": solvdeg.__version__}
+    with TemporaryDirectory() as folder:
+        for group in arguments.only:
+            results[group] = []
+            for row in rows(group, Path(folder), arguments):
+                print(
+                    ", ".join(
+                        f"{key} {value:.3g}" if isinstance(value, float) else f"{key} {value}"
+                        for key, value in row.items()
+                    ),
+                    flush=True,
+                )
+                results[group].append(row)
+                stored.write_text(json.dumps(results, indent=1))
+    plot(results, arguments.out / "results.png")
+
+
+if __name__ == "__main__":
+    main()
