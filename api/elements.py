@@ -58,7 +58,7 @@ def field_elements(values: Any, field: Field, what: str) -> Array:
     if (given := galois_class_of(values)) and as_field(given) != field:
         raise InputError(f"{what} is over {as_field(given)}, not over {field}")
     array = integer_array(values, what)
-    if array.size and (int(array.min()) < 0 or int(array.max()) >= field.order):
+    if array.size and ((array.dtype.kind != "u" and int(array.min()) < 0) or int(array.max()) >= field.order):
         if field.degree > 1:
             place = _first(array, (array < 0) | (array >= field.order))
             raise InputError(f"{what} has {place}, but the elements of {field} are 0 to {field.order - 1}")

@@ -31,7 +31,8 @@ print(json.dumps(dict(seconds=time.perf_counter() - started, before_mib=before, 
 
 def scale(largest: int) -> Iterator[Row]:
     for n in range(14, largest + 1):
-        setup = f"solvdeg.solving_degree(solvdeg.random_mq(12, 24, 31).system); F = solvdeg.random_mq({n}, {2 * n}, 31).system"
+        setup = "solvdeg.solving_degree(solvdeg.random_mq(14, 28, 31).system)\n"
+        setup += f"F = solvdeg.random_mq({n}, {2 * n}, 31).system"
         report = "degree=r.degree, rows=r.steps[-1].rows, columns=r.steps[-1].columns, proved=r.proved"
         yield {
             "job": f"solving degree, GF(31), n = {n}, m = {2 * n}",

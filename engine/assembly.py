@@ -8,6 +8,7 @@ import numpy as np
 
 from .arithmetic import negate_array
 from .arrays import Array
+from .cpu.threads import in_bands, thread_count
 from .echelon import Echelon
 from .field import Field
 
@@ -47,12 +48,22 @@ def null_space_assembly(form: Echelon[Any]) -> Assembly:
 def assemble(field: Field, tail: Array, assembly: Assembly, dtype: Any = None) -> Array:
     result = np.zeros(assembly.shape, dtype or tail.dtype)
     units, others = assembly.units, assembly.others
-    if assembly.transposed:
-        entries = negate_array(field, tail[assembly.column_map].T[assembly.row_map])
+    source = (
+        tail[assembly.column_map].T if assembly.transposed else tail
+    )  # otherwise its columns are in order
+    breaks = [0, *(np.flatnonzero(np.diff(others) != 1) + 1).tolist(), len(others)] if len(others) else []
+    filled = result[: len(units)]
+
+    def fill(band: slice) -> None:
+        rows, entries = filled[band], source[assembly.row_map[band]]
+        entries = negate_array(field, entries) if assembly.transposed else entries
+        for start, stop in pairwise(breaks):
+            rows[:, others[start] : others[start] + stop - start] = entries[:, start:stop]
+        rows[np.arange(len(rows)), units[band]] = 1
+
+    # Where the runs are many and short, each band would pay for all of them again.
+    if len(breaks) > 100:
+        fill(slice(None))
     else:
-        entries = tail[assembly.row_map]  # its columns are in order already
-    if len(others):
-        for start, stop in pairwise([0, *(np.flatnonzero(np.diff(others) != 1) + 1).tolist(), len(others)]):
-            result[: len(units), others[start] : others[start] + stop - start] = entries[:, start:stop]
-    result[np.arange(len(units)), units] = 1
+        in_bands(fill, filled, thread_count())
     return result

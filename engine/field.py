@@ -67,6 +67,13 @@ class Field:
             return a * b % p if a < p and b < p else a * b
         return self.from_flint(self.to_flint(a) * self.to_flint(b))
 
+    def power(self, a: int, exponent: int) -> int:
+        return (
+            pow(a, exponent, self.characteristic)
+            if a < self.characteristic
+            else self.from_flint(self.to_flint(a) ** exponent)
+        )
+
     def inverse(self, a: int) -> int:
         if a == 0:
             raise ZeroDivisionError(f"0 has no inverse in {self}")

@@ -26,7 +26,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def jit(function: Function) -> Function:
     """Compile on first use, without the global interpreter lock."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    return _compiled(function)
+
+
+def jit_in_place(function: Function) -> Function:
+    """As `jit`, for a function that makes no array. It counts no references, which inner loops would pay for."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     # If a later Numba lays its cache out differently, we only lose the cache.
     with contextlib.suppress(Exception):
         dispatcher._cache = _Cache(function)

@@ -30,9 +30,10 @@ _TOKEN = re.compile(r"\w+|.", re.DOTALL)
 _EXPONENT = re.compile(rf"([0-9]+|{NAME.pattern})|\(\s*([0-9]+)\s*\)")
 # Most files hold nothing but terms like "+17*x1^2*x3", and one match reads each of them.
 _FLAT_TERM = re.compile(
-    r"\s*+([-+]?)\s*+(?:([0-9]{1,600}+)\*)?([A-Za-z_](?:[A-Za-z0-9_*^]++|\[[0-9]++\]|\([0-9]++\))*+)\s*+(?=[-+,)=]|\Z)"
+    r"\s*+([-+]?)\s*+(?:([0-9]{1,600}+|\([^()]{1,999}+\))\*)?([A-Za-z_](?:[A-Za-z0-9_*^]++|\[[0-9]++\]|\([0-9]++\))*+)\s*+(?=[-+,)=]|\Z)"
 )
 _FLAT_FACTOR = re.compile(rf"({SPELLING.pattern})(?:\^([0-9]{{1,6}}))?")
+_PLAIN_PART = re.compile(r"(?:([0-9]{1,600})(?:\*(?=.)|\Z))?(.*)", re.DOTALL)
 _SHORT_MONOMIAL = re.compile(r"([0-9]{0,600})((?:[A-Za-z][0-9]{0,6})+)(?![\w(\[])")
 
 
@@ -55,7 +56,8 @@ class Parser:
         """Whether x[1] may mean x1 or x_1. A script knows better: in Sage it is the second variable."""
         self.short_monomials = False
         """Singular's 3x2y for 3*x^2*y, which is one atom."""
-        self._flat_monomials: dict[str, int | None] = {}
+        self._flat_terms: dict[str, tuple[int, int]] = {}
+        self._constants: dict[str, int] = {}
         self._text = ""
         self._at = self._end = self._nesting = 0
         self._place: str | None = None
@@ -92,15 +94,21 @@ class Parser:
 
     def _sum(self) -> Terms:
         total: Terms = {}
-        p, add, first = self._field.characteristic, self._field.add, True
-        match, text, end, known = _FLAT_TERM.match, self._text, self._end, self._flat_monomials
+        p, add, multiply, first = self._field.characteristic, self._field.add, self._field.multiply, True
+        match, text, end, known = _FLAT_TERM.match, self._text, self._end, self._flat_terms
         while True:
             if flat := match(text, self._at, end):
-                sign, digits, name = flat.groups()
-                if (first or sign) and (
-                    monomial := known[name] if name in known else self._flat_monomial(name)
+                sign, factor, name = flat.groups("1")
+                term = known[name] if name in known else self._flat_term(name)
+                if (
+                    term
+                    and (first or sign)
+                    and (coefficient := int(factor) % p if factor[0] != "(" else self._constant(factor))
+                    is not None
                 ):
-                    coefficient = int(sign + (digits or "1")) % p
+                    monomial, scale = term
+                    if scale != 1 or sign == "-":
+                        coefficient = multiply(multiply(coefficient, scale), p - 1 if sign == "-" else 1)
                     total[monomial] = add(total[monomial], coefficient) if monomial in total else coefficient
                     self._at, first = flat.end(), False
                     continue
@@ -109,20 +117,37 @@ class Parser:
             self.algebra.add_into(total, self._product())
             first = False
 
-    def _flat_monomial(self, text: str) -> int | None:
-        """The monomial, if `text` is a plain product of powers of variables."""
-        monomial: int | None = 0
+    def _flat_term(self, text: str) -> tuple[int, int] | None:
+        """The monomial and the coefficient, if `text` is a plain product of powers of names for single terms."""
+        monomial, coefficient = 0, 1
         for factor in text.split("*"):
             match = _FLAT_FACTOR.fullmatch(factor)
             terms = self._resolve(match[1]) if match else None
-            if match is None or terms is None or monomial is None or list(terms.values()) != [1]:
-                monomial = None
-            else:
-                (part,), exponent = terms, int(match[2] or 1)
-                fits = (monomial & DEGREE_MASK) + (part & DEGREE_MASK) * exponent <= MOST_DEGREE
-                monomial = monomial + part * exponent if fits else None
-        self._flat_monomials[text] = monomial
-        return monomial
+            if match is None or terms is None or len(terms) != 1:
+                return None
+            ((part, scale),), exponent = terms.items(), int(match[2] or 1)
+            if (monomial & DEGREE_MASK) + (part & DEGREE_MASK) * exponent > MOST_DEGREE:
+                return None
+            monomial += part * exponent
+            if scale != 1:
+                coefficient = self._field.multiply(coefficient, self._field.power(scale, exponent))
+        self._flat_terms[text] = monomial, coefficient
+        return monomial, coefficient
+
+    def _constant(self, text: str) -> int | None:
+        """The value of a sum in brackets, if it is a constant of the plainest kind, as an extension's are."""
+        if text not in self._constants:
+            value = 0
+            for part in text[1:-1].split("+"):
+                digits, name = _PLAIN_PART.fullmatch(part.strip()).groups()  # type: ignore[union-attr]
+                term = (self._flat_terms.get(name) or self._flat_term(name)) if name else (0, 1)
+                if term is None or term[0] or not (digits or name):
+                    return None
+                value = self._field.add(
+                    value, self._field.multiply(int(digits or 1) % self._field.characteristic, term[1])
+                )
+            self._constants[text] = value
+        return self._constants[text]
 
     def _resolve(self, spelling: str) -> Terms | None:
         names = [spelling.replace(" ", "")]

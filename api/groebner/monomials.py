@@ -9,7 +9,7 @@ stored: in degree d its exponent is d − deg.
 import numpy as np
 
 from ..engine.arrays import Array
-from ..engine.jit import inline, jit
+from ..engine.jit import inline, jit, jit_in_place
 
 _WORD_BITS = 63  # the sign is left to the degree
 
@@ -94,7 +94,7 @@ def intern(keys: Array, table: Array, key: Array, count: int) -> int:
     return index
 
 
-@jit
+@jit_in_place
 def _rehash(keys: Array, table: Array, count: int) -> None:
     for index in range(count):
         intern(keys, table, keys[index], index)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Array, grown
-from ..engine.jit import jit
+from ..engine.jit import jit_in_place
 from ..engine.limits import check_time, require_memory
 from .divisors import find_divisor
 from .monomials import hash_table, intern
@@ -53,6 +53,11 @@ def close(store: Store, trie: Array, degree: int, elements: Array, leads: Array,
     rows = np.zeros((sources, 3), np.int64)
     rows[:, ELEMENT] = elements
     blocks, block_keys = np.zeros((0, 3), np.int64), np.zeros((0, encoding.words + 1), np.int64)
+    spare = (
+        np.empty(encoding.words + 1, np.int64),
+        np.empty(encoding.words, np.int64),
+        np.empty(store.variables + 1, np.int64),
+    )
     status = _PAUSED
     while status == _PAUSED:
         check_time()
@@ -73,6 +78,7 @@ def close(store: Store, trie: Array, degree: int, elements: Array, leads: Array,
             (keys, table, rows, blocks, block_keys, block_table, targets),
             leads,
             counters,
+            spare,
         )
     if status == _TOO_HIGH:
         raise DegreeExceeded
@@ -82,21 +88,21 @@ def close(store: Store, trie: Array, degree: int, elements: Array, leads: Array,
     )
 
 
-@jit
+@jit_in_place
 def _search(
     store: tuple[Array, Array, Array, Array, Array],
     lookup: tuple[Array, Array, Array, int, int, int],
     buffers: tuple[Array, Array, Array, Array, Array, Array, Array],
     source_leads: Array,
     counters: Array,
+    spare: tuple[Array, Array, Array],
 ) -> int:
     """Go on until the search ends, a buffer might overflow, or a slice of the work is done."""
     lead_keys, group, start, support_keys, bounds = store
     trie, word_of, shift_of, sign, mask, degree = lookup
     keys, table, rows, blocks, block_keys, block_table, targets = buffers
     words, variables = keys.shape[1], len(word_of)
-    multiplier, key = np.empty(words + 1, np.int64), np.empty(words, np.int64)
-    exponents = np.empty(variables + 1, np.int64)
+    multiplier, key, exponents = spare
     work = 0
     while counters[_ROWS_DONE] < counters[_ROWS] or counters[_COLUMNS_DONE] < counters[_COLUMNS]:
         if work > SLICE:

@@ -127,7 +127,7 @@ def from_foreign(given: Foreign, ring: Ring) -> Polynomial:
             if exponent and name in places:
                 row[places[name]] += int(exponent)
             elif exponent and name == field.generator and field.degree > 1:
-                value = field.multiply(int(value), field.from_flint(field.to_flint(p) ** int(exponent)))
+                value = field.multiply(int(value), field.power(p, int(exponent)))
             elif exponent:
                 raise InputError(f"{name!r} is not a declared variable")
         coefficients.append(int(value))

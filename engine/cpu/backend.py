@@ -13,12 +13,16 @@ from ..selftest import product_is_exact
 from . import leaves, products, random
 from .kernels import Kernels, choose_scheme, compile_kernels
 from .layout import CpuMatrix, Layout
-from .threads import run_tasks, thread_count
+from .threads import in_bands, run_tasks, thread_count
 from .tiers import Tier, forced_tier, supported_tiers
 
 # Rows that are eliminated one by one. With fewer, the recursion's calls in Python cost more than that.
-LEAF_ROWS = 32
-LEAF_BIT_ROWS = 128
+LEAF_ROWS = 48
+LEAF_BIT_ROWS = 192
+# A leaf that is this many times wider than high is eliminated on a window. Random rows have all their pivots
+# within a few more columns than there are rows.
+WINDOWED_WIDTH = 8
+WINDOW_MARGIN = 16
 # Random entries in one task: about a quarter of a millisecond.
 RANDOM_TASK_BYTES = 1 << 18
 
@@ -37,7 +41,9 @@ class CpuBackend(Backend[CpuMatrix]):
         self.panel_rows = scheme.lanes * self.threads
 
     def upload(self, array: Array) -> CpuMatrix:
-        return self._layout.from_array(array)
+        matrix = self._layout.zeros(*array.shape)
+        in_bands(lambda band: self._layout.fill(matrix.data[band], array[band]), array, self.threads)
+        return matrix
 
     def download(self, matrix: CpuMatrix) -> Array:
         return self._layout.to_array(matrix)
@@ -62,7 +68,7 @@ class CpuBackend(Backend[CpuMatrix]):
         return CpuMatrix(matrix.data[start:stop], matrix.columns)
 
     def take_columns(self, matrix: CpuMatrix, columns: Array) -> CpuMatrix:
-        return self._layout.take_columns(matrix, columns)
+        return self._layout.take_columns(matrix, columns, self.threads)
 
     def stack(self, matrices: Sequence[CpuMatrix]) -> CpuMatrix:
         result = self._layout.zeros(sum(matrix.rows for matrix in matrices), matrices[0].columns)
@@ -73,16 +79,40 @@ class CpuBackend(Backend[CpuMatrix]):
         products.subtract_product(self._kernels, self.threads, c, a, b)
 
     def panel_echelon(self, matrix: CpuMatrix) -> tuple[Array, CpuMatrix]:
-        field, data = self.field, matrix.data.copy()
-        pivots = np.empty(matrix.rows, np.int64)
+        """The rows come sorted by pivot, so that later gathers of the pivot columns move long runs."""
+        pivots = np.full(matrix.rows, -1)
+        if matrix.columns > WINDOWED_WIDTH * matrix.rows:
+            matrix, pivots = self._reduce_window(matrix)
+        if matrix.data[pivots < 0].any():
+            matrix = CpuMatrix(matrix.data.copy(), matrix.columns)
+            pivots = self._eliminate(matrix)
+        order = np.argsort(pivots)[np.count_nonzero(pivots < 0) :]
+        return pivots[order], CpuMatrix(matrix.data[order], matrix.columns)
+
+    def _reduce_window(self, matrix: CpuMatrix) -> tuple[CpuMatrix, Array]:
+        """Eliminate on the first few columns that are not zero, and do the same to the rest by one product."""
+        layout, rows = self._layout, matrix.rows
+        used = layout.to_array(
+            CpuMatrix(np.bitwise_or.reduce(matrix.data, axis=0, keepdims=True), matrix.columns)
+        )
+        window = np.flatnonzero(used)[: rows + WINDOW_MARGIN]
+        # Starting from minus the identity, the row operations come out negated, as a subtraction wants them.
+        start = np.eye(rows, dtype=self.field.dtype) * (self.field.characteristic - 1)
+        small = layout.from_array(np.hstack([layout.to_array(layout.take_columns(matrix, window)), start]))
+        places = self._eliminate(small)
+        result = layout.zeros(rows, matrix.columns)
+        self.subtract_product(result, layout.take_columns(small, len(window) + np.arange(rows)), matrix)
+        return result, np.append(window, -1)[np.minimum(places, len(window))]
+
+    def _eliminate(self, matrix: CpuMatrix) -> Array:
+        field, data, pivots = self.field, matrix.data, np.empty(matrix.rows, np.int64)
         if field.order == 2:
             leaves.eliminate_bits(data.view(np.uint64), pivots)
         elif field.degree == 1:
             leaves.eliminate_residues(data.view(field.dtype), pivots, field.order)
         else:
             leaves.eliminate_binary(data.view(field.dtype), pivots, field.modulus, field.degree)
-        kept = pivots >= 0
-        return pivots[kept], CpuMatrix(data[kept], matrix.columns)
+        return pivots
 
     def new_pool(self) -> products.CpuPool:
         return products.CpuPool(self._kernels, self.threads)

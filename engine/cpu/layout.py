@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array, round_up
 from ..jit import jit
 from ..limits import require_memory
+from .threads import in_bands
 from .tiling import CACHE_LINE, Scheme
 
 
@@ -51,11 +52,14 @@ class Layout:
 
     def from_array(self, array: Array) -> CpuMatrix:
         matrix = self.zeros(*array.shape)
-        if self._bits == 1:
-            matrix.data[:, : (matrix.columns + 7) // 8] = np.packbits(array, axis=1, bitorder="little")
-        else:
-            self.entries(matrix)[:] = array
+        self.fill(matrix.data, array)
         return matrix
+
+    def fill(self, data: Array, array: Array) -> None:
+        if self._bits == 1:
+            data[:, : (array.shape[1] + 7) // 8] = np.packbits(array, axis=1, bitorder="little")
+        else:
+            data.view(self._dtype)[:, : array.shape[1]] = array
 
     def to_array(self, matrix: CpuMatrix) -> Array:
         require_memory(2 * matrix.rows * matrix.columns * self._dtype.itemsize, "a copy of a matrix")
@@ -63,9 +67,10 @@ class Layout:
             return np.unpackbits(matrix.data, axis=1, count=matrix.columns, bitorder="little")
         return self.entries(matrix).copy()
 
-    def take_columns(self, matrix: CpuMatrix, columns: Array) -> CpuMatrix:
+    def take_columns(self, matrix: CpuMatrix, columns: Array, threads: int = 1) -> CpuMatrix:
         taken = self.zeros(matrix.rows, len(columns))
-        _copy_columns(matrix.data.view(np.uint64), taken.data.view(np.uint64), columns, self._bits)
+        old, new = matrix.data.view(np.uint64), taken.data.view(np.uint64)
+        in_bands(lambda band: _copy_columns(old[band], new[band], columns, self._bits), taken.data, threads)
         return taken
 
     def transpose(self, matrix: CpuMatrix, spare_rows: int = 0) -> CpuMatrix:

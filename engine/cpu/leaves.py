@@ -6,7 +6,7 @@ Each function fills `pivots` with the pivot column of each row, or −1 for a ro
 import numpy as np
 
 from ..arrays import Array
-from ..jit import inline, jit
+from ..jit import inline, jit, jit_in_place
 
 
 @inline
@@ -17,7 +17,7 @@ def _first_nonzero(row: Array) -> int:
     return -1
 
 
-@jit
+@jit_in_place
 def eliminate_bits(rows: Array, pivots: Array) -> None:
     """GF(2), in rows of 64-bit words."""
     for i in range(len(rows)):

@@ -13,10 +13,13 @@ from contextvars import copy_context
 from functools import cache
 from typing import TypeVar
 
+from ..arrays import Array
 from ..errors import BackendError
 from ..limits import check_time
 
 THREADS_VARIABLE = "SOLVDEG_THREADS"
+# Moving this much takes about ten times as long as waking a thread.
+BAND_BYTES = 1 << 21
 
 Task = TypeVar("Task")
 
@@ -78,3 +81,16 @@ def run_tasks(
         if helpers:
             failed.set()
             wait(helpers)
+
+
+def in_bands(work: Callable[[slice], object], array: Array, threads: int) -> None:
+    """Call `work` on slices that cover the rows of an array, for work that is bound by memory."""
+    height = BAND_BYTES * len(array) // (array.nbytes + 1) + 1
+    if height >= len(array):
+        work(slice(None))
+        return
+
+    def run(worker: int, top: int) -> None:
+        work(slice(top, top + height))
+
+    run_tasks(run, range(0, len(array), height), threads)
