@@ -187,4 +187,4 @@ class _Job:
         if self._shares_device():
             return backend.export_array(form.tail, assembly, given.dtype)
         require_memory(rows * columns * given.dtype.itemsize, f"a result of {rows:,} × {columns:,}")
-        return given.restore(assemble(given.field, backend.download(form.tail), assembly, given.dtype))
+        return given.restore(assemble(backend, form.tail, assembly, given.dtype))

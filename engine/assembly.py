@@ -8,9 +8,12 @@ import numpy as np
 
 from .arithmetic import negate_array
 from .arrays import Array
+from .backend import Backend, M
 from .cpu.threads import in_bands, thread_count
 from .echelon import Echelon
-from .field import Field
+
+# With more runs of consecutive columns than this, one scatter is quicker than a copy for each.
+MOST_RUNS = 100
 
 
 @dataclass(frozen=True)
@@ -45,25 +48,27 @@ def null_space_assembly(form: Echelon[Any]) -> Assembly:
     return Assembly((nullity, last + 1), units, others, np.arange(nullity)[::-1], order, True)
 
 
-def assemble(field: Field, tail: Array, assembly: Assembly, dtype: Any = None) -> Array:
-    result = np.zeros(assembly.shape, dtype or tail.dtype)
+def assemble(backend: Backend[M], tail: M, assembly: Assembly, dtype: Any = None) -> Array:
+    result = np.zeros(assembly.shape, dtype or backend.field.dtype)
     units, others = assembly.units, assembly.others
-    source = (
-        tail[assembly.column_map].T if assembly.transposed else tail
-    )  # otherwise its columns are in order
     breaks = [0, *(np.flatnonzero(np.diff(others) != 1) + 1).tolist(), len(others)] if len(others) else []
-    filled = result[: len(units)]
+    destinations = np.argsort(assembly.row_map)
 
-    def fill(band: slice) -> None:
-        rows, entries = filled[band], source[assembly.row_map[band]]
-        entries = negate_array(field, entries) if assembly.transposed else entries
-        for start, stop in pairwise(breaks):
-            rows[:, others[start] : others[start] + stop - start] = entries[:, start:stop]
-        rows[np.arange(len(rows)), units[band]] = 1
+    def place(rows: Array, entries: Array) -> None:
+        if len(breaks) > MOST_RUNS:
+            result[np.ix_(rows, others)] = entries
+        else:
+            for start, stop in pairwise(breaks):
+                result[rows, others[start] : others[start] + stop - start] = entries[:, start:stop]
+        result[rows, units[rows]] = 1
 
-    # Where the runs are many and short, each band would pay for all of them again.
-    if len(breaks) > 100:
-        fill(slice(None))
+    def place_band(band: slice) -> None:
+        place(destinations[band], backend.download(backend.row_range(tail, *band.indices(tail.rows)[:2])))
+
+    if assembly.transposed:
+        place(destinations, negate_array(backend.field, backend.download(tail)[assembly.column_map].T))
+    elif backend.name == "cpu":  # a band at a time, so that bits are never all unpacked twice
+        in_bands(place_band, result[: len(units)], thread_count())
     else:
-        in_bands(fill, filled, thread_count())
+        place_band(slice(None))
     return result

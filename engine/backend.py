@@ -29,6 +29,9 @@ M = TypeVar("M", bound=Matrix)
 class Reducer(ABC, Generic[M]):
     """A plan that is ready to run."""
 
+    devices = 1
+    """How many devices share the work of a call."""
+
     @abstractmethod
     def reduce(self, weights: M) -> M:
         """Run the plan on each column of `weights` (sources × k), and return k × outputs."""

@@ -47,7 +47,7 @@ class Dense:
     def null_space(self, a: Array) -> Array:
         backend = self.selection.consider(a.size * min(a.shape) / 2)
         form = echelon(backend, backend.upload(a[:, ::-1]))
-        return assemble(self.field, backend.download(form.tail), null_space_assembly(form))
+        return assemble(backend, form.tail, null_space_assembly(form))
 
 
 class GrowingSpan:

@@ -20,6 +20,7 @@ import llvmlite
 import numba
 from numba.core import caching
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,6 +46,11 @@ def _compiled(function: Function, **options: bool) -> Function:
 def inline(function: Function) -> Function:
     """A helper of compiled functions, which becomes part of each caller."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def is_first_run() -> bool:
+    """Whether nothing has been compiled yet for this version on this kind of machine."""
+    return not _cache_folder().exists()
 
 
 def cache_root() -> Path:
@@ -96,7 +102,10 @@ class _Cache(caching.FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             self._choose_files(signature)
-            return super().load_overload(signature, context)
+            # Numba's own method first imports all of its compiler, which takes most of a second. Code
+            # that is compiled already needs only the allocator.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:
             return None
 

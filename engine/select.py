@@ -5,6 +5,7 @@ small job never imports CuPy, and the size of a Gröbner computation does not ha
 """
 
 import re
+from contextvars import ContextVar
 from typing import Any
 
 from .backend import Backend
@@ -18,6 +19,9 @@ from .field import Field
 # counts bytes; wider entries are slower and bits are faster. This has not been tuned on a GPU.
 GPU_WORK = 1e11
 
+worker_number: ContextVar[int | None] = ContextVar("solvdeg_worker", default=None)
+"""Set by a task on a cluster, so that the workers of a machine take its GPUs in turn."""
+
 
 class Selection:
     backend: Backend[Any]
@@ -25,11 +29,9 @@ class Selection:
 
     def __init__(self, name: str, field: Field, device: int | None = None) -> None:
         """`name` is "auto", "cpu", "gpu" or "gpu:N". `device` is the GPU to use if `name` gives none."""
-        match = re.fullmatch(r"auto|cpu|gpu(?::([0-9]{1,4}))?", name) if isinstance(name, str) else None
-        if match is None:
-            raise InputError(f"backend must be 'auto', 'cpu', 'gpu' or 'gpu:N', not {name!r}")
+        named = check_backend_name(name)
         self._field = field
-        self._device = int(match[1]) if match[1] else device
+        self._device = device if named is None else named
         self._undecided = name == "auto"
         self.backend = self._open_gpu() if name.startswith("gpu") else _open_cpu(field)
         self.reason = "the job is too small to gain from a GPU" if self._undecided else "requested"
@@ -53,8 +55,16 @@ class Selection:
             )
         from .gpu.probe import open_gpu
 
-        return open_gpu(self._field, self._device)
+        return open_gpu(self._field, self._device, worker_number.get())
 
 
 def _open_cpu(field: Field) -> Backend[Any]:
     return CpuBackend(field) if has_kernel(field) else DigitBackend(field)
+
+
+def check_backend_name(name: str) -> int | None:
+    """The number of the GPU, if the name has one."""
+    match = re.fullmatch(r"auto|cpu|gpu(?::([0-9]{1,4}))?", name) if isinstance(name, str) else None
+    if match is None:
+        raise InputError(f"backend must be 'auto', 'cpu', 'gpu' or 'gpu:N', not {name!r}")
+    return int(match[1]) if match[1] else None

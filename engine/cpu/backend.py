@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..backend import Backend
 from ..errors import BackendError
 from ..field import Field
+from ..limits import require_memory
 from ..selftest import product_is_exact
 from . import leaves, products, random
 from .kernels import Kernels, choose_scheme, compile_kernels
@@ -71,9 +72,8 @@ class CpuBackend(Backend[CpuMatrix]):
         return self._layout.take_columns(matrix, columns, self.threads)
 
     def stack(self, matrices: Sequence[CpuMatrix]) -> CpuMatrix:
-        result = self._layout.zeros(sum(matrix.rows for matrix in matrices), matrices[0].columns)
-        np.concatenate([matrix.data for matrix in matrices], out=result.data)
-        return result
+        require_memory(sum(matrix.data.nbytes for matrix in matrices), "an echelon form")
+        return CpuMatrix(np.concatenate([matrix.data for matrix in matrices]), matrices[0].columns)
 
     def subtract_product(self, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
         products.subtract_product(self._kernels, self.threads, c, a, b)

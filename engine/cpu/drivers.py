@@ -71,15 +71,17 @@ def run_blocks(
     panel: Array,
     scratch: Array,
     load: int,
-) -> int:
-    """Run some blocks of a plan. `load`, given and returned, is the depth added since the panel was reduced.
+) -> tuple[int, int]:
+    """Run some blocks of a plan. Return the new `load`, and how many strips were multiplied and added.
+
+    `load` is the depth added since the panel was reduced.
 
     `scratch` ends with room for `most_depth` narrow strips.
     """
     columns, reads, offsets, targets = plan
     wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, _address(panel)
     sources = _address(scratch) + scratch.size - calls.most_depth * narrow
-    chosen = np.empty(calls.most_depth, np.int64)
+    chosen, work = np.empty(calls.most_depth, np.int64), 0
     for b in range(len(blocks)):
         row = blocks[b, FIRST_ROW]
         stop = row + blocks[b, DEPTH]
@@ -110,7 +112,8 @@ def run_blocks(
                     ),
                 )
                 load += depth
-    return load
+                work += depth * blocks[b, COUNT]
+    return load, work
 
 
 @jit

@@ -70,8 +70,8 @@ class Emitter(ir.IRBuilder):
             function = ir.Function(self.module, ir.FunctionType(result, [a.type for a in arguments]), name)
         return self.call(function, arguments)
 
-    def prefetch(self, pointer: Value) -> None:
-        self.intrinsic("llvm.prefetch.p0", ir.VoidType(), pointer, I32(0), I32(3), I32(1))
+    def prefetch(self, pointer: Value, level: int = 1) -> None:
+        self.intrinsic("llvm.prefetch.p0", ir.VoidType(), pointer, I32(0), I32(4 - level), I32(1))
 
     def loop(
         self,

@@ -27,9 +27,9 @@ class CpuMatrix:
 
 
 def aligned_bytes(size: int) -> Array:
-    """Zeros that start on a cache line, so that no vector straddles two."""
+    """Bytes that start on a cache line, so that no vector straddles two."""
     require_memory(size, "a panel of rows")
-    raw = np.zeros(size + CACHE_LINE, np.uint8)
+    raw = np.empty(size + CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % CACHE_LINE
     return raw[start : start + size]
 

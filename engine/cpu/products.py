@@ -18,8 +18,8 @@ from .tiling import POOL_SLACK
 # Tables of sums cost more to build than packed sources, so they serve four times as many rows.
 PRODUCT_ROWS = 480
 TABLE_PRODUCT_ROWS = 1920
-# Below this many multiply-adds of whole strips (about 0.2 ms), waking a thread costs more than it gives.
-THREADED_WORK = 200_000
+# Below this many multiply-adds of whole strips (about 0.1 ms), waking a thread costs more than it gives.
+THREADED_WORK = 100_000
 # And this many take a tenth of a second or less, after which Python gets its turn.
 SLICE_WORK = 20_000_000
 
@@ -46,11 +46,8 @@ def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix,
         transposed = layout.transpose(band, spare_rows=-(-POOL_SLACK // scheme.narrow_bytes)).data
         offsets = np.arange(a.columns) * (transposed.shape[1] * 8 // scheme.entry_bits)
         panel, scratch = aligned_bytes(height * scheme.wide_bytes), aligned_bytes(scheme.scratch_bytes)
-        rows, stop, step = (
-            c.data[top : top + height],
-            min(left + width, strips),
-            SLICE_WORK // (height * a.columns) + 1,
-        )
+        rows, stop = c.data[top : top + height], min(left + width, strips)
+        step = SLICE_WORK // (height * a.columns) + 1
         for first in range(left, stop, step):
             run_product(
                 kernels.calls,
@@ -109,6 +106,9 @@ class CpuReducer(Reducer[CpuMatrix]):
         if len(work) and work[-1] >= THREADED_WORK:
             # Panels may take half of the memory that is left.
             self._threads = max(min(pool.threads, available_memory() // (2 * self._panel_bytes)), 1)
+        self.multiply_adds = [0] * self._threads
+        """Of each thread so far. Rows whose weight is zero are skipped, so this is less than the plan says.
+        """
         self._buffers: dict[int, tuple[Array, Array]] = {}
 
     def reduce(self, weights: CpuMatrix) -> CpuMatrix:
@@ -124,7 +124,8 @@ class CpuReducer(Reducer[CpuMatrix]):
             (panel, scratch), load = self._buffers[worker], 0
             load_panel(calls, panel, plan.columns, weights.data, strip)
             for blocks in self._slices:
-                load = run_blocks(calls, blocks, arrays, self._pool.data, panel, scratch, load)
+                load, work = run_blocks(calls, blocks, arrays, self._pool.data, panel, scratch, load)
+                self.multiply_adds[worker] += work * scheme.lanes
                 yield
             store_panel(calls, panel, plan.outputs, results.data, strip)
 

@@ -9,7 +9,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import TypeVar
 
@@ -21,6 +21,9 @@ THREADS_VARIABLE = "SOLVDEG_THREADS"
 # Moving this much takes about ten times as long as waking a thread.
 BAND_BYTES = 1 << 21
 
+thread_share: ContextVar[int | None] = ContextVar("solvdeg_threads", default=None)
+"""Set by a task that shares its machine with others."""
+
 Task = TypeVar("Task")
 
 
@@ -30,6 +33,8 @@ def thread_count() -> int:
         if not (chosen.isdecimal() and len(chosen) < 6 and int(chosen) > 0):
             raise BackendError(f"{THREADS_VARIABLE} must be a positive number of threads, not {chosen!r}")
         return int(chosen)
+    if (share := thread_share.get()) is not None:
+        return share
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -159,6 +159,9 @@ class _Update:
     def _pack_sources(self, group: Value) -> None:
         e, scheme = self.e, self.scheme
         zero = ir.Constant(scheme.narrow_type, None)
+        for row, _ in self._rows(group):  # in a dense product, the next call's rows
+            for line in range(0, scheme.narrow_bytes + CACHE_LINE - 16, CACHE_LINE):
+                e.prefetch(e.at(self.sources, e.mul(e.add(row, self.depth), self.stride), line), level=2)
         strips = [
             e.select(exists, e.read(scheme.narrow_type, self.sources, e.mul(row, self.stride)), zero)
             for row, exists in self._rows(group)

@@ -22,7 +22,7 @@ DP4A_CAPABILITY = (6, 1)
 TENSOR_CAPABILITY = (7, 5)
 
 
-def open_gpu(field: Field, index: int | None) -> GpuBackend:
+def open_gpu(field: Field, index: int | None, worker: int | None = None) -> GpuBackend:
     """The backend on a device, by default CuPy's current one. `BackendError` says why there is none."""
     try:
         cupy = import_module("cupy")
@@ -34,7 +34,8 @@ def open_gpu(field: Field, index: int | None) -> GpuBackend:
     setting = "" if visible is None else f"; CUDA_VISIBLE_DEVICES is {visible!r}"
     try:
         count = cupy.cuda.runtime.getDeviceCount()
-        index = cupy.cuda.runtime.getDevice() if index is None and count else index
+        if index is None and count:
+            index = cupy.cuda.runtime.getDevice() if worker is None else worker % count
     except Exception as error:
         raise BackendError(
             f"CUDA finds no GPU ({_summary(error)}){setting}; it needs an NVIDIA driver at least as new as "
@@ -92,10 +93,10 @@ def _converts(backend: GpuBackend) -> bool:
     if matrix is None or not np.array_equal(backend.download(matrix), array[:, ::-1]):
         return False
     form = echelon(backend, matrix)
-    tail = backend.download(form.tail)
     return all(
         np.array_equal(
-            device.download(backend.export_array(form.tail, plan, array.dtype)), assemble(field, tail, plan)
+            device.download(backend.export_array(form.tail, plan, array.dtype)),
+            assemble(backend, form.tail, plan),
         )
         for plan in (rref_assembly(form, 5), null_space_assembly(form))
     )
