@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 from .engine.errors import BackendError, InputError, LimitError, SolvdegError
 
 if TYPE_CHECKING:
+    from .batch.results import merge_results, read_results
+    from .batch.summary import Distribution, Summary, summarize
+    from .batch.sweep import sweep
     from .checks import limits
     from .degrees.bounds import Bound
     from .degrees.estimate import Estimate, Prediction, estimate
@@ -37,6 +40,7 @@ if TYPE_CHECKING:
     from .ideals.membership import homogenized_ideal, in_ideal, normal_form
     from .linalg import EchelonForm, null_space, rank, rref
     from .macaulay import MacaulayMatrix, macaulay_matrix
+    from .pictures import plot_matrix, plot_steps, plot_summary
     from .polynomials.polynomial import Polynomial
     from .polynomials.system import System
     from .solutions.shape import basis_from_points, in_normal_position, is_radical, radical
@@ -49,6 +53,7 @@ __all__ = [
     "Bound",
     "CoordinateChange",
     "Diagnosis",
+    "Distribution",
     "EchelonForm",
     "Estimate",
     "Field",
@@ -66,6 +71,7 @@ __all__ = [
     "SolvdegError",
     "SolvingDegree",
     "Step",
+    "Summary",
     "System",
     "as_field",
     "basis_from_points",
@@ -86,10 +92,14 @@ __all__ = [
     "katsura",
     "limits",
     "macaulay_matrix",
+    "merge_results",
     "minors",
     "normal_form",
     "null_space",
     "parse_system",
+    "plot_matrix",
+    "plot_steps",
+    "plot_summary",
     "radical",
     "random_abc",
     "random_dense",
@@ -100,14 +110,20 @@ __all__ = [
     "random_uov",
     "rank",
     "read_matrix",
+    "read_results",
     "read_system",
     "rref",
     "solve",
     "solving_degree",
+    "summarize",
+    "sweep",
     "write_matrix",
 ]
 
 _HOMES = {
+    "batch.results": ("merge_results", "read_results"),
+    "batch.summary": ("Distribution", "Summary", "summarize"),
+    "batch.sweep": ("sweep",),
     "checks": ("limits",),
     "degrees.bounds": ("Bound",),
     "degrees.estimate": ("Estimate", "Prediction", "estimate"),
@@ -135,6 +151,7 @@ _HOMES = {
     "ideals.membership": ("homogenized_ideal", "in_ideal", "normal_form"),
     "linalg": ("EchelonForm", "null_space", "rank", "rref"),
     "macaulay": ("MacaulayMatrix", "macaulay_matrix"),
+    "pictures": ("plot_matrix", "plot_steps", "plot_summary"),
     "polynomials.polynomial": ("Polynomial",),
     "polynomials.system": ("System",),
     "solutions.shape": ("basis_from_points", "in_normal_position", "is_radical", "radical"),

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
+from unittest.mock import patch
 
 import numpy as np
 
@@ -68,25 +69,28 @@ def msolve_points(system: solvdeg.System, options: str) -> tuple[list[tuple[int,
 
 def sage_rref(array: np.ndarray, q: int) -> tuple[np.ndarray, float]:
     """M4RI, M4RIE or FFLAS-FFPACK, whichever Sage uses for the field."""
+    import_module("sage.all__sagemath_modules")
     import_module("sage.all__sagemath_linbox")
     field = import_module("sage.rings.finite_rings.finite_field_constructor").GF(q, "a")
-    make = import_module("sage.matrix.constructor").matrix
+    make = import_module("sage.all__sagemath_modules").matrix
     elements = [field.from_integer(k) for k in range(q)] if field.degree() > 1 else None
-    matrix = (
-        make(field, array)
-        if q == 2
-        else make(
-            field,
-            *array.shape,
-            [elements[k] for k in array.ravel().tolist()] if elements else array.ravel().tolist(),
-        )
-    )
+    if q == 2:
+        with TemporaryDirectory() as folder:  # the one quick way in; black is 1
+            import_module("PIL.Image").fromarray(array == 0).save(f"{folder}/matrix.png", compress_level=0)
+            matrix = import_module("sage.matrix.matrix_mod2_dense").from_png(f"{folder}/matrix.png")
+    else:
+        entries = array.ravel().tolist()
+        matrix = make(field, *array.shape, [elements[k] for k in entries] if elements else entries)
     assert type(matrix).__name__.startswith(("Matrix_mod2_dense", "Matrix_gf2e_dense", "Matrix_modn_dense"))
     started = perf_counter()
     matrix.echelonize()
     seconds = perf_counter() - started
     if q == 2:
-        return matrix.numpy(np.uint8), seconds
+        with TemporaryDirectory() as folder, patch("PIL.Image.MAX_IMAGE_PIXELS", None):
+            import_module("sage.matrix.matrix_mod2_dense").to_png(matrix, f"{folder}/matrix.png")
+            return (
+                np.asarray(import_module("PIL.Image").open(f"{folder}/matrix.png").convert("L")) == 0
+            ).view(np.uint8), seconds
     pivots, free = list(matrix.pivots()), list(matrix.nonpivots())
     result = np.zeros_like(array)
     tail = matrix.matrix_from_columns(free).list()

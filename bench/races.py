@@ -110,7 +110,7 @@ def kernel_peak(q: int) -> float:
 
 
 def counted(job: Callable[[], Any]) -> tuple[Any, int]:
-    """The answer, and the multiply-adds that the job asks of the kernels."""
+    """The answer, and the multiply-adds that the kernels did for it."""
     total, product, reduce = [0], products.subtract_product, products.CpuReducer.reduce
 
     def count_product(kernels: Any, threads: int, c: Any, a: Any, b: Any) -> None:
@@ -118,8 +118,9 @@ def counted(job: Callable[[], Any]) -> tuple[Any, int]:
         product(kernels, threads, c, a, b)
 
     def count_plan(self: Any, weights: Any) -> Any:
-        total[0] += self._plan.products * weights.columns
-        return reduce(self, weights)
+        before, result = sum(self.multiply_adds), reduce(self, weights)
+        total[0] += sum(self.multiply_adds) - before
+        return result
 
     with (
         patch.object(products, "subtract_product", count_product),

@@ -10,10 +10,11 @@ from typing import Any
 
 import races
 import sizes
+import workers
 
 import solvdeg
 
-GROUPS = ("races", "scale", "memory", "reading", "start-up")
+GROUPS = ("races", "scale", "memory", "reading", "start-up", "cluster")
 
 
 def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
@@ -22,7 +23,12 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         return (races.run(race, not arguments.no_peers) for race in chosen)
     if group == "scale":
         return sizes.scale(arguments.largest)
-    return {"memory": sizes.memory, "reading": sizes.reading, "start-up": sizes.start_up}[group](folder)
+    return {
+        "memory": sizes.memory,
+        "reading": sizes.reading,
+        "start-up": sizes.start_up,
+        "cluster": workers.cluster,
+    }[group](folder)
 
 
 def plot(results: dict[str, Any], path: Path) -> None:

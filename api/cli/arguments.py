@@ -1,6 +1,7 @@
 """The command's arguments. Nothing heavy is imported, so that --help answers at once."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 import solvdeg
@@ -30,6 +31,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_estimate(commands)
     _add_matrix_commands(commands)
     _add_generate(commands)
+    _add_sweeps(commands)
     _add_backend(
         _command(commands, "doctor", "machine", "the backend and kernels of this machine, and a self-test")
     )
@@ -44,6 +46,9 @@ def _add_system_commands(commands: Any) -> None:
     basis = _system_command(commands, "basis", "the reduced Gröbner basis")
     for parser in (degree, basis):
         parser.add_argument("--order", default="drl", help="the term order: drl (the default) or lex")
+        parser.add_argument("--checkpoint", metavar="DIR", help="save the work there, and resume from it")
+        _add_cluster(parser)
+    degree.add_argument("--plot", metavar="FILE", help="draw the ranks, falls and times: .png, .pdf or .svg")
     solve = _system_command(commands, "solve", "the solutions")
     solve.add_argument("--limit", type=int, metavar="K", help="at most K of them, found by fixing variables")
     solve.add_argument(
@@ -76,7 +81,7 @@ def _add_matrix_commands(commands: Any) -> None:
         _add_computing(parser)
     for parser in (matrix, rref):
         parser.add_argument(
-            "--out", metavar="FILE", help=".sms, .mtx, .npy or .npz (default: SMS on standard output)"
+            "--out", metavar="FILE", help=".sms, .mtx, .npy or .npz; for matrix also a picture, such as .png"
         )
     _add_limits(matrix)
 
@@ -107,6 +112,69 @@ def _add_generate(commands: Any) -> None:
             parser.add_argument("--unplanted", action="store_true", help="plant no solution")
         _add_equations(parser)
         _add_system_output(parser)
+
+
+def _add_sweeps(commands: Any) -> None:
+    sweep = commands.add_parser(
+        "sweep", help="invariants of many instances, on a cluster", allow_abbrev=False
+    )
+    sources = sweep.add_subparsers(dest="family", required=True, metavar="FAMILY")
+    for name, family in (*FAMILIES.items(), ("files", None)):
+        parser = _command(
+            sources, name, "sweeps", f"a sweep over {family.summary if family else 'a folder of systems'}"
+        )
+        parser.epilog = "A number may be a list 6,8, a range 6..12, or a function of n such as 2n+1."
+        parser.add_argument(
+            "--field", required=family is not None, help="one field, or several with commas between"
+        )
+        if family is None:
+            parser.add_argument("folder", metavar="FOLDER")
+        for parameter in family.parameters if family else ():
+            _add_parameter(
+                parser, replace(parameter, kind="text") if parameter.kind == "integer" else parameter
+            )
+        if family and family.can_be_unplanted:
+            parser.add_argument("--unplanted", action="store_true", help="plant no solution")
+        parser.add_argument(
+            "--out", required=True, metavar="FILE", help="JSON lines; running again continues it"
+        )
+        parser.add_argument("--samples", type=int, default=1, help="for each point of the grid (default: 1)")
+        parser.add_argument(
+            "--invariants", default="solving_degree", metavar="KEY,...", help="default: solving_degree"
+        )
+        parser.add_argument("--shard", metavar="I/K", help="do only part I of K, counting from 1")
+        parser.add_argument(
+            "--max-degree", type=int, metavar="D", help="a limit for each instance, as are the next two"
+        )
+        parser.add_argument("--field-equations", action="store_true", help="add x^q - x for each variable")
+        _add_computing(parser)
+        _add_cluster(parser)
+        _add_summary(parser)
+    summary = _command(
+        commands, "summary", "sweeps", "the distribution of each degree in the results of a sweep"
+    )
+    merge = _command(commands, "merge", "sweeps", "the summary of some shards, after joining them")
+    merge.add_argument(
+        "--out", required=True, metavar="FILE", help="gets the instances that it does not have"
+    )
+    for parser in (summary, merge):
+        parser.add_argument("files", nargs="+", metavar="FILE")
+        _add_summary(parser)
+
+
+def _add_summary(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=["text", "csv", "latex"], default="text", help="of the summary")
+    parser.add_argument("--plot", metavar="FILE", help="draw measured against predicted: .png, .pdf or .svg")
+
+
+def _add_cluster(parser: argparse.ArgumentParser) -> None:
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument(
+        "--scheduler", "--scheduler-file", metavar="ADDRESS", help="of Dask, or its scheduler file"
+    )
+    choice.add_argument(
+        "--workers", type=int, metavar="K", help="start so many one-thread workers on this machine"
+    )
 
 
 def _add_system_output(parser: argparse.ArgumentParser) -> None:

@@ -57,6 +57,10 @@ def options(arguments: Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in ("backend", "seed", "certify")}
 
 
+def cluster(arguments: Namespace) -> Any:
+    return arguments.workers if arguments.scheduler is None else arguments.scheduler
+
+
 def heading(system: System, arguments: Namespace) -> str:
     sizes = f"{counted(len(system), 'equation')} in {counted(len(system.variables), 'variable')}"
     added = ", field equations included," if arguments.field_equations else ""

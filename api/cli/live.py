@@ -9,6 +9,10 @@ from ..groebner.progress import Progress, ProgressCallback
 
 @contextmanager
 def live_progress() -> Iterator[ProgressCallback | None]:
+    from ..engine.jit import is_first_run
+
+    if is_first_run():
+        print("solvdeg: compiling the kernels for this machine, once; this takes about 20 s", file=sys.stderr)
     if not sys.stderr.isatty():
         yield None
         return
@@ -23,7 +27,7 @@ def live_progress() -> Iterator[ProgressCallback | None]:
     with progress.Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as display:
-        task = display.add_task("starting (the first run on a machine compiles the kernels)", total=None)
+        task = display.add_task("starting", total=None)
 
         def show(state: Progress) -> None:
             counts = f"{state.columns:,} columns, {state.reduced:,} rows reduced, {state.found:,} new"

@@ -11,15 +11,21 @@ from ..engine.field import Field
 from ..formats.disk import opened
 from ..formats.matrix_files import load_matrix, matrix_format, store_matrix
 from ..matrices import GivenMatrix
+from ..pictures import PICTURE_SUFFIXES
 from .common import from_standard_input, options, print_json, print_notes, read
 
 
 def matrix(arguments: Namespace) -> None:
-    _check_output(arguments)
+    drawn = bool(arguments.out) and arguments.out.lower().endswith(PICTURE_SUFFIXES)
+    if not drawn:
+        _check_output(arguments)
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
         system = read(arguments)
         result = solvdeg.macaulay_matrix(system, arguments.degree, homogeneous=arguments.homogeneous)
-        _write(result, system.field, arguments)
+        if drawn:
+            solvdeg.plot_matrix(result, arguments.out)
+        else:
+            _write(result, system.field, arguments)
         if arguments.json:
             labels = {"row_labels": result.row_labels, "column_labels": result.column_labels}
             print_json(system, degree=result.degree, rows=result.shape[0], columns=result.shape[1], **labels)

@@ -3,21 +3,29 @@
 import sys
 from argparse import Namespace
 from dataclasses import asdict
+from typing import Any
 
 import solvdeg
 
 from ..degrees.results import format_steps
-from .common import counted, heading, options, print_json, print_notes, read, write_system
+from ..pictures import picture_format
+from .common import cluster, counted, heading, options, print_json, print_notes, read, write_system
 from .live import live_progress
 
 
+def _long_run(arguments: Namespace) -> dict[str, Any]:
+    return {**options(arguments), "checkpoint": arguments.checkpoint, "cluster": cluster(arguments)}
+
+
 def degree(arguments: Namespace) -> None:
+    if arguments.plot:
+        picture_format(arguments.plot)
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
         system = read(arguments)
         try:
             with live_progress() as progress:
                 chosen = arguments.order, arguments.mutants, arguments.max_degree
-                result = solvdeg.solving_degree(system, *chosen, progress=progress, **options(arguments))
+                result = solvdeg.solving_degree(system, *chosen, progress=progress, **_long_run(arguments))
         except solvdeg.LimitError as error:
             if arguments.json:
                 steps = [asdict(step) for step in error.steps]
@@ -44,13 +52,17 @@ def degree(arguments: Namespace) -> None:
         print(f"{heading(system, arguments)}, on the {result.backend.upper()}")
         print_notes(system)
         print(result)
+    if arguments.plot:
+        solvdeg.plot_steps(result, arguments.plot)
 
 
 def basis(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
         system = read(arguments)
         with live_progress() as progress:
-            result = solvdeg.groebner_basis(system, arguments.order, progress=progress, **options(arguments))
+            result = solvdeg.groebner_basis(
+                system, arguments.order, progress=progress, **_long_run(arguments)
+            )
     if arguments.json:
         rest = {name: getattr(result, name) for name in ("order", "proved", "backend", "backend_reason")}
         print_json(system, basis=[str(f) for f in result], seed=arguments.seed, **rest)

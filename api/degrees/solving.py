@@ -9,9 +9,11 @@ in(I).
 from dataclasses import dataclass
 from itertools import count
 from time import perf_counter
+from typing import Any
 
 from ..checks import integer, term_order
 from ..engine.errors import LimitError
+from ..formats.disk import PathLike
 from ..groebner.affine import AffineRun, affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.orders import to_lex
@@ -32,6 +34,8 @@ def solving_degree(
     seed: int = 0,
     certify: bool = False,
     progress: ProgressCallback | None = None,
+    checkpoint: PathLike | None = None,
+    cluster: Any = None,
 ) -> SolvingDegree:
     """The least d for which the row space of the Macaulay matrix M_{≤d} holds a Gröbner basis.
 
@@ -44,9 +48,14 @@ def solving_degree(
         seed: of the random combinations of rows.
         certify: go on until the result is proved.
         progress: called with a `Progress` as the work goes on. An exception from it ends the work.
+        checkpoint: a folder in which the work is saved as it goes, and from which the same call resumes.
+        cluster: a Dask client, a scheduler's address or file, or a number of local workers, to share the
+        work.
     """
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
-    return measure(system, term_order(order), bool(mutants), limit, Options(backend, seed, certify, progress))
+    order, _ = term_order(order), require_system(system)
+    with Options(backend, seed, certify, progress).with_resources(system, checkpoint, cluster) as options:
+        return measure(system, order, bool(mutants), limit, options)
 
 
 def measure(system: System, order: str, mutants: bool, limit: int | None, options: Options) -> SolvingDegree:

@@ -1,8 +1,11 @@
 """The reduced Gröbner basis of a system, for DRL and for LEX."""
 
+from typing import Any
+
 import numpy as np
 
 from ..checks import term_order
+from ..formats.disk import PathLike
 from ..polynomials.polynomial import descending, in_order
 from ..polynomials.system import System, require_system
 from .affine import affine_run
@@ -29,13 +32,17 @@ def groebner_basis(
     seed: int = 0,
     certify: bool = False,
     progress: ProgressCallback | None = None,
+    checkpoint: PathLike | None = None,
+    cluster: Any = None,
 ) -> GroebnerBasis:
     """The reduced Gröbner basis of the ideal of `system`, for the order "drl" or "lex".
 
     Fallen rows are fed back at once, so this is cheaper than `solving_degree`, and says nothing about it.
     The other arguments are those of `solving_degree`.
     """
-    return basis_for(system, term_order(order), Options(backend, seed, certify, progress))
+    order, _ = term_order(order), require_system(system)
+    with Options(backend, seed, certify, progress).with_resources(system, checkpoint, cluster) as options:
+        return basis_for(system, order, options)
 
 
 def basis_for(system: System, order: str, options: Options) -> GroebnerBasis:

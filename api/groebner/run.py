@@ -8,6 +8,7 @@ fallen rows are fed back at once. Leads have the exponent of t as their last col
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,13 @@ from ..engine.arithmetic import negate_array
 from ..engine.arrays import Array
 from ..engine.errors import LimitError
 from ..engine.limits import check_degree
-from ..engine.span import reduced_sources, reduced_span
+from ..engine.span import Partial, reduced_sources, reduced_span
 from ..polynomials.system import System
 from .divisors import build_trie, find_divisors
 from .monomials import distinct_rows
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
 from .progress import Progress
+from .rows import Rows
 from .schedule import make_plan
 from .store import Store
 from .symbolic import DegreeExceeded, close
@@ -38,7 +40,7 @@ class Found:
 
 class Run:
     def __init__(self, system: System, work: Work, order: str = "drl") -> None:
-        self.store = Store(work.selection, len(system.variables), order)
+        self.store = Store(work, len(system.variables), order)
         self.stage = "homogenized"
         self.work = work
         self.inputs = self.store.add_polynomials(system)
@@ -104,9 +106,28 @@ class Run:
         if enough == 0 or len(pairs) + len(loose) == 0:
             return Found(nothing, True)
 
-        # Both halves of a pair are reduced, except one that is itself the reducer of their lcm.
         check_degree(degree)
         store.reach(degree)
+        journal = self.work.journal
+        rows = None if journal is None else journal.recall(self.stage, store.order, degree, part, enough)
+        if rows is None:
+            rows = self._reduce(pairs, lcms, loose, degree, enough)
+            if journal is not None:
+                journal.record(rows)
+        if len(rows.pivots) == 0:
+            return Found(nothing, rows.proved)
+        keys, free = (
+            store.encoding.encode(rows.monomials),
+            np.delete(np.arange(len(rows.monomials)), rows.pivots),
+        )
+        return Found(
+            store.add(keys[rows.pivots], keys[free], rows.tails, np.searchsorted(free, rows.pivots)),
+            rows.proved,
+        )
+
+    def _reduce(self, pairs: Array, lcms: Array, loose: Array, degree: int, enough: int | None) -> Rows:
+        store, work = self.store, self.work
+        # Both halves of a pair are reduced, except one that is itself the reducer of their lcm.
         trie = self._trie()
         halves = self._members[pairs]
         needed = halves != find_divisors(trie, lcms)[:, None]
@@ -124,19 +145,19 @@ class Run:
             plan = make_plan(store, closure, lead_columns)
         del closure
 
-        def report(reduced: int, found: int) -> None:
-            if self.work.progress is not None:
-                self.work.progress(Progress(self.stage, degree, plan.columns, reduced, found))
+        backend, monomials = store.backend, store.encoding.decode(keys[plan.outputs])
 
-        span = reduced_span(store.backend, store.pool, plan, self.work.sampler, enough=enough, report=report)
-        form, keys = span.form, keys[plan.outputs]
-        if form.rank == 0:
-            return Found(nothing, span.proved)
-        order = np.argsort(form.pivots)
-        pivots, tails = form.pivots[order], store.backend.download(form.tail)[order]
-        return Found(
-            store.add(keys[pivots], keys[form.free], tails, np.searchsorted(form.free, pivots)), span.proved
+        def report(state: Partial[Any]) -> None:
+            if work.journal is not None:
+                work.journal.hold(backend, monomials, state)
+            if work.progress is not None:
+                work.progress(Progress(self.stage, degree, plan.columns, state.done, state.form.rank))
+
+        resume = None if work.journal is None else work.journal.partial(backend, monomials)
+        span = reduced_span(
+            backend, store.pool, plan, work.sampler, enough=enough, report=report, resume=resume
         )
+        return Rows.of(backend, monomials, span.form, span.proved)
 
     def remainders(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, Iterator[Array]]:
         """The normal forms of the multiples of `elements` that have the monomials `leads`, or of their tails.

@@ -14,29 +14,31 @@ Elements are only ever added, so several runs can share a store.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..engine.arithmetic import multiply_arrays
 from ..engine.arrays import Array
+from ..engine.backend import Backend, Pool
 from ..engine.limits import require_memory
-from ..engine.select import Selection
 from ..polynomials.polynomial import Polynomial, in_order
 from .grouping import group_rows
 from .monomials import Encoding, distinct_rows
+from .work import Work
 
 # Inputs are made dense, and grouped, this many at a time.
 INPUT_BATCH = 256
 
 
 class Store:
-    def __init__(self, selection: Selection, variables: int, order: str) -> None:
-        self._selection = selection
-        self.backend = backend = selection.backend
+    def __init__(self, work: Work, variables: int, order: str) -> None:
+        self._selection, self._cluster = work.selection, work.cluster
+        self.backend = backend = work.selection.backend
         self._field = backend.field
         self.variables = variables
         self.order = order
-        self.pool = backend.new_pool()
+        self.pool = self._new_pool(backend)
         self.encoding = Encoding(variables, 1, order)
         # For each element. Its offset is that of its row in the pool.
         self.leads = np.zeros((0, variables), np.int32)
@@ -46,12 +48,15 @@ class Store:
         self.support_keys = self.lead_keys
         self.support_bounds = np.zeros(1, np.int64)
 
+    def _new_pool(self, backend: Backend[Any]) -> Pool[Any]:
+        return backend.new_pool() if self._cluster is None else self._cluster.new_pool(backend)
+
     def expect(self, work: float) -> bool:
         """Move to the backend that suits this much work. True if it moved: earlier plans are then invalid."""
         backend = self._selection.consider(work)
         if backend is self.backend:
             return False
-        pool = backend.new_pool()
+        pool = self._new_pool(backend)
         self.offset = self.offset + pool.append(self.pool.entries())
         self.backend, self.pool = backend, pool
         return True

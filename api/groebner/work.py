@@ -1,8 +1,9 @@
 """The options that every computing call takes, and the attempts that are made under them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from ..checks import integer
 from ..engine.dense import Dense
@@ -10,7 +11,12 @@ from ..engine.errors import LimitError
 from ..engine.field import Field
 from ..engine.select import Selection
 from ..engine.span import Sampler
+from ..polynomials.system import System
 from .progress import ProgressCallback
+
+if TYPE_CHECKING:
+    from ..batch.checkpoint import Journal
+    from ..batch.cluster import Cluster
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,9 @@ class Work:
     progress: ProgressCallback | None
     doubt: bool
     """Whether a result that is not proved would be thrown away."""
+
+    journal: "Journal | None" = None
+    cluster: "Cluster | None" = None
 
     @property
     def dense(self) -> Dense:
@@ -42,10 +51,30 @@ class Options:
     seed: int = 0
     certify: bool = False
     progress: ProgressCallback | None = None
+    journal: "Journal | None" = None
+    cluster: "Cluster | None" = None
+
+    @contextmanager
+    def with_resources(self, system: System, checkpoint: Any, cluster: Any) -> Iterator["Options"]:
+        """These options with a checkpoint folder opened, and a cluster connected, where they are given."""
+        with ExitStack() as stack:
+            journal = connected = None
+            if checkpoint is not None:
+                from ..batch.checkpoint import open_journal
+
+                journal = stack.enter_context(open_journal(checkpoint, system))
+            if cluster is not None:
+                from ..batch.cluster import connect
+
+                connected = stack.enter_context(connect(cluster, self.backend))
+            yield replace(self, journal=journal, cluster=connected)
 
     def work(self, field: Field, exact: bool = False) -> Work:
         sampler = Sampler(integer(self.seed, "seed"), certify=exact)
-        return Work(Selection(self.backend, field), sampler, self.progress, self.certify and not exact)
+        if self.journal is not None:
+            self.journal.begin(sampler)
+        doubt = self.certify and not exact
+        return Work(Selection(self.backend, field), sampler, self.progress, doubt, self.journal, self.cluster)
 
     def run(self, field: Field, attempt: Callable[[Work], Result | None]) -> Result:
         """A random attempt often proves itself, so every pair is reduced only after one has failed to.

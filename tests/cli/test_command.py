@@ -15,6 +15,12 @@ SMALL = str(ROOT / "examples" / "small.ms")
 COMMAND = [sys.executable, "-m", "solvdeg"]
 
 
+@pytest.fixture(autouse=True, scope="module")
+def compiled():
+    """So that no test sees the notice of a first run."""
+    solvdeg.rank([[1]], 7)
+
+
 @pytest.fixture
 def run(capsys, monkeypatch):
     def call(*arguments, stdin=""):
@@ -133,6 +139,11 @@ def test_a_full_disk_gives_no_traceback():
                 [*COMMAND, "convert", SMALL, *more], stdout=full, stderr=subprocess.PIPE, text=True
             )
             assert done.returncode == 1 and done.stderr.count("\n") == 1 and "No space" in done.stderr
+
+
+def test_a_first_run_says_that_it_compiles(run, monkeypatch):
+    monkeypatch.setattr("solvdeg.engine.jit.is_first_run", lambda: True)
+    assert "compiling" in run("degree", SMALL)[2]
 
 
 def test_field_equations(run):

@@ -25,7 +25,7 @@ def spans(q, certify, trials):
     for seed in range(trials):
         sampler = span.Sampler(seed, certify)
         yield span.reduced_span(
-            backend, backend.new_pool(), plan, sampler, enough=None, report=lambda *_: None
+            backend, backend.new_pool(), plan, sampler, enough=None, report=lambda _: None
         )
 
 

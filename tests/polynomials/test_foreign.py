@@ -58,4 +58,13 @@ def test_flint_over_the_rationals():
 def test_no_other_library_is_imported_unless_it_is_used():
     script = "import solvdeg, sys; solvdeg.solve(solvdeg.System(['x^2 - 1'], 'x', 7)); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
-    assert not loaded & {"sympy", "sage", "galois", "cupy", "scipy.sparse", "matplotlib", "dask"}
+    assert not loaded & {
+        "sympy",
+        "sage",
+        "galois",
+        "cupy",
+        "scipy.sparse",
+        "matplotlib",
+        "dask",
+        "distributed",
+    }

@@ -119,6 +119,16 @@ def test_a_device_array_stays_on_the_device(cupy):
     assert counts.bytes_down - before == 8 + 3 * 64 * 8  # one flag, and the pivots of three leaves
 
 
+@pytest.mark.parametrize("backends", [("cpu", "gpu"), ("gpu", "cpu")])
+def test_a_checkpoint_moves_between_backends(cupy, tmp_path, backends):
+    system = solvdeg.random_mq(7, 10, 31).system
+    with pytest.raises(solvdeg.LimitError), solvdeg.limits(max_degree=3):
+        solvdeg.solving_degree(system, backend=backends[0], checkpoint=tmp_path)
+    seen = []
+    result = solvdeg.solving_degree(system, backend=backends[1], checkpoint=tmp_path, progress=seen.append)
+    assert summary(result) == summary(solvdeg.solving_degree(system)) and seen[0].degree == 4
+
+
 def test_doctor(cupy, capsys):
     assert main(["doctor", "--json"]) == 0
     report = json.loads(capsys.readouterr().out)

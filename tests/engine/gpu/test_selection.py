@@ -75,6 +75,7 @@ def test_tensor_cores_are_used_only_after_they_match(fresh_stand_in, machine, us
 
 def test_choosing_a_device(stand_in, monkeypatch):
     assert "GPU 1" in select.Selection("gpu:1", FIELD).backend.kernels
+    assert [open_gpu(FIELD, None, worker).device.index for worker in range(3)] == [0, 1, 0]
     with stand_in.cuda.Device(1):
         assert "GPU 1" in select.Selection("gpu", FIELD).backend.kernels
         array = stand_in.asarray(random_matrix(FIELD, 4, 6))

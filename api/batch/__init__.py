@@ -1,0 +1,1 @@
+"""Batch jobs: sweeps, checkpoints, and Dask."""

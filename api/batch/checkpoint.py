@@ -1,0 +1,246 @@
+"""Checkpoints: a journal of the eliminations of a run.
+
+A reduced echelon form is unique, so a run that is told the outcome of each elimination goes the same way
+again, on any backend, at little cost. Each outcome is a file, named by a hash of its question and of all that
+came before. The elimination that is under way has a file of its own, with the rows found so far.
+
+Format 1. `checkpoint.json` has `format` and `system`, the SHA-256 of the system. A `.rows` or `.partial` file
+is a line of JSON, then the exponents as int32, the pivots as int64 and the entries, all little-endian, and
+last the SHA-256 of all that. An entry takes the fewest whole bytes that hold the field, or one bit in GF(2).
+"""
+
+import hashlib
+import json
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..engine.backend import Backend
+from ..engine.echelon import Echelon
+from ..engine.errors import InputError, LimitError
+from ..engine.field import Field
+from ..engine.span import Partial, Sampler
+from ..formats.disk import PathLike, opened, replaced
+from ..groebner.rows import Rows
+from ..polynomials.polynomial import in_order
+from ..polynomials.system import System
+from .locks import lock
+
+FORMAT = 1
+SAVE_SECONDS = 120.0
+_MANIFEST, _LOCK = "checkpoint.json", "lock"
+
+
+class Journal:
+    def __init__(self, folder: Path, field: Field, system_digest: str) -> None:
+        self._folder, self._field, self._system = folder, field, system_digest
+        self._history = self._key = ""
+        self._sampler = Sampler(0, False)
+        self._held: tuple[str, Backend[Any], Array, Partial[Any]] | None = None
+        self._saved_at = monotonic()
+
+    def begin(self, sampler: Sampler) -> None:
+        """A new attempt."""
+        self._sampler, self._history = sampler, f"{self._system} {sampler.certify}"
+
+    def recall(self, *question: object) -> Rows | None:
+        self._key = hashlib.sha256(json.dumps([self._history, *question]).encode()).hexdigest()[:32]
+        found = self._read("rows")
+        if found is not None:
+            self._advance(found[0])
+        return found and found[0]
+
+    def record(self, rows: Rows) -> None:
+        """The answer to the last question that could not be recalled."""
+        self._write(self._key, "rows", rows, 0)
+        self._held = None
+        (self._folder / f"{self._key}.partial").unlink(missing_ok=True)
+        self._advance(rows)
+
+    def _advance(self, rows: Rows) -> None:
+        self._history = (
+            self._key + hashlib.sha256(rows.monomials[rows.pivots].astype("<i4").tobytes()).hexdigest()
+        )
+
+    def partial(self, backend: Backend[Any], monomials: Array) -> Partial[Any] | None:
+        found = self._read("partial")
+        if found is None or not np.array_equal(found[0].monomials, monomials):
+            return None
+        rows, done = found
+        return Partial(
+            Echelon(
+                rows.pivots, np.delete(np.arange(len(monomials)), rows.pivots), backend.upload(rows.tails)
+            ),
+            done,
+        )
+
+    def hold(self, backend: Backend[Any], monomials: Array, state: Partial[Any]) -> None:
+        """Keep the state of the elimination that is under way, to save it now or when asked."""
+        self._held = (self._key, backend, monomials, state) if state.form.rank else None
+        if monotonic() - self._saved_at >= SAVE_SECONDS:
+            self.save()
+
+    def save(self) -> None:
+        if (held := self._held) is not None:
+            key, backend, monomials, state = held
+            self._write(key, "partial", Rows.of(backend, monomials, state.form, False), state.done)
+
+    def _write(self, key: str, kind: str, rows: Rows, done: int) -> None:
+        sampler, digest = self._sampler, hashlib.sha256()
+        header = {
+            "format": FORMAT,
+            "key": key,
+            "shape": rows.monomials.shape,
+            "rank": len(rows.pivots),
+            "proved": rows.proved,
+        }
+        header |= {"done": done, "draws": sampler.draws, "eliminations": sampler.eliminations}
+        parts = (
+            rows.monomials.astype("<i4").tobytes(),
+            rows.pivots.astype("<i8").tobytes(),
+            _pack(self._field, rows.tails),
+        )
+        with replaced(self._folder / f"{key}.{kind}") as file:
+            for part in (json.dumps(header).encode() + b"\n", *parts):
+                digest.update(part)
+                file.write(part)
+            file.write(digest.digest())
+        self._saved_at = monotonic()
+
+    def _read(self, kind: str) -> tuple[Rows, int] | None:
+        path = self._folder / f"{self._key}.{kind}"
+        if not path.exists():
+            return None
+        with opened(path) as file:
+            content = file.read()
+            body = memoryview(content)[:-32]
+            if hashlib.sha256(body).digest() != content[-32:]:
+                raise InputError("this part of the checkpoint is damaged; delete it to compute it again")
+            start = content.index(b"\n") + 1
+            header = json.loads(content[:start])
+            if (header["format"], header["key"]) != (FORMAT, self._key):
+                raise InputError(
+                    "this part of the checkpoint belongs elsewhere; delete it to compute it again"
+                )
+        (columns, variables), rank, sampler = header["shape"], header["rank"], self._sampler
+        monomials = np.frombuffer(body, "<i4", columns * variables, start).reshape(columns, variables)
+        pivots = np.frombuffer(body, "<i8", rank, start + monomials.nbytes).astype(np.int64)
+        tails = _unpack(
+            self._field, body[start + monomials.nbytes + pivots.nbytes :], rank * (columns - rank)
+        )
+        # Random numbers are never used twice, and the budget for failure counts the whole run.
+        sampler.draws, sampler.eliminations = (
+            max(sampler.draws, header["draws"]),
+            max(sampler.eliminations, header["eliminations"]),
+        )
+        return Rows(
+            monomials.astype(np.int32), pivots, tails.reshape(rank, columns - rank), header["proved"]
+        ), header["done"]
+
+
+def _entry_bytes(field: Field) -> int:
+    return -(-(field.order - 1).bit_length() // 8)
+
+
+def _pack(field: Field, entries: Array) -> bytes:
+    if field.order == 2:
+        return np.packbits(entries, bitorder="little").tobytes()
+    size = _entry_bytes(field)
+    if size in (1, 2, 4):
+        return entries.astype(f"<u{size}", copy=False).tobytes()
+    return b"".join(int(entry).to_bytes(size, "little") for entry in entries.flat)
+
+
+def _unpack(field: Field, content: memoryview, count: int) -> Array:
+    if field.order == 2:
+        return np.unpackbits(np.frombuffer(content, np.uint8), count=count, bitorder="little")
+    size = _entry_bytes(field)
+    if size in (1, 2, 4):
+        return np.frombuffer(content, f"<u{size}").astype(field.dtype)
+    return np.array(
+        [int.from_bytes(content[k * size : (k + 1) * size], "little") for k in range(count)], field.dtype
+    )
+
+
+def _system_digest(system: System) -> str:
+    field = system.field
+    digest = hashlib.sha256(f"{field.order} {field.modulus} {len(system.variables)}".encode())
+    for f in (in_order(f, "drl") for f in system):
+        digest.update(
+            f" {len(f.coefficients)} ".encode()
+            + f.exponents.astype("<i4").tobytes()
+            + _pack(field, f.coefficients)
+        )
+    return digest.hexdigest()
+
+
+@contextmanager
+def open_journal(path: PathLike, system: System) -> Iterator[Journal]:
+    folder, digest = Path(path), _system_digest(system)
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            _check_manifest(folder, digest)
+            lock(stack.enter_context(open(folder / _LOCK, "a")), str(folder))
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be used for a checkpoint: {error.strerror}") from None
+        if not _check_manifest(folder, digest):
+            with replaced(folder / _MANIFEST) as file:
+                file.write(json.dumps({"format": FORMAT, "system": digest}).encode() + b"\n")
+        for draft in folder.glob(".*.tmp"):  # left by a run that was killed
+            draft.unlink()
+        journal = Journal(folder, system.field, digest)
+        stack.enter_context(_saving_on_signals(journal))
+        try:
+            yield journal
+        except BaseException:
+            with suppress(LimitError):  # there may be no memory left for it
+                journal.save()
+            raise
+
+
+def _check_manifest(folder: Path, digest: str) -> bool:
+    """Whether the folder has a checkpoint. It must be this system's."""
+    if not (folder / _MANIFEST).exists():
+        if any(
+            entry.name != _LOCK and not entry.name.startswith(f".{_MANIFEST}.") for entry in folder.iterdir()
+        ):
+            raise InputError(f"{folder} is not empty, and is not a checkpoint: it has no {_MANIFEST}")
+        return False
+    with opened(folder / _MANIFEST) as file:
+        try:
+            manifest = json.load(file)
+            format, system = manifest["format"], manifest["system"]
+        except (ValueError, TypeError, KeyError):
+            raise InputError("the checkpoint is damaged") from None
+        if format != FORMAT:
+            raise InputError(
+                f"the checkpoint has format {format!r}, and this version reads {FORMAT}; upgrade solvdeg"
+            )
+        if system != digest:
+            raise InputError("the checkpoint belongs to another system")
+    return True
+
+
+@contextmanager
+def _saving_on_signals(journal: Journal) -> Iterator[None]:
+    """SIGUSR1 saves. SIGTERM ends the run, which saves on its way out. Only the main thread can hear them."""
+
+    def stop(*_: object) -> None:
+        raise LimitError("stopped by SIGTERM; the checkpoint is saved, and the same command resumes it")
+
+    handlers = {signal.SIGTERM: stop, signal.SIGUSR1: lambda *_: journal.save()}
+    main = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, handler) for number, handler in handlers.items() if main}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -1,0 +1,25 @@
+"""The outcome of one elimination, in terms that depend on no backend and no layout."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..engine.backend import Backend, M
+from ..engine.echelon import Echelon
+
+
+@dataclass(frozen=True)
+class Rows:
+    monomials: Array
+    """The exponents of each column, descending."""
+    pivots: Array
+    """Ascending."""
+    tails: Array
+    """A row for each pivot, on the other columns."""
+    proved: bool
+
+    @staticmethod
+    def of(backend: Backend[M], monomials: Array, form: Echelon[M], proved: bool) -> "Rows":
+        order = np.argsort(form.pivots)
+        return Rows(monomials, form.pivots[order], backend.download(form.tail)[order], proved)

@@ -1,0 +1,131 @@
+"""Pictures of a Macaulay matrix, of a run, and of a sweep. Each function returns a Matplotlib figure."""
+
+import os
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .engine.errors import InputError
+from .formats.disk import PathLike, replaced
+
+if TYPE_CHECKING:
+    from .batch.summary import Summary
+    from .degrees.results import SolvingDegree
+    from .macaulay import MacaulayMatrix
+
+PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+MOST_PIXELS = 500
+BLUE, ORANGE, GREY = "#2f5f98", "#d9791f", "#8a8a8a"
+
+
+def picture_format(path: PathLike) -> str:
+    _require_matplotlib()
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in PICTURE_SUFFIXES:
+        raise InputError(f"{os.fspath(path)}: the name of a picture ends in {', '.join(PICTURE_SUFFIXES)}")
+    return suffix[1:]
+
+
+def _require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError("pictures need Matplotlib; install it, or solvdeg[all]")
+
+
+def _figure(width: float, height: float) -> Any:
+    _require_matplotlib()
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def _finish(figure: Any, path: PathLike | None) -> Any:
+    if path is not None:
+        format = picture_format(path)
+        with replaced(path) as file:
+            figure.savefig(file, format=format, dpi=110)
+    return figure
+
+
+def _whole_ticks(*axes: Any) -> None:
+    for axis in axes:
+        axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+
+
+def plot_matrix(matrix: "MacaulayMatrix", path: PathLike | None = None) -> Any:
+    """Where the entries are. A large matrix is shown by the share of entries in each cell of a coarser grid."""
+    figure, (rows, columns) = _figure(7, 6), matrix.shape
+    height, width = max(min(rows, MOST_PIXELS), 1), min(columns, MOST_PIXELS)
+    counts, top = np.zeros(height * width), 0
+    for places, _ in matrix._bands():
+        cells = (top + np.arange(len(places)))[:, None] * height // rows * width + places * width // columns
+        counts += np.bincount(cells.ravel(), minlength=len(counts))
+        top += len(places)
+    from matplotlib.colors import PowerNorm
+
+    axes = figure.subplots()
+    extent, shade = (0, columns, max(rows, 1), 0), PowerNorm(0.35, 0, max(counts.max(), 1))
+    axes.imshow(counts.reshape(height, width), cmap="Blues", norm=shade, extent=extent, aspect="auto")
+    axes.set(xlabel="monomials, largest first", ylabel="multiples of each polynomial in turn")
+    axes.set_title(repr(matrix), fontsize=10)
+    return _finish(figure, path)
+
+
+def plot_steps(result: "SolvingDegree", path: PathLike | None = None) -> Any:
+    """The ranks, the new elements and falls, and the time, by degree."""
+    figure, steps = _figure(10, 3.2), result.steps
+    sizes, found, times = figure.subplots(1, 3, sharex=True)
+    degrees = [step.degree for step in steps]
+    for name, style, color in ("rows", "^:", GREY), ("columns", "s--", ORANGE), ("rank", "o-", BLUE):
+        sizes.plot(
+            degrees,
+            [float(getattr(step, name)) or np.nan for step in steps],
+            style,
+            color=color,
+            label=name,
+            markersize=4,
+        )
+    active = [step for step in steps if step.new_elements]
+    for name, color in ("new_elements", BLUE), ("degree_falls", ORANGE):
+        found.bar(
+            [step.degree for step in active],
+            [getattr(step, name) for step in active],
+            color=color,
+            label=name.replace("_", " "),
+        )
+    times.bar([step.degree for step in active], [step.seconds for step in active], color=GREY)
+    sizes.set(yscale="log", title="Macaulay matrix")
+    found.set(title="basis of F^h")
+    times.set(title="seconds")
+    for axes in (sizes, found, times):
+        axes.set_xlabel("degree")
+        _whole_ticks(axes.xaxis)
+    sizes.legend(frameon=False)
+    found.legend(frameon=False)
+    figure.suptitle(
+        f"Solving degree {result.degree}, in {len(result.basis.variables)} variables over {result.field}"
+    )
+    return _finish(figure, path)
+
+
+def plot_summary(summary: "Summary", path: PathLike | None = None) -> Any:
+    """Measured against predicted degrees. The area of a dot is its share of the instances."""
+    figure = _figure(5, 4.6)
+    axes, values = figure.subplots(), [1]
+    for name, color in ("solving_degree", BLUE), ("degree_of_regularity", ORANGE):
+        dots: dict[tuple[int, int], int] = {}
+        for each in summary.distributions:
+            for value, count in each.measured.items():
+                if each.invariant == name and each.predicted is not None and value.isdigit():
+                    dots[each.predicted, int(value)] = dots.get((each.predicted, int(value)), 0) + count
+        if dots:
+            predicted, measured = zip(*dots, strict=True)
+            areas = [20 + 500 * count / max(dots.values()) for count in dots.values()]
+            axes.scatter(predicted, measured, areas, color, alpha=0.6, label=name.replace("_", " "))
+            axes.legend(frameon=False, markerscale=0.4)
+            values += [*predicted, *measured]
+    ends = min(values[1:] or values) - 0.7, max(values) + 0.7
+    axes.plot(ends, ends, color=GREY, linewidth=0.8, zorder=0)
+    axes.set(xlim=ends, ylim=ends, xlabel="predicted for a semi-regular system", ylabel="measured")
+    _whole_ticks(axes.xaxis, axes.yaxis)
+    return _finish(figure, path)
