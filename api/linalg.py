@@ -12,7 +12,7 @@ from .engine.arithmetic import negate_array
 from .engine.arrays import Array
 from .engine.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from .engine.backend import Backend
-from .engine.echelon import Echelon, echelon
+from .engine.echelon import Echelon, echelon, extend
 from .engine.errors import LimitError
 from .engine.field import Field
 from .engine.limits import require_memory
@@ -23,6 +23,10 @@ from .fields import FieldLike
 from .matrices import GivenMatrix
 
 Result = TypeVar("Result")
+
+# A large matrix goes to the backend a quarter at a time, so that a whole copy of it is never held.
+BANDS = 4
+BANDED_BYTES = 1 << 22
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,12 +158,12 @@ class _Job:
             rows, columns = self.given.shape
             if 3 * rows * columns * gpu.field.entry_bits // 8 < gpu.device.free_bytes():
                 try:
-                    return finish(echelon(gpu, self._upload(reverse)))
+                    return finish(self._eliminate(reverse))
                 except MemoryError:
                     pass
             self.backend = StreamingBackend(gpu)
         try:
-            return finish(echelon(self.backend, self._upload(reverse)))
+            return finish(self._eliminate(reverse))
         except MemoryError:
             raise LimitError("the memory ran out") from None
 
@@ -168,7 +172,7 @@ class _Job:
         device = getattr(self.backend, "device", None)
         return device is not None and device.index == self.given.device
 
-    def _upload(self, reverse: bool) -> Any:
+    def _eliminate(self, reverse: bool) -> Echelon[Any]:
         backend: Any = self.backend
         array = self.given.original
         # Other types, and entries that are refused, go by the host, which says what is wrong and where.
@@ -177,9 +181,14 @@ class _Job:
             and array.dtype.kind in "biu"
             and (matrix := backend.import_array(array, reverse))
         ):
-            return matrix
+            return echelon(backend, matrix)
         entries = self.given.entries()
-        return backend.upload(entries[:, ::-1] if reverse else entries)
+        bands = BANDS if entries.nbytes > BANDED_BYTES and len(entries) >= BANDS * backend.leaf_rows else 1
+        first, *others = np.array_split(entries[:, ::-1] if reverse else entries, bands)
+        form = echelon(backend, backend.upload(first))
+        for band in others:
+            form = extend(backend, form, backend.upload(band))
+        return form
 
     def deliver(self, form: Echelon[Any], assembly: Assembly) -> Any:
         backend: Any = self.backend

@@ -131,10 +131,10 @@ def counted(job: Callable[[], Any]) -> tuple[Any, int]:
 
 def run(race: Race, with_peer: bool) -> dict[str, Any]:
     answer, work = counted(race.ours)
-    seconds, peak = timed(race.ours, 5), kernel_peak(race.q)
-    row = {"job": race.name, "seconds": seconds, "one_thread": timed(race.ours, 2, SOLVDEG_THREADS="1")}
+    seconds, peak = timed(race.ours, 3), kernel_peak(race.q)
+    row = {"job": race.name, "seconds": seconds, "one_thread": timed(race.ours, 1, SOLVDEG_THREADS="1")}
     if any(tier.name == "avx2" for tier in supported_tiers()):
-        row["avx2"] = timed(race.ours, 2, SOLVDEG_CPU_TIER="avx2")
+        row["avx2"] = timed(race.ours, 1, SOLVDEG_CPU_TIER="avx2")
     row |= {"multiply_adds": work, "peak": peak, "share_of_peak": work / seconds / peak}
     if race.theirs and with_peer:
         expected, theirs = race.theirs()

@@ -6,9 +6,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from distributed import Client, LocalCluster
-
 import solvdeg
+from solvdeg.batch.cluster import connect
 from solvdeg.engine.limits import resident_bytes
 
 INSTANCES = 10_000
@@ -18,14 +17,8 @@ TINY = {"field": 31, "n": 3, "m": 6}
 def cluster(folder: Path) -> Iterator[dict[str, Any]]:
     large, seconds, answers = solvdeg.random_mq(22, 44, 31).system, {}, []
     for workers in (1, 2):
-        local = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            memory_limit=None,
-        )
-        with local, Client(local) as client:
+        with connect(workers, "auto") as started_cluster:
+            client = started_cluster.client
             solvdeg.sweep("mq", TINY, folder / f"warm-{workers}", samples=50, cluster=client)
             # One worker gets a fifth of the instances; the figure is the time for each.
             count, sizes, started = INSTANCES // (1 if workers == 2 else 5), [], perf_counter()

@@ -51,7 +51,9 @@ def test_against_galois(field, rows, columns, seed):
 
 
 @pytest.mark.parametrize("field", MAIN_FIELDS, ids=str)
-def test_a_large_matrix_made_from_its_echelon_form(field):
+def test_a_large_matrix_made_from_its_echelon_form(field, monkeypatch):
+    monkeypatch.setattr("solvdeg.linalg.BANDED_BYTES", 0)
+    monkeypatch.setattr("solvdeg.linalg.BANDS", 2)
     rng = np.random.default_rng(1)
     pivots = np.sort(rng.choice(1200, 150, replace=False))
     form = random_matrix(field, 150, 1200) * (np.arange(1200) > pivots[:, None])

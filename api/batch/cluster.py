@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from typing import Any
 
+import dask
 import distributed
 
 from ..checks import integer
@@ -82,14 +83,15 @@ def connect(target: Any, backend: str) -> Iterator[Cluster]:
 
 
 def _local_cluster(workers: int) -> Any:
-    # The scheduler serves HTTP even with no dashboard, and would do that on every interface.
-    return distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address=None,
-        scheduler_kwargs={"dashboard": False},
-        memory_limit=None,
-        silence_logs=logging.CRITICAL,
-    )
+    # Dask's profiler would interrupt each worker a hundred times a second.
+    with dask.config.set({"distributed.worker.profile.enabled": False}):
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",  # the scheduler serves HTTP even with no dashboard
+            worker_dashboard_address=None,
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=None,
+            silence_logs=logging.CRITICAL,
+        )

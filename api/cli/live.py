@@ -12,7 +12,7 @@ def live_progress() -> Iterator[ProgressCallback | None]:
     from ..engine.jit import is_first_run
 
     if is_first_run():
-        print("solvdeg: compiling the kernels for this machine, once; this takes about 20 s", file=sys.stderr)
+        print("solvdeg: compiling the kernels for this machine, once; this takes 20 to 30 s", file=sys.stderr)
     if not sys.stderr.isatty():
         yield None
         return
