@@ -53,7 +53,7 @@ def _whole_ticks(*axes: Any) -> None:
 
 
 def plot_matrix(matrix: "MacaulayMatrix", path: PathLike | None = None) -> Any:
-    """Where the entries are. A large matrix is shown by the share of entries in each cell of a coarser grid."""
+    """Where the entries are. A large matrix shows their share in each cell of a coarser grid."""
     figure, (rows, columns) = _figure(7, 6), matrix.shape
     height, width = max(min(rows, MOST_PIXELS), 1), min(columns, MOST_PIXELS)
     counts, top = np.zeros(height * width), 0

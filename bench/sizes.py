@@ -1,4 +1,4 @@
-"""Time and memory that have no peer: scale, reading, start-up. Each figure comes from a process of its own."""
+"""Time and memory that have no peer: scale, reading, start-up. Each figure has its own process."""
 
 import json
 import os

@@ -31,7 +31,7 @@ def jit(function: Function) -> Function:
 
 
 def jit_in_place(function: Function) -> Function:
-    """As `jit`, for a function that makes no array. It counts no references, which inner loops would pay for."""
+    """As `jit`, for a function that makes no array. It counts no references, which slow inner loops."""
     return _compiled(function, _nrt=False)
 
 

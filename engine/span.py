@@ -41,7 +41,7 @@ class Span(Generic[M]):
 
 @dataclass(frozen=True)
 class Partial(Generic[M]):
-    """An elimination between two rounds. Going on from it with new random numbers is as good as not stopping."""
+    """An elimination between two rounds. It can go on from here with new random numbers."""
 
     form: Echelon[M]
     done: int

@@ -103,7 +103,7 @@ class SparseEchelon:
         return Plan(columns, len(sources), blocks, reads, self._offset + starts, self._indices, self._outputs)
 
     def tails(self) -> tuple[Array, Array, Array]:
-        """The entries of the reduced form outside its pivots: the index of the row, the column and the value."""
+        """The entries of the reduced form outside its pivots: their rows, columns and values."""
         parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, self._field.dtype))]
         free, size = self._columns[self._outputs[self._form.free]], 0
         for leads, batch in self._batches() if len(free) else ():

@@ -15,6 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # batch jobs often run in an ASCII locale
+    sys.set_int_max_str_digits(0)  # the size of a matrix can have thousands of digits
     arguments = build_parser().parse_args(argv)
     try:
         getattr(import_module(f".{arguments.module}", __package__), arguments.command)(arguments)

@@ -90,7 +90,8 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Predi
     columns = comb(n + degree, n)
     bits = 1 if q == 2 else max(8, 1 << ((q - 1).bit_length() - 1).bit_length())
     # Degree d reduces about h(d − 1) rows, through every column, by rows of about that length.
-    widths = [(comb(n + d, n), max(sums[d - 1], 1)) for d in range(1, degree + 1)]
+    sizes = accumulate(range(2, degree + 1), lambda size, d: size * (n + d) // d, initial=n + 1)
+    widths = [(size, max(before, 1)) for size, before in zip(sizes, sums, strict=False)]
     operations = log2(sum(size * width**2 for size, width in widths))
     memory = max(width**2 * bits // 2 + size * (512 + width // 16) for size, width in widths)
     dense = log2(rows * columns)

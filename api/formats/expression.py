@@ -118,7 +118,7 @@ class Parser:
             first = False
 
     def _flat_term(self, text: str) -> tuple[int, int] | None:
-        """The monomial and the coefficient, if `text` is a plain product of powers of names for single terms."""
+        """The monomial and the coefficient, if `text` is a plain product of powers of single terms."""
         monomial, coefficient = 0, 1
         for factor in text.split("*"):
             match = _FLAT_FACTOR.fullmatch(factor)

@@ -30,8 +30,8 @@ def parse_list(text: str, overrides: Overrides) -> System:
     stated = _FIELD_LINE.fullmatch(second[0]) if second else None
     names = _NAMES_LINE.fullmatch(first[0]) is not None
     plain = not re.search(r"[-+*^=]", first[0])
-    # In a bare list 0 and 1 are polynomials, and a line that ends in a comma may be one too.
-    if second and stated and plain and not (names and stated[1] == "1"):
+    # No field has one element, so a 1 there is a polynomial.
+    if second and stated and plain and stated[1] != "1":
         with on_line(text, first.start()):
             declared = variable_names(first[0])
         with on_line(text, second.start()):
@@ -123,7 +123,7 @@ def _finish_list(
 
 
 def _logical_lines(text: str, start: int, end: int) -> Iterator[tuple[int, int]]:
-    """A polynomial goes on after an operator, inside brackets, and on a line that is indented and has a sign."""
+    """A polynomial goes on after an operator, inside brackets, and on an indented line with a sign."""
     begun, last, indent, depth, unfinished = -1, 0, 0, 0, False
     for line in _LINE.finditer(text, start, end):
         content, margin = line[0].rstrip(), line.start() - text.rfind("\n", 0, line.start())

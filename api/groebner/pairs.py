@@ -175,6 +175,13 @@ def _chained(masks: Array, states: Array, pairs: Array) -> Array:
     zero = np.uint64(0)
     for k in range(len(pairs)):
         g, f = pairs[k, 0], pairs[k, 1]
+        # With a single bit between g and the lcm, such a lead would divide g, and g would be retired.
+        size = 0
+        for w in range(masks.shape[1]):
+            excess = masks[f, w] & ~masks[g, w]
+            size += int(excess != zero) + int(excess & excess - np.uint64(1) != zero)
+        if size == 1 and states[g] == ACTIVE:
+            continue
         first = masks[g, 0] | masks[f, 0]
         for h in range(g + 1, len(masks)):
             if masks[h, 0] & ~first != zero or states[h] == REDUNDANT:

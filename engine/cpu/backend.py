@@ -90,7 +90,7 @@ class CpuBackend(Backend[CpuMatrix]):
         return pivots[order], CpuMatrix(matrix.data[order], matrix.columns)
 
     def _reduce_window(self, matrix: CpuMatrix) -> tuple[CpuMatrix, Array]:
-        """Eliminate on the first few columns that are not zero, and do the same to the rest by one product."""
+        """Eliminate on the first few non-zero columns, and do the same to the rest by one product."""
         layout, rows = self._layout, matrix.rows
         used = layout.to_array(
             CpuMatrix(np.bitwise_or.reduce(matrix.data, axis=0, keepdims=True), matrix.columns)

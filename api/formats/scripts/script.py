@@ -195,7 +195,7 @@ class Script(ABC):
         return bool((names - declared) & (self.harmless | self.opaque))
 
     def compute(self, span: Span, kept: bool = False) -> None:
-        """A statement that only computes or prints. If its result is `kept`, it must not build a new system."""
+        """A statement that only computes or prints. A result that is `kept` must not be a new system."""
         text = re.sub(r""""[^"\n]*"|'[^'\n]*'""", lambda string: " " * len(string[0]), str(span))
         options = rf"[(,:]\s*({N})\s*:?=(?!=)>?"
         if "~" in text or re.search(r"(?<![=<>!])=(?![=>])", re.sub(options, ",", text)):
