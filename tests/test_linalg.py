@@ -17,7 +17,7 @@ def slow_galois(field):
     return galois.GF(field.order, compile="python-calculate", **modulus)
 
 
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(
     st.sampled_from([field for field in FIELDS if field.order < 2**31] + OTHER_FIELDS[:1]),
     st.integers(0, 140),

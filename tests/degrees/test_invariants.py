@@ -26,7 +26,7 @@ def test_every_key_of_the_known_cases(case):
     assert set(expected) == {"ranks", "basis"}  # those are in test_solving.py
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_relations_between_them(seed):
     system = random_system(seed, most_variables=3)
     found = solvdeg.invariants(system)

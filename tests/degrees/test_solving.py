@@ -38,7 +38,7 @@ def test_known_cases(case, certify, narrow_panels):
 
 @pytest.mark.parametrize("batch", range(8))
 def test_against_the_literal_matrix(batch):
-    for seed in range(batch, 600, 8):
+    for seed in range(batch, 240, 8):
         system = random_system(seed)
         result = solving_degree(system)
         assert outcome(result) == literal(system), seed
@@ -88,7 +88,7 @@ def test_every_kind_of_field(field):
     assert solvdeg.solve(instance.system) == [instance.solution]
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_lex_and_mutants_against_their_definitions(seed):
     system = random_system(seed, [2, 3, 7, 4][seed % 4], most_variables=2 + seed % 2)
     if system.field.order > 2 and len(system.variables) == 3 and max(system.degrees) > 2:

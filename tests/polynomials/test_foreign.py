@@ -14,6 +14,7 @@ from solvdeg import InputError, System
 def test_round_trips(library, field):
     if library == "sage":
         pytest.importorskip("sage.all__sagemath_modules")
+        pytest.importorskip("sage.libs.pari")
     for seed in range(8):
         system = random_system(seed, field)
         if library == "flint" and system.field.degree > 1:

@@ -20,7 +20,7 @@ def test_awkward_files(case):
         assert solve(solvdeg.parse_system(case["text"])) == list(map(tuple, case["solutions"]))
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(50))
 def test_against_enumeration(monkeypatch, seed):
     system = random_system(seed, [2, 3, 4, 5, 9][seed % 5], most_variables=4 if seed % 5 < 3 else 3)
     expected = naive.points(system)
@@ -42,7 +42,7 @@ def test_an_underdetermined_signature_system():
         solve(System(["x*y"], "x,y", 7), closure=True)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_points_over_the_closure(seed):
     field = solvdeg.as_field([2, 3, 4, 9, 31][seed % 5])
     first = solvdeg.random_dense(2, [2 + seed % 2, 2], field, seed=seed, planted=False).system

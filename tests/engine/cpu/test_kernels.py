@@ -10,7 +10,7 @@ from functools import cache
 import llvmlite.binding as llvm
 import pytest
 from contract import BackendContract
-from samples import FIELDS
+from samples import FIELDS, MAIN_FIELDS
 
 import solvdeg
 from solvdeg.engine.cpu import backend as cpu
@@ -71,7 +71,9 @@ def distinct_kernels():
     seen = {}
     for tier in reversed(TIERS):
         for field in FIELDS:
-            if field.order in (2**9, 2**17) and tier.name != "portable":
+            # The vector width changes no bound, so the fields at the edges run on one width of each kernel.
+            kind = type(choose_scheme(field, tier))
+            if field not in MAIN_FIELDS and any(key[:2] == (field, kind) for key in seen):
                 continue
             seen.setdefault((field, type(choose_scheme(field, tier)), tier.vector_bytes), (field, tier))
     return [pytest.param(pair, id=f"{pair[1].name}-{pair[0]}") for pair in seen.values()]
