@@ -118,13 +118,13 @@ def _conway(p: int, k: int) -> int:
         # FLINT knows all of these, and galois takes seconds to import. Elsewhere FLINT would silently
         # give some other modulus.
         return some_field(p, k).modulus
-    import galois
+    if p < 2**17:
+        import galois
 
-    try:
-        if p < 2**17:
+        try:
             return int(galois.conway_poly(p, k))
-    except LookupError:
-        pass
+        except LookupError:
+            pass
     raise InputError(
         f"no Conway polynomial is known for GF({p}^{k}); name a modulus, as in GF({p}^{k}, a^{k}+...)"
     )

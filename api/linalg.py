@@ -13,9 +13,8 @@ from .engine.arrays import Array
 from .engine.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from .engine.backend import Backend
 from .engine.echelon import Echelon, echelon, extend
-from .engine.errors import LimitError
 from .engine.field import Field
-from .engine.limits import require_memory
+from .engine.limits import memory_as_limit, require_memory
 from .engine.select import Selection
 from .engine.span import Sampler
 from .engine.sparse import SparseEchelon, Triples, sorted_triples
@@ -126,10 +125,8 @@ def _eliminate_sparse(
     given: GivenMatrix, listed: Triples, backend: str, seed: int, certify: bool
 ) -> tuple[SparseEchelon, Selection]:
     selection = Selection(backend, given.field)
-    try:
+    with memory_as_limit():
         return SparseEchelon(listed, selection, Sampler(integer(seed, "seed"), certify)), selection
-    except MemoryError:
-        raise LimitError("the memory ran out") from None
 
 
 def _with_units(
@@ -162,10 +159,8 @@ class _Job:
                 except MemoryError:
                     pass
             self.backend = StreamingBackend(gpu)
-        try:
+        with memory_as_limit():
             return finish(self._eliminate(reverse))
-        except MemoryError:
-            raise LimitError("the memory ran out") from None
 
     def _shares_device(self) -> bool:
         """Whether the user's array and the backend's matrices are on the same GPU."""

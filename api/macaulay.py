@@ -83,8 +83,11 @@ class MacaulayMatrix:
         listed = self._triples()
         return csr_array((listed.values, (listed.rows, listed.columns)), shape=self.shape)
 
+    def _entry_count(self) -> int:
+        return sum(self._count(self.degree - f.degree) * len(f.coefficients) for f in self.system)
+
     def _triples(self) -> Triples:
-        size = sum(self._count(self.degree - f.degree) * len(f.coefficients) for f in self.system)
+        size = self._entry_count()
         rows, columns, values = (
             np.empty(size, np.int32),
             np.empty(size, np.int32),
@@ -145,7 +148,7 @@ def macaulay_matrix(system: System, degree: int, *, homogeneous: bool = False) -
     if homogeneous and not system.is_homogeneous:
         raise InputError("M_d is defined for a homogeneous system; use homogenize() or top_part() first")
     matrix = MacaulayMatrix(system, degree, bool(homogeneous))
-    entries = sum(matrix._count(degree - f.degree) * len(f.coefficients) for f in system)
+    entries = matrix._entry_count()
     labels = matrix.shape[1] * len(system.variables)
     sides = " × ".join(
         f"{side:,}" if side < 10**18 else f"2^{side.bit_length() - 1}" for side in matrix.shape

@@ -71,6 +71,15 @@ def require_memory(size: int, what: str) -> None:
         )
 
 
+@contextmanager
+def memory_as_limit() -> Iterator[None]:
+    """An allocation that fails although nothing foresaw it is a limit like the others."""
+    try:
+        yield
+    except MemoryError:
+        raise LimitError("the memory ran out") from None
+
+
 def available_memory() -> int:
     return _allowed_bytes() - resident_bytes()
 

@@ -2,8 +2,8 @@
 
 Most source rows depend on the others, so random combinations of them are reduced until s of these have added
 nothing. Say the space has dimension R. To stop early, the first R − 1 + s combinations must lie in one
-hyperplane. There are fewer than q^R / (q − 1) hyperplanes, so the chance of that is below q^(1 − s) / (q −
-1).
+hyperplane. There are fewer than q^R / (q − 1) hyperplanes, so the chance of that is below
+q^(1 − s) / (q − 1).
 
 The last source rows have the smallest leads. They reach few pivots, so they cost half as much or less, and in
 generic systems they are independent until the rank is full. So they are reduced one by one for as long as

@@ -65,7 +65,7 @@ def sorted_triples(
 
 class SparseEchelon:
     def __init__(self, matrix: Triples, selection: Selection, sampler: Sampler) -> None:
-        self._field, self._shape = selection.backend.field, matrix.shape
+        self._field = selection.backend.field
         require_memory(16 * len(matrix.values), "eliminating a sparse matrix")
         # From here on, columns are numbered among those that are not zero.
         self._columns, indices = _renumbered(matrix.columns, matrix.shape[1])

@@ -47,17 +47,14 @@ def sweep(
         family: the name of a family, or "files".
         parameters: the family's, and `field`. A number may be a list, or text such as "6..12" or "2n". For
             "files", `folder` and perhaps `field`.
-        cluster: a Dask client, a scheduler's address or file, or a number of local workers. By default there
-        is
-            one for each core. With 0, the work is done in this process.
+        cluster: a Dask client, a scheduler's address or file, or a number of local workers. By default
+            there is one for each core. With 0, the work is done in this process.
         shard: "i/k", to do only part i of k, counting from 1.
         timeout, memory, max_degree: limits for each instance. One that passes them gets a row that says so.
         progress: called with the number of instances done in this run, and the number to do.
     """
-    keys = sorted(
-        {key.strip() for key in (invariants.split(",") if isinstance(invariants, str) else invariants)}
-    )
-    if not keys or not set(keys) <= set(KEYS):
+    keys = {key.strip() for key in (invariants.split(",") if isinstance(invariants, str) else invariants)}
+    if not keys or not keys <= set(KEYS):
         raise InputError(f"invariants must be some of {', '.join(KEYS)}, not {invariants!r}")
     limits(timeout=timeout, memory=memory, max_degree=max_degree)
     check_backend_name(backend)
@@ -138,8 +135,7 @@ def _on_cluster(job: Job, items: Iterator[Item], target: Any) -> Iterator[list[R
                 try:
                     rows = future.result()
                 except distributed.KilledWorker:
-                    # Dask has tried this batch on several workers, and each died. Find out which instance did
-                    # it.
+                    # Dask has tried this batch on several workers, and each died. Find the instance at fault.
                     if len(batch.items) > 1:
                         suspects += batch.items
                     else:

@@ -6,7 +6,6 @@ from time import perf_counter
 
 from ..engine.arrays import Array
 from ..groebner.graded import GradedRun
-from ..groebner.hilbert import hilbert_function
 from ..groebner.run import Run
 from ..groebner.work import Work
 from ..polynomials.system import System
@@ -45,11 +44,7 @@ class Ladder:
 
     def proved(self) -> bool:
         """Whether the ranks owe nothing to luck, given that `floor` is right."""
-        graded, floor = self.graded, self.floor
-        return all(
-            floor is not None and graded.hilbert[d] == hilbert_function(floor, d, d)[0]
-            for d in graded.unproved
-        )
+        return self.graded.is_proved(self.floor)
 
     def last_growth(self) -> int:
         """A lower bound on the DRL solving degree: until a fall, each new lead enlarges the ideal."""

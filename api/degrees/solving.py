@@ -49,11 +49,12 @@ def solving_degree(
         certify: go on until the result is proved.
         progress: called with a `Progress` as the work goes on. An exception from it ends the work.
         checkpoint: a folder in which the work is saved as it goes, and from which the same call resumes.
-        cluster: a Dask client, a scheduler's address or file, or a number of local workers, to share the
-        work.
+        cluster: a Dask client, a scheduler's address or file, or a number of local workers, to share
+            the work.
     """
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
-    order, _ = term_order(order), require_system(system)
+    order = term_order(order)
+    require_system(system)
     with Options(backend, seed, certify, progress).with_resources(system, checkpoint, cluster) as options:
         return measure(system, order, bool(mutants), limit, options)
 

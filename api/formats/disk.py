@@ -33,8 +33,9 @@ def opened(path: PathLike) -> Iterator[BinaryIO]:
 
 @contextmanager
 def replaced(path: PathLike) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete. Until then, and on any error, the old one
-    stays.
+    """A file that takes the place of `path` once it is complete.
+
+    Until then, and on any error, the old one stays.
     """
     name = _name(path)
     target = Path(os.path.realpath(name))

@@ -24,8 +24,7 @@ FORMATS = ("sms", "mtx", "npy", "npz")
 
 
 def read_matrix(path: PathLike, field: FieldLike) -> Any:
-    """The matrix in a file, with its entries reduced: a SciPy `coo_array`, or a NumPy array if the file is
-    dense.
+    """A file's matrix, with its entries reduced: a SciPy `coo_array`, or a NumPy array for a dense file.
 
     The format is recognized by the content. Nothing is unpickled. SciPy cannot hold a field of more than 32
     bits, so such a matrix is always dense.

@@ -8,8 +8,8 @@ from typing import NoReturn
 
 from ..engine.errors import InputError
 
-# What PDFs, word processors and web pages make of signs and spaces. Each is one character, as is its stand-
-# in.
+# What PDFs, word processors and web pages make of signs and spaces. Each is one character, as is its
+# stand-in.
 _LOOKALIKES = {
     **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"),
     **dict.fromkeys("\u2217\u00b7\u22c5\u00d7", "*"),
@@ -43,8 +43,9 @@ def clean(text: str) -> str:
 
 
 def blank(text: str, comments: str) -> str:
-    """Spaces in the place of comments, so that every position keeps its line and column. Strings are passed
-    over.
+    """Spaces in the place of comments, so that every position keeps its line and column.
+
+    Strings are passed over.
     """
 
     def replace(match: re.Match[str]) -> str:

@@ -79,6 +79,13 @@ class GradedRun:
         if self.fall is None and self.falls(degree):
             self.fall, self._before_fall = degree, self.run.fork_affine()
 
+    def is_proved(self, affine_leads: Array | None) -> bool:
+        """Whether the ranks owe nothing to luck, given that `affine_leads` generate in(I)."""
+        return all(
+            affine_leads is not None and self.hilbert[d] == hilbert_function(affine_leads, d, d)[0]
+            for d in self.unproved
+        )
+
     def falls(self, degree: int) -> int:
         """How many of the new elements of a degree have a smaller degree once t = 1."""
         return int(np.count_nonzero(self.run.store.degrees[self.found[degree]] < degree))

@@ -12,7 +12,6 @@ from .affine import affine_run
 from .basis import GroebnerBasis, leading_monomials, reduced_basis
 from .fglm import QuotientAlgebra, lex_polynomials
 from .graded import GradedRun
-from .hilbert import hilbert_function
 from .progress import ProgressCallback
 from .quotient import Quotient
 from .run import Run
@@ -40,7 +39,8 @@ def groebner_basis(
     Fallen rows are fed back at once, so this is cheaper than `solving_degree`, and says nothing about it.
     The other arguments are those of `solving_degree`.
     """
-    order, _ = term_order(order), require_system(system)
+    order = term_order(order)
+    require_system(system)
     with Options(backend, seed, certify, progress).with_resources(system, checkpoint, cluster) as options:
         return basis_for(system, order, options)
 
@@ -83,8 +83,6 @@ def to_lex(basis: GroebnerBasis, work: Work) -> GroebnerBasis:
     graded = GradedRun(Run(basis, work, "lex"), basis.degrees)
     while (degree := graded.next_degree()) is not None:
         graded.advance(degree, floor)
-    proved = basis.proved and all(
-        graded.hilbert[d] == hilbert_function(floor, d, d)[0] for d in graded.unproved
-    )
+    proved = basis.proved and graded.is_proved(floor)
     graded.run.restart(graded.run.basis, check_inputs=False)
     return reduced_basis(graded.run, ring, proved)

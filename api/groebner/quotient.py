@@ -1,6 +1,7 @@
 """The quotient by an ideal, in the coordinates of its standard monomials."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice, repeat
 
 import numpy as np
 
@@ -44,6 +45,11 @@ class Quotient:
             rows, added = np.nonzero(np.cumsum(layer[:, ::-1], axis=1)[:, ::-1] == layer)
             layer = layer[rows]
             layer[np.arange(len(rows)), added] += 1
+
+    def first_layers(self, count: int) -> list[Array]:
+        """Exactly so many of them, the last ones perhaps empty."""
+        empty = np.zeros((0, len(self.ring.variables)), np.int32)
+        return list(islice(chain(self.layers(), repeat(empty)), count))
 
     def coordinates(self, monomials: Array, standard: Array) -> Array:
         """A row for the normal form of each monomial, on standard monomials that include all it needs."""

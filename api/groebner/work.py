@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from ..checks import integer
 from ..engine.dense import Dense
-from ..engine.errors import LimitError
 from ..engine.field import Field
+from ..engine.limits import memory_as_limit
 from ..engine.select import Selection
 from ..engine.span import Sampler
 from ..polynomials.system import System
@@ -81,11 +81,9 @@ class Options:
 
         An attempt returns None to ask for that, which it must not do when every pair was reduced.
         """
-        try:
+        with memory_as_limit():
             result = attempt(self.work(field))
             if result is None or (self.certify and not result.proved):
                 result = attempt(self.work(field, exact=True))
-        except MemoryError:
-            raise LimitError("the memory ran out") from None
         assert result is not None
         return result

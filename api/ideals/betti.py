@@ -9,7 +9,7 @@ the last one follows from the Hilbert series.
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain, combinations, islice, repeat
+from itertools import combinations
 from math import comb
 
 import numpy as np
@@ -44,7 +44,7 @@ def koszul_betti(basis: GroebnerBasis, regularity: int, work: Work) -> Betti:
         [(f.exponents[k, :n], f.coefficients[k]) for f, k in kept], basis.variables[:n], basis.field
     )
     quotient = Quotient(section, "drl", work)
-    layers = list(islice(chain(quotient.layers(), repeat(leads[:0, :n])), regularity))
+    layers = quotient.first_layers(regularity)
 
     counts: Counter[tuple[int, int]] = Counter({(0, 0): 1})
     incoming = [0] * (n + 2)  # the rank of the map out of Λ^i ⊗ A_(r−1)

@@ -1,7 +1,6 @@
 """The invariants of a homogeneous ideal."""
 
 from functools import cached_property
-from itertools import chain, islice, repeat
 
 import numpy as np
 
@@ -94,7 +93,7 @@ class HomogeneousInvariants:
         # Nothing is added from the regularity on. Below, a form joins if all its multiples by variables have.
         work = self._options.work(ring.field)
         quotient, dense, generators = Quotient(self.basis, "drl", work), work.dense, list(self.basis)
-        layers = list(islice(chain(quotient.layers(), repeat(self._leads[:0])), (self.regularity or 0) + 1))
+        layers = quotient.first_layers((self.regularity or 0) + 1)
         tests = np.eye(len(layers[-1]), dtype=ring.field.dtype)
         for lower, upper in zip(layers[-2::-1], layers[:0:-1], strict=True):
             tests = np.concatenate(

@@ -107,8 +107,7 @@ class CpuReducer(Reducer[CpuMatrix]):
             # Panels may take half of the memory that is left.
             self._threads = max(min(pool.threads, available_memory() // (2 * self._panel_bytes)), 1)
         self.multiply_adds = [0] * self._threads
-        """Of each thread so far. Rows whose weight is zero are skipped, so this is less than the plan says.
-        """
+        """Of each thread so far. Rows of zero weight are skipped, so this is less than the plan says."""
         self._buffers: dict[int, tuple[Array, Array]] = {}
 
     def reduce(self, weights: CpuMatrix) -> CpuMatrix:
