@@ -17,7 +17,7 @@ SHARED = ROOT.parent / "shared" / "cases"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of outside cases is not here")
 
 # The primes on both sides of each point where a kernel, or its way of avoiding overflow, changes.
-PRIMES = [2, 3, 31, 61, 67, 127, 251, 257, 65521, 65537, 8388593, 8388617, 2**31 - 1]
+PRIMES = [2, 3, 31, 61, 67, 127, 251, 257, 5791, 16381, 16411, 65521, 65537, 8388593, 8388617, 2**31 - 1]
 EXTENSIONS = ["GF(4)", "GF(2^4, a^4+a^3+a^2+a+1)", "GF(2^7)", "GF(2^8)", "GF(2^8, a^8+a^4+a^3+a+1)"]
 FIELDS = [solvdeg.as_field(field) for field in [*PRIMES, *EXTENSIONS, 2**9, 2**16, 2**17, 2**32]]
 MAIN_FIELDS = [solvdeg.as_field(field) for field in (2, 3, 31, 251, 65521, 2**31 - 1, 256)]

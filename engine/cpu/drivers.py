@@ -74,7 +74,7 @@ def run_blocks(
 ) -> tuple[int, int]:
     """Run some blocks of a plan. Return the new `load`, and how many strips were multiplied and added.
 
-    `load` is the depth added since the panel was reduced.
+    `load` is what was added since the panel was reduced.
 
     `scratch` ends with room for `most_depth` narrow strips.
     """
@@ -86,7 +86,7 @@ def run_blocks(
         row = blocks[b, FIRST_ROW]
         stop = row + blocks[b, DEPTH]
         while row < stop:
-            if load + calls.most_depth > calls.capacity:
+            if load + calls.most_load > calls.capacity:
                 _reduce_accumulators(calls, base, columns, sources)
                 load = 0
             depth = 0
@@ -111,7 +111,7 @@ def run_blocks(
                         _address(scratch),
                     ),
                 )
-                load += depth
+                load += min(depth, calls.most_load)
                 work += depth * blocks[b, COUNT]
     return load, work
 
@@ -140,7 +140,7 @@ def run_product(
         load = 0
         for k in range(0, len(b), calls.most_depth):
             depth = min(calls.most_depth, len(b) - k)
-            if load + depth > calls.capacity:
+            if load + calls.most_load > calls.capacity:
                 _reduce_accumulators(calls, base, len(c), _address(scratch))
                 load = 0
             sources = _address(b) + k * b.shape[1] + strip * narrow
@@ -158,6 +158,6 @@ def run_product(
                     _address(scratch),
                 ),
             )
-            load += depth
+            load += min(depth, calls.most_load)
         for i in range(len(c)):
             _call(calls.narrow, (base + i * wide, corner + i * c.shape[1]))

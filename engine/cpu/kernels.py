@@ -8,7 +8,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from ..field import Field
 from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables
-from .prime_schemes import DotBytes, Doubles, PairedBytes, Words
+from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
 from .tiers import Tier
 from .tiling import Scheme, build_module
 
@@ -22,6 +22,7 @@ class Calls(NamedTuple):
     narrow_bytes: int
     wide_bytes: int
     most_depth: int
+    most_load: int
     capacity: int
 
 
@@ -47,9 +48,11 @@ def choose_scheme(field: Field, tier: Tier) -> Scheme:
         return (AffineBytes if "gfni" in tier.features else NibbleShuffles if x86 else NibbleTables)(
             field, tier
         )
-    if field.order > 255 or not x86:
+    if field.order > 2**16 or not x86:
         return Doubles(field, tier)
-    if "avx512vnni" in tier.features:
+    if field.order > Words.largest_prime:
+        return SplitWords(field, tier)
+    if field.order < 256 and "avx512vnni" in tier.features:
         return DotBytes(field, tier)
     return (PairedBytes if field.order <= PairedBytes.largest_prime else Words)(field, tier)
 
@@ -75,5 +78,6 @@ def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels
         engine = llvm.create_mcjit_compiler(module, machine)
         engine.finalize_object()
         widen, narrow, update = map(engine.get_function_address, ("widen", "narrow", "update"))
-    sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, scheme.capacity
+    most_load = 1 if scheme.reduces_tiles else scheme.most_depth
+    sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
     return Kernels(scheme, Calls(widen, narrow, update, *sizes), engine)

@@ -7,7 +7,7 @@ In all of them a coefficient stays as it is, in [0, p − 1], and a source entry
 from collections.abc import Sequence
 
 from ..field import Field
-from .emitter import F64, I8, I16, I32, Emitter, Value, constant, vector
+from .emitter import F32, F64, I8, I16, I32, Emitter, Value, constant, vector
 from .tiers import Tier
 from .tiling import Scheme
 
@@ -22,6 +22,13 @@ def _negate_centred(e: Emitter, strip: Value, p: int) -> Value:
     return e.select(large, e.add(negated, constant(strip, p)), negated)
 
 
+def _centred(e: Emitter, x: Value, p: int) -> Value:
+    """x − p·round(x / p), in floats. Adding and subtracting 1.5·2^mantissa rounds to an integer."""
+    rounder = constant(x, 1.5 * 2 ** (52 if x.type.element == F64 else 23))
+    quotient = e.fsub(e.fadd(e.fmul(x, constant(x, 1 / p)), rounder), rounder)
+    return e.fsub(x, e.fmul(quotient, constant(x, float(p))))
+
+
 def _x86(tier: Tier, name: str) -> str:
     return f"llvm.x86.avx512.{name}.512" if tier.vector_bytes == 64 else f"llvm.x86.avx2.{name}"
 
@@ -33,10 +40,11 @@ def _multiply_words(e: Emitter, tier: Tier, a: Value, b: Value) -> Value:
 
 
 class _Integers(Scheme):
-    """For p < 256: 64 signed 32-bit accumulators. A 32-bit word holds the entries of `group` rows.
+    """For p < 2^16: 64 signed 32-bit accumulators. A 32-bit word holds the entries of `group` rows.
 
-    An accumulator starts below p and gains at most (p − 1)²/2 per unit of depth, so it stays under
-    2^31 for the depth given as `capacity`.
+    An accumulator starts below p. For p < 256 it gains at most (p − 1)²/2 per unit of depth. For larger p
+    the sums of a tile are first brought below p + 400 in size, so it gains that much per update. Either way
+    `capacity` keeps it under 2^31.
     """
 
     lanes = 64
@@ -46,7 +54,8 @@ class _Integers(Scheme):
     def __init__(self, field: Field, tier: Tier) -> None:
         super().__init__(field, tier)
         self.p = p = field.characteristic
-        self.capacity = (2**31 - p) // ((p - 1) ** 2 // 2)
+        self.reduces_tiles = p > 256
+        self.capacity = (2**31 - p) // (p + 400 if self.reduces_tiles else (p - 1) ** 2 // 2)
         self.most_depth = CACHED_STEPS * self.group
         self.sum_type = vector(I32, tier.vector_bytes // 4)
 
@@ -57,7 +66,7 @@ class _Integers(Scheme):
         sums = e.read(vector(I32, self.lanes), wide)
         rest = e.srem(sums, constant(sums, self.p))
         negative = e.icmp_signed("<", rest, constant(rest, 0))
-        return e.resize(e.select(negative, e.add(rest, constant(rest, self.p)), rest), I8)
+        return e.resize(e.select(negative, e.add(rest, constant(rest, self.p)), rest), self.entry_type)
 
     def _interleave(self, e: Emitter, rows: Sequence[Value]) -> Value:
         """Entry i of every row in word i. Shifts do it faster than the shuffles that LLVM would find."""
@@ -71,7 +80,7 @@ class _Integers(Scheme):
         e.write(self._interleave(e, [_negate_centred(e, e.resize(s, part), self.p) for s in strips]), out)
 
     def coefficients(self, e: Emitter, pool: Value, position: Value) -> Value:
-        return e.read(vector(I8, self.chunk), pool, position)
+        return e.read(vector(self.entry_type, self.chunk), pool, (position, self.entry_bits // 8))
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
         return [self._interleave(e, rows)]
@@ -89,6 +98,11 @@ class _Integers(Scheme):
         raise NotImplementedError
 
     def accumulate(self, e: Emitter, total: Value, wide: Value) -> None:
+        if self.reduces_tiles:
+            # Three roundings to 24 bits move quotient · p by at most 3 · 2^7, and the cut by less than p.
+            floats = e.sitofp(total, vector(F32, total.type.count))
+            quotient = e.fptosi(e.fmul(floats, constant(floats, 1 / self.p)), total.type)
+            total = e.sub(total, e.mul(quotient, constant(total, self.p)))
         e.write(e.add(e.read(total.type, wide), total), wide)
 
 
@@ -127,13 +141,44 @@ class PairedBytes(_Integers):
 
 
 class Words(_Integers):
-    """Entries are widened to 16 bits, and products are summed in pairs into 32 bits."""
+    """Entries take 16 bits, and products are summed in pairs into 32 bits.
+
+    A step adds at most (p − 1)², and `most_depth` allows 2^31 / (p − 1)² steps.
+    """
 
     name = "vpmaddwd"
     group = 2
+    # Past this, a tile ends after so few steps that `SplitWords` is as fast.
+    largest_prime = 16_381
+
+    def __init__(self, field: Field, tier: Tier) -> None:
+        super().__init__(field, tier)
+        self.most_depth = self.group * min(CACHED_STEPS, (2**31 - 1) // (self.p - 1) ** 2)
 
     def multiply_add(self, e: Emitter, total: Value, coefficients: Value, sources: Value) -> Value:
         return e.add(total, _multiply_words(e, self.tier, coefficients, sources))
+
+
+class SplitWords(_Integers):
+    """A coefficient is split into bytes, c0 + 2^8·c1, and c1 meets the source times 2^8 mod p.
+
+    That multiple is found in 32-bit floats, where 2^8·source < 2^23 is exact. It is at most p/2 + 2 in size,
+    which fits 16 bits since p ≤ 65521. A step adds less than 2^24, and a tile has 64 steps.
+    """
+
+    name = "vpmaddwd"
+    group = 1
+    multiply_add = Words.multiply_add
+
+    def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
+        low = _negate_centred(e, e.resize(strips[0], I32), self.p)
+        floats = e.sitofp(e.shl(low, constant(low, 8)), vector(F32, self.lanes))
+        high = e.fptosi(_centred(e, floats, self.p), low.type)
+        e.write(e.or_(e.and_(low, constant(low, 0xFFFF)), e.shl(high, constant(low, 16))), out)
+
+    def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
+        limbs = e.resize(e.bitcast(rows[0], vector(I8, 2 * self.chunk)), I16)
+        return [e.bitcast(limbs, vector(I32, self.chunk))]
 
 
 class Doubles(Scheme):
@@ -156,15 +201,9 @@ class Doubles(Scheme):
         self.p = p = field.characteristic
         self.planes = 2 if p > 2**23 else 1
         self.most_depth = CACHED_STEPS // self.planes
-        self._reduces_tiles = p > 2**16
-        self.capacity = 2**50 // (p if self._reduces_tiles else p * p) - 1
+        self.reduces_tiles = p > 2**16
+        self.capacity = 2**50 // (p if self.reduces_tiles else p * p) - 1
         self.sum_type = vector(F64, tier.vector_bytes // 8)
-
-    def _reduce(self, e: Emitter, x: Value) -> Value:
-        """x − p·round(x / p). Adding and subtracting 1.5·2^52 rounds to an integer."""
-        rounder = constant(x, 1.5 * 2**52)
-        quotient = e.fsub(e.fadd(e.fmul(x, constant(x, 1 / self.p)), rounder), rounder)
-        return e.fsub(x, e.fmul(quotient, constant(x, float(self.p))))
 
     def _doubles(self, e: Emitter, integers: Value) -> Value:
         return e.sitofp(e.resize(integers, I32), vector(F64, integers.type.count))
@@ -173,16 +212,16 @@ class Doubles(Scheme):
         return self._doubles(e, strip)
 
     def narrow(self, e: Emitter, wide: Value) -> Value:
-        rest = self._reduce(e, e.read(vector(F64, self.lanes), wide))
+        rest = _centred(e, e.read(vector(F64, self.lanes), wide), self.p)
         negative = e.fcmp_ordered("<", rest, constant(rest, 0.0))
         rest = e.select(negative, e.fadd(rest, constant(rest, float(self.p))), rest)
-        return e.resize(e.fptosi(rest, vector(I32, self.lanes)), self.narrow_type.element)
+        return e.resize(e.fptosi(rest, vector(I32, self.lanes)), self.entry_type)
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         low = self._doubles(e, _negate_centred(e, e.resize(strips[0], I32), self.p))
         e.write(low, out)
         if self.planes == 2:
-            e.write(self._reduce(e, e.fmul(low, constant(low, 65536.0))), out, self.source_bytes)
+            e.write(_centred(e, e.fmul(low, constant(low, 65536.0)), self.p), out, self.source_bytes)
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
         (row,) = rows
@@ -202,6 +241,6 @@ class Doubles(Scheme):
         ]
 
     def accumulate(self, e: Emitter, total: Value, wide: Value) -> None:
-        if self._reduces_tiles:
-            total = self._reduce(e, total)
+        if self.reduces_tiles:
+            total = _centred(e, total, self.p)
         e.write(e.fadd(e.read(total.type, wide), total), wide)

@@ -53,7 +53,9 @@ class Scheme(ABC):
     most_depth: int
     """The deepest `update` whose sums in registers cannot overflow, and whose operands stay in cache."""
     capacity = UNLIMITED
-    """The total depth that a panel can take between two reductions of its accumulators."""
+    """The load that a panel can take between two reductions of its accumulators."""
+    reduces_tiles = False
+    """Whether the load of an update is 1, and not its depth, since its sums are reduced as they are added."""
     sum_type: Type
     """One register of a tile."""
 
@@ -61,6 +63,7 @@ class Scheme(ABC):
         self.field = field
         self.tier = tier
         self.entry_bits = field.entry_bits
+        self.entry_type = ir.IntType(self.entry_bits)
 
     @property
     def narrow_bytes(self) -> int:
@@ -78,11 +81,11 @@ class Scheme(ABC):
     def narrow_type(self) -> Type:
         if self.entry_bits <= 8:
             return vector(I8, self.narrow_bytes)
-        return vector(ir.IntType(self.entry_bits), self.lanes)
+        return vector(self.entry_type, self.lanes)
 
     def coefficients(self, e: Emitter, pool: Value, position: Value) -> Value:
         """A vector of at least `chunk` entries of the pool."""
-        kind = vector(ir.IntType(self.entry_bits), 64 if self.chunk > 32 else 32)
+        kind = vector(self.entry_type, 64 if self.chunk > 32 else 32)
         return e.read(kind, pool, (position, self.entry_bits // 8))
 
     @abstractmethod
