@@ -12,8 +12,9 @@ from .engine.arithmetic import negate_array
 from .engine.arrays import Array
 from .engine.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from .engine.backend import Backend
-from .engine.echelon import Echelon, echelon, extend
+from .engine.echelon import Echelon
 from .engine.field import Field
+from .engine.layers import Layers
 from .engine.limits import memory_as_limit, require_memory
 from .engine.select import Selection
 from .engine.span import Sampler
@@ -23,8 +24,8 @@ from .matrices import GivenMatrix
 
 Result = TypeVar("Result")
 
-# A large matrix goes to the backend a quarter at a time, so that a whole copy of it is never held.
-BANDS = 4
+# A large matrix goes to the backend a band at a time, so that a whole copy of it is never held.
+BANDS = 8
 BANDED_BYTES = 1 << 22
 
 
@@ -66,7 +67,8 @@ def rref(
         )
     job = _Job(given, backend)
 
-    def finish(form: Echelon[Any]) -> EchelonForm:
+    def finish(layers: Layers[Any]) -> EchelonForm:
+        form = layers.finish()
         assembly = rref_assembly(form, given.shape[0])
         result, pivots = job.deliver(form, assembly), tuple(assembly.units.tolist())
         return EchelonForm(
@@ -88,7 +90,7 @@ def rank(
     given = GivenMatrix(matrix, field)
     if given.sparse:
         return len(_eliminate_sparse(given, given.triples(), backend, seed, certify)[0].pivots)
-    return _Job(given, backend).run(lambda form: form.rank)
+    return _Job(given, backend).run(lambda layers: layers.rank)
 
 
 def null_space(
@@ -106,7 +108,12 @@ def null_space(
     given = GivenMatrix(matrix, field)
     if not given.sparse:
         job = _Job(given, backend)
-        return job.run(lambda form: job.deliver(form, null_space_assembly(form)), reverse=True)
+
+        def finish(layers: Layers[Any]) -> Any:
+            form = layers.finish()
+            return job.deliver(form, null_space_assembly(form))
+
+        return job.run(finish, reverse=True)
     listed, last = given.triples(), given.shape[1] - 1
     require_memory(64 * last, "a null space with so many columns")
     mirrored = sorted_triples(given.field, given.shape, listed.rows, last - listed.columns, listed.values)
@@ -146,7 +153,7 @@ class _Job:
         work = given.shape[0] * given.shape[1] * min(given.shape) / 2
         self.backend: Backend[Any] = self.selection.consider(work if given.device is None else inf)
 
-    def run(self, finish: Callable[[Echelon[Any]], Result], reverse: bool = False) -> Result:
+    def run(self, finish: Callable[[Layers[Any]], Result], reverse: bool = False) -> Result:
         if self.backend.name == "gpu":
             from .engine.gpu.streaming import StreamingBackend
 
@@ -167,23 +174,23 @@ class _Job:
         device = getattr(self.backend, "device", None)
         return device is not None and device.index == self.given.device
 
-    def _eliminate(self, reverse: bool) -> Echelon[Any]:
+    def _eliminate(self, reverse: bool) -> Layers[Any]:
         backend: Any = self.backend
-        array = self.given.original
+        array, layers = self.given.original, Layers(backend, self.given.shape[1])
         # Other types, and entries that are refused, go by the host, which says what is wrong and where.
         if (
             self._shares_device()
             and array.dtype.kind in "biu"
             and (matrix := backend.import_array(array, reverse))
         ):
-            return echelon(backend, matrix)
+            layers.add(matrix)
+            return layers
         entries = self.given.entries()
         bands = BANDS if entries.nbytes > BANDED_BYTES and len(entries) >= BANDS * backend.leaf_rows else 1
-        first, *others = np.array_split(entries[:, ::-1] if reverse else entries, bands)
-        form = echelon(backend, backend.upload(first))
-        for band in others:
-            form = extend(backend, form, backend.upload(band))
-        return form
+        for band in np.array_split(entries[:, ::-1] if reverse else entries, bands):
+            if layers.rank < layers.columns:
+                layers.add(layers.remainder(backend.upload(band)))
+        return layers
 
     def deliver(self, form: Echelon[Any], assembly: Assembly) -> Any:
         backend: Any = self.backend

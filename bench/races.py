@@ -111,20 +111,20 @@ def kernel_peak(q: int) -> float:
 
 def counted(job: Callable[[], Any]) -> tuple[Any, int]:
     """The answer, and the multiply-adds that the kernels did for it."""
-    total, product, reduce = [0], products.subtract_product, products.CpuReducer.reduce
+    total, product, reduce = [0], products.subtract_product, products.CpuReducer._run
 
     def count_product(kernels: Any, threads: int, c: Any, a: Any, b: Any) -> None:
         total[0] += a.rows * a.columns * b.columns
         product(kernels, threads, c, a, b)
 
-    def count_plan(self: Any, weights: Any) -> Any:
-        before, result = sum(self.multiply_adds), reduce(self, weights)
+    def count_plan(self: Any, *arguments: Any) -> Any:
+        before, result = sum(self.multiply_adds), reduce(self, *arguments)
         total[0] += sum(self.multiply_adds) - before
         return result
 
     with (
         patch.object(products, "subtract_product", count_product),
-        patch.object(products.CpuReducer, "reduce", count_plan),
+        patch.object(products.CpuReducer, "_run", count_plan),
     ):
         return job(), total[0]
 

@@ -6,11 +6,16 @@ must be field elements.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
+
+import numpy as np
 
 from .arrays import Array
 from .field import Field
 from .plan import Plan
+
+if TYPE_CHECKING:
+    from .echelon import Echelon
 
 
 class Matrix(Protocol):
@@ -29,12 +34,13 @@ M = TypeVar("M", bound=Matrix)
 class Reducer(ABC, Generic[M]):
     """A plan that is ready to run."""
 
-    devices = 1
-    """How many devices share the work of a call."""
-
     @abstractmethod
     def reduce(self, weights: M) -> M:
         """Run the plan on each column of `weights` (sources × k), and return k × outputs."""
+
+    def reduce_sources(self, backend: "Backend[M]", sources: int, first: int, count: int) -> M:
+        """`reduce` for some consecutive source rows, each by itself."""
+        return self.reduce(backend.upload(np.eye(sources, count, -first, backend.field.dtype)))
 
 
 class Pool(ABC, Generic[M]):
@@ -95,6 +101,10 @@ class Backend(ABC, Generic[M]):
     @abstractmethod
     def panel_echelon(self, matrix: M) -> tuple[Array, M]:
         """The pivot columns and the non-zero rows of the reduced echelon form, in any one order."""
+
+    def wide_echelon(self, matrix: M) -> "Echelon[M] | None":
+        """The reduced form, if the backend has a quicker way than halving for a matrix of this shape."""
+        return None
 
     @abstractmethod
     def new_pool(self) -> Pool[M]: ...

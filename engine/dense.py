@@ -7,7 +7,8 @@ import numpy as np
 from .arithmetic import negate_array
 from .arrays import Array
 from .assembly import assemble, null_space_assembly
-from .echelon import echelon, extend, remainder
+from .echelon import echelon
+from .layers import Layers
 from .select import Selection
 
 
@@ -54,16 +55,14 @@ class GrowingSpan:
     """A row space that rows are added to, which tells which of them were new."""
 
     def __init__(self, dense: Dense, columns: int) -> None:
-        self._dense, self._backend = dense, dense.selection.backend
-        self._form = echelon(self._backend, self._backend.upload(np.zeros((0, columns), dense.field.dtype)))
+        self._dense, self._layers = dense, Layers(dense.selection.backend, columns)
 
     def add(self, rows: Array) -> Array:
         """Whether each row is independent of all the rows before it."""
-        backend, before = self._backend, self._form
-        matrix = backend.upload(rows)
-        self._form = extend(backend, before, matrix)
-        gain = self._form.rank - before.rank
+        backend = self._layers.backend
+        rest = self._layers.remainder(backend.upload(rows))
+        gain = self._layers.add(rest)
         new = np.full(len(rows), gain == len(rows))
         if 0 < gain < len(rows):
-            new[self._dense.pivots(backend.download(remainder(backend, matrix, before)).T)] = True
+            new[self._dense.pivots(backend.download(rest).T)] = True
         return new

@@ -36,6 +36,10 @@ def echelon(backend: Backend[M], matrix: M) -> Echelon[M]:
     """The reduced form of `matrix`, which is left unchanged."""
     if matrix.rows == 0 or matrix.columns == 0:
         return Echelon(np.arange(0), np.arange(matrix.columns), backend.row_range(matrix, 0, 0))
+    return backend.wide_echelon(matrix) or by_halves(backend, matrix)
+
+
+def by_halves(backend: Backend[M], matrix: M) -> Echelon[M]:
     if matrix.rows <= backend.leaf_rows:
         pivots, reduced = backend.panel_echelon(matrix)
         free = np.delete(np.arange(matrix.columns), pivots)
@@ -43,14 +47,14 @@ def echelon(backend: Backend[M], matrix: M) -> Echelon[M]:
     check_time()
     half = round_up(matrix.rows // 2, backend.leaf_rows)
     top = echelon(backend, backend.row_range(matrix, 0, half))
-    return extend(backend, top, backend.row_range(matrix, half, matrix.rows))
-
-
-def extend(backend: Backend[M], top: Echelon[M], rows: M) -> Echelon[M]:
-    """The reduced form of the rows of `top` together with `rows`."""
     if len(top.free) == 0:
         return top
-    bottom = echelon(backend, remainder(backend, rows, top))
+    bottom = echelon(backend, remainder(backend, backend.row_range(matrix, half, matrix.rows), top))
+    return join(backend, top, bottom)
+
+
+def join(backend: Backend[M], top: Echelon[M], bottom: Echelon[M]) -> Echelon[M]:
+    """The reduced form of both, where `bottom` lives on the free columns of `top`."""
     if bottom.rank == 0:
         return top
     return Echelon(

@@ -11,7 +11,7 @@ for each row that is being reduced. Blocks run in order, and each does
 Row k of G is not stored here: it is the `count` entries of a coefficient pool that start at
 `offsets[k] + skip`. Many blocks share the same rows, with other targets.
 
-Invariants: the targets of one block are distinct; a block reads none of its own targets; a slot
+Invariants: the targets of one block are distinct columns; a block reads none of its own targets; a slot
 that was read is afterwards only ever changed by zero.
 """
 

@@ -3,22 +3,30 @@
 import numpy as np
 
 from .arithmetic import multiply_arrays, negate_array, sum_all
+from .arrays import Array
 from .backend import Backend, M
 from .echelon import echelon
+from .field import Field
 from .plan import Plan
 
 # Past one tile in each direction, and deeper than any kernel sums in registers.
 ROWS, DEPTH, COLUMNS = 7, 261, 67
 
 
-def product_is_exact(backend: Backend[M]) -> bool:
-    """Compare one product with NumPy's. Its first rows and columns hold the largest operands."""
-    field = backend.field
+def sample_factors(field: Field) -> tuple[Array, Array]:
+    """The first rows and columns hold the largest operands."""
     entries = (np.arange(1, DEPTH * (ROWS + COLUMNS) + 1) ** 2 * 2654435761 >> 13) % field.order
     a = entries[: ROWS * DEPTH].reshape(ROWS, DEPTH).astype(field.dtype)
     b = entries[ROWS * DEPTH :].reshape(DEPTH, COLUMNS).astype(field.dtype)
     a[0] = field.order - 1
     b[:, :2] = field.order // 2, (field.order + 1) // 2
+    return a, b
+
+
+def product_is_exact(backend: Backend[M]) -> bool:
+    """Compare one product with NumPy's."""
+    field = backend.field
+    a, b = sample_factors(field)
     c = backend.upload(np.zeros((ROWS, COLUMNS), field.dtype))
     backend.subtract_product(c, backend.upload(a), backend.upload(b))
     terms = multiply_arrays(field, a.T[:, :, None], b[:, None, :])

@@ -10,21 +10,20 @@ generic systems they are independent until the rank is full. So they are reduced
 most of them add to the rank. That only leaves the combinations fewer dimensions in which to miss.
 """
 
-import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Generic
 
-import numpy as np
-
 from .arrays import round_up
-from .backend import Backend, M, Pool, Reducer
-from .echelon import Echelon, echelon, extend
+from .backend import Backend, M, Pool
+from .draws import Draw, derived_seed, row_source
+from .echelon import Echelon
+from .layers import Layers
 from .plan import Plan
 
 FAILURE_BITS = 64
 # A round adds this share of the rank found so far. It bounds the rows reduced in vain, and keeps the
-# number of times the echelon form is rewritten logarithmic.
+# number of layers logarithmic.
 ROUND_SHARE = 4
 # Single rows go on while this share of them adds to the rank.
 PRODUCTIVE = 0.6
@@ -43,9 +42,14 @@ class Span(Generic[M]):
 class Partial(Generic[M]):
     """An elimination between two rounds. It can go on from here with new random numbers."""
 
-    form: Echelon[M]
+    forms: tuple[Echelon[M], ...]
+    """As in `Layers`."""
     done: int
     """Rows reduced so far."""
+
+    @property
+    def rank(self) -> int:
+        return sum(form.rank for form in self.forms)
 
 
 class Sampler:
@@ -62,8 +66,7 @@ class Sampler:
 
     def next_seed(self) -> int:
         self.draws += 1
-        digest = hashlib.blake2b(f"{self._seed:x} {self.draws}".encode(), digest_size=8).digest()
-        return int.from_bytes(digest, "little")
+        return derived_seed(self._seed, self.draws)
 
     def next_surplus(self, order: int) -> int:
         """By how many the combinations must outnumber their rank in the next elimination."""
@@ -90,55 +93,44 @@ def reduced_span(
     The search ends as soon as the rank reaches `enough`, which the caller knows it cannot pass.
     `report` is told the state before each round.
     """
-    form = echelon(backend, backend.upload(np.zeros((0, len(plan.outputs)), backend.field.dtype)))
+    layers, done = Layers(backend, len(plan.outputs)), 0
     most = min(plan.sources, len(plan.outputs), plan.sources if enough is None else enough)
     if most == 0:
-        return Span(form, True)
-    reducer, done = pool.load(plan), 0
-    left, batch = plan.sources, backend.panel_rows * reducer.devices
+        return Span(layers.finish(), True)
+    rows = row_source(backend, pool, plan)
+    left, batch = plan.sources, rows.batch
     if resume is not None:
         # The rows that went singly are among the last `done`. Others are tried, and none counts as done.
-        form, done = resume.form, resume.done
+        layers.forms, done = list(resume.forms), resume.done
     if left > batch:
         surplus = sampler.next_surplus(backend.field.order)
         singly, tried = enough is not None and most > 2 * batch, False
         fresh = max(left - done, 0)
-        while form.rank < most and surplus > 0 and left:
-            report(Partial(form, done))
-            before = form.rank
+        while (rank := layers.rank) < most and surplus > 0 and left:
+            report(Partial(tuple(layers.forms), done))
             count = round_up(
-                min(max(before // ROUND_SHARE, 1), most - before, MOST_WEIGHTS // plan.sources + 1), batch
+                min(max(rank // ROUND_SHARE, 1), most - rank, MOST_WEIGHTS // plan.sources + 1), batch
             )
             if singly := singly and fresh > 0:
                 count, tried = min(count, fresh), True
                 fresh -= count
                 left = fresh if resume is None else left
-                weights = _unit_weights(backend, plan.sources, fresh, count)
-            else:
-                weights = backend.random(plan.sources, count, sampler.next_seed())
-            form = extend(backend, form, reducer.reduce(weights))
-            done, gain = done + count, form.rank - before
+            draw = Draw(count, fresh) if singly else Draw(count, seed=sampler.next_seed())
+            gain = layers.add(rows.remainders(draw, layers))
+            done += count
             surplus -= 0 if singly else count - gain
             singly = gain >= PRODUCTIVE * count and (singly or not tried)
-        if form.rank >= most or left == 0 or not sampler.certify:
-            return Span(form, form.rank >= most or left == 0)
-    for start in range(0, left, batch):
-        report(Partial(form, done + start))
-        form = extend(
-            backend,
-            form,
-            reducer.reduce(_unit_weights(backend, plan.sources, start, min(batch, left - start))),
-        )
-        if form.rank >= most:
+        if (proved := rank >= most or left == 0) or not sampler.certify:
+            return Span(layers.finish(), proved)
+    for draw in Draw(left).split(batch):
+        report(Partial(tuple(layers.forms), done + draw.first))
+        layers.add(rows.remainders(draw, layers))
+        if layers.rank >= most:
             break
-    return Span(form, True)
+    return Span(layers.finish(), True)
 
 
-def reduced_sources(backend: Backend[M], reducer: Reducer[M], sources: int) -> Iterator[M]:
+def reduced_sources(backend: Backend[M], pool: Pool[M], plan: Plan) -> Iterator[M]:
     """Each source row reduced by itself, in order, a batch at a time."""
-    for start in range(0, sources, backend.panel_rows):
-        yield reducer.reduce(_unit_weights(backend, sources, start, min(backend.panel_rows, sources - start)))
-
-
-def _unit_weights(backend: Backend[M], sources: int, start: int, count: int) -> M:
-    return backend.upload(np.eye(sources, count, -start, backend.field.dtype))
+    rows, nothing = row_source(backend, pool, plan), Layers(backend, len(plan.outputs))
+    return (rows.remainders(draw, nothing) for draw in Draw(plan.sources).split(rows.batch))

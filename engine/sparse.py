@@ -123,7 +123,7 @@ class SparseEchelon:
     def _batches(self) -> Iterator[tuple[Array, Array]]:
         backend, form, leads = self._backend, self._form, self._leads
         yield self._outputs[form.pivots], backend.download(form.tail)
-        for batch in reduced_sources(backend, self._pool.load(self._plan(self._pivot_rows, 1)), len(leads)):
+        for batch in reduced_sources(backend, self._pool, self._plan(self._pivot_rows, 1)):
             yield (
                 leads[: batch.rows],
                 negate_array(self._field, backend.download(remainder(backend, batch, form))),

@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import settings
 
+from solvdeg.engine import layers
 from solvdeg.engine.cpu.backend import CpuBackend
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -9,7 +10,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def narrow_panels(monkeypatch):
-    """Reduce a few rows at a time, so that even tiny systems go through random combinations."""
+    """Reduce a few rows at a time, so that even tiny systems take combinations, and many layers."""
 
     def choose(rows):
         original = CpuBackend.__init__
@@ -19,5 +20,7 @@ def narrow_panels(monkeypatch):
             self.panel_rows = rows
 
         monkeypatch.setattr(CpuBackend, "__init__", initialize)
+        monkeypatch.setattr(layers, "JOINED_RANK", rows)
+        monkeypatch.setattr(layers, "JOINED_BIT_RANK", rows)
 
     return choose

@@ -155,6 +155,17 @@ class BackendContract:
                 backend.download(reducer.reduce(backend.upload(weights))), panel[plan.outputs].T
             )
 
+    def test_single_sources_are_unit_weights(self, backend):
+        field, pool = backend.field, backend.new_pool()
+        plan = random_plan(field, pool, 0)[0]
+        reducer = pool.load(plan)
+        for first, count in (149, 1), (7, 3 if slow_oracle(field) else 70):
+            units = np.eye(plan.sources, dtype=int)[:, first : first + count].astype(field.dtype)
+            expected = backend.download(reducer.reduce(backend.upload(units)))
+            reducer.reduce(backend.random(plan.sources, 2, 1))  # leaves weights in the panel
+            found = reducer.reduce_sources(backend, plan.sources, first, count)
+            assert np.array_equal(backend.download(found), expected)
+
     def test_plan_of_worst_operands(self, backend):
         """Many blocks pile the largest products onto one slot."""
         field, k, pool = backend.field, naive.Arithmetic(backend.field), backend.new_pool()

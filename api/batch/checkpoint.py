@@ -7,6 +7,8 @@ came before. The elimination that is under way has a file of its own, with the r
 Format 1. `checkpoint.json` has `format` and `system`, the SHA-256 of the system. A `.rows` or `.partial` file
 is a line of JSON, then the exponents as int32, the pivots as int64 and the entries, all little-endian, and
 last the SHA-256 of all that. An entry takes the fewest whole bytes that hold the field, or one bit in GF(2).
+`layers` lists the ranks of the layers of `engine/layers.py`; if it is missing there is one. The pivots of a
+layer count its own columns, and its entries start on a whole byte.
 """
 
 import hashlib
@@ -15,6 +17,8 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -32,10 +36,20 @@ from ..groebner.rows import Rows
 from ..polynomials.polynomial import in_order
 from ..polynomials.system import System
 from .locks import lock
+from .packing import pack_entries, packed_size, unpack_entries
 
 FORMAT = 1
 SAVE_SECONDS = 120.0
 _MANIFEST, _LOCK = "checkpoint.json", "lock"
+
+
+@dataclass(frozen=True)
+class _Saved:
+    monomials: Array
+    layers: list[tuple[Array, Array]]
+    """Pivots and tails."""
+    proved: bool
+    done: int
 
 
 class Journal:
@@ -52,14 +66,15 @@ class Journal:
 
     def recall(self, *question: object) -> Rows | None:
         self._key = hashlib.sha256(json.dumps([self._history, *question]).encode()).hexdigest()[:32]
-        found = self._read("rows")
-        if found is not None:
-            self._advance(found[0])
-        return found and found[0]
+        if (saved := self._read("rows")) is None:
+            return None
+        rows = Rows(saved.monomials, *saved.layers[0], saved.proved)
+        self._advance(rows)
+        return rows
 
     def record(self, rows: Rows) -> None:
         """The answer to the last question that could not be recalled."""
-        self._write(self._key, "rows", rows, 0)
+        self._write(self._key, "rows", _Saved(rows.monomials, [(rows.pivots, rows.tails)], rows.proved, 0))
         self._held = None
         (self._folder / f"{self._key}.partial").unlink(missing_ok=True)
         self._advance(rows)
@@ -70,51 +85,47 @@ class Journal:
         )
 
     def partial(self, backend: Backend[Any], monomials: Array) -> Partial[Any] | None:
-        found = self._read("partial")
-        if found is None or not np.array_equal(found[0].monomials, monomials):
+        saved = self._read("partial")
+        if saved is None or not np.array_equal(saved.monomials, monomials):
             return None
-        rows, done = found
-        return Partial(
-            Echelon(
-                rows.pivots, np.delete(np.arange(len(monomials)), rows.pivots), backend.upload(rows.tails)
-            ),
-            done,
+        forms = (
+            Echelon(pivots, np.delete(np.arange(sum(tails.shape)), pivots), backend.upload(tails))
+            for pivots, tails in saved.layers
         )
+        return Partial(tuple(forms), saved.done)
 
     def hold(self, backend: Backend[Any], monomials: Array, state: Partial[Any]) -> None:
         """Keep the state of the elimination that is under way, to save it now or when asked."""
-        self._held = (self._key, backend, monomials, state) if state.form.rank else None
+        self._held = (self._key, backend, monomials, state) if state.rank else None
         if monotonic() - self._saved_at >= SAVE_SECONDS:
             self.save()
 
     def save(self) -> None:
+        """This does no arithmetic, so it is quick, and works after the time limit."""
         if (held := self._held) is not None:
             key, backend, monomials, state = held
-            self._write(key, "partial", Rows.of(backend, monomials, state.form, False), state.done)
+            layers = [(form.pivots, backend.download(form.tail)) for form in state.forms]
+            self._write(key, "partial", _Saved(monomials, layers, False, state.done))
 
-    def _write(self, key: str, kind: str, rows: Rows, done: int) -> None:
+    def _write(self, key: str, kind: str, saved: _Saved) -> None:
         sampler, digest = self._sampler, hashlib.sha256()
-        header = {
-            "format": FORMAT,
-            "key": key,
-            "shape": rows.monomials.shape,
-            "rank": len(rows.pivots),
-            "proved": rows.proved,
-        }
-        header |= {"done": done, "draws": sampler.draws, "eliminations": sampler.eliminations}
-        parts = (
-            rows.monomials.astype("<i4").tobytes(),
-            rows.pivots.astype("<i8").tobytes(),
-            _pack(self._field, rows.tails),
+        ranks = [len(pivots) for pivots, _ in saved.layers]
+        header = {"format": FORMAT, "key": key, "shape": saved.monomials.shape, "rank": sum(ranks)}
+        header |= {"layers": ranks, "proved": saved.proved, "done": saved.done}
+        header |= {"draws": sampler.draws, "eliminations": sampler.eliminations}
+        parts = chain(
+            [json.dumps(header).encode() + b"\n", saved.monomials.astype("<i4").tobytes()],
+            (pivots.astype("<i8").tobytes() for pivots, _ in saved.layers),
+            (pack_entries(self._field, tails) for _, tails in saved.layers),
         )
         with replaced(self._folder / f"{key}.{kind}") as file:
-            for part in (json.dumps(header).encode() + b"\n", *parts):
+            for part in parts:
                 digest.update(part)
                 file.write(part)
             file.write(digest.digest())
         self._saved_at = monotonic()
 
-    def _read(self, kind: str) -> tuple[Rows, int] | None:
+    def _read(self, kind: str) -> _Saved | None:
         path = self._folder / f"{self._key}.{kind}"
         if not path.exists():
             return None
@@ -129,44 +140,18 @@ class Journal:
                 raise InputError(
                     "this part of the checkpoint belongs elsewhere; delete it to compute it again"
                 )
-        (columns, variables), rank, sampler = header["shape"], header["rank"], self._sampler
+        (columns, variables), sampler = header["shape"], self._sampler
         monomials = np.frombuffer(body, "<i4", columns * variables, start).reshape(columns, variables)
-        pivots = np.frombuffer(body, "<i8", rank, start + monomials.nbytes).astype(np.int64)
-        tails = _unpack(
-            self._field, body[start + monomials.nbytes + pivots.nbytes :], rank * (columns - rank)
-        )
+        pivots = np.frombuffer(body, "<i8", header["rank"], start + monomials.nbytes).astype(np.int64)
+        layers, rest = [], body[start + monomials.nbytes + pivots.nbytes :]
+        for rank in header.get("layers", [header["rank"]]):
+            columns -= rank
+            layers.append((pivots[:rank], unpack_entries(self._field, rest, (rank, columns))))
+            pivots, rest = pivots[rank:], rest[packed_size(self._field, rank * columns) :]
         # Random numbers are never used twice, and the budget for failure counts the whole run.
-        sampler.draws, sampler.eliminations = (
-            max(sampler.draws, header["draws"]),
-            max(sampler.eliminations, header["eliminations"]),
-        )
-        return Rows(
-            monomials.astype(np.int32), pivots, tails.reshape(rank, columns - rank), header["proved"]
-        ), header["done"]
-
-
-def _entry_bytes(field: Field) -> int:
-    return -(-(field.order - 1).bit_length() // 8)
-
-
-def _pack(field: Field, entries: Array) -> bytes:
-    if field.order == 2:
-        return np.packbits(entries, bitorder="little").tobytes()
-    size = _entry_bytes(field)
-    if size in (1, 2, 4):
-        return entries.astype(f"<u{size}", copy=False).tobytes()
-    return b"".join(int(entry).to_bytes(size, "little") for entry in entries.flat)
-
-
-def _unpack(field: Field, content: memoryview, count: int) -> Array:
-    if field.order == 2:
-        return np.unpackbits(np.frombuffer(content, np.uint8), count=count, bitorder="little")
-    size = _entry_bytes(field)
-    if size in (1, 2, 4):
-        return np.frombuffer(content, f"<u{size}").astype(field.dtype)
-    return np.array(
-        [int.from_bytes(content[k * size : (k + 1) * size], "little") for k in range(count)], field.dtype
-    )
+        sampler.draws = max(sampler.draws, header["draws"])
+        sampler.eliminations = max(sampler.eliminations, header["eliminations"])
+        return _Saved(monomials.astype(np.int32), layers, header["proved"], header["done"])
 
 
 def _system_digest(system: System) -> str:
@@ -176,7 +161,7 @@ def _system_digest(system: System) -> str:
         digest.update(
             f" {len(f.coefficients)} ".encode()
             + f.exponents.astype("<i4").tobytes()
-            + _pack(field, f.coefficients)
+            + pack_entries(field, f.coefficients)
         )
     return digest.hexdigest()
 

@@ -15,7 +15,8 @@ from ..engine.backend import Backend, Pool
 from ..engine.cpu.threads import thread_share
 from ..engine.errors import BackendError
 from ..engine.select import worker_number
-from .panels import ClusterPool, forget_pools
+from .panels import ClusterPool
+from .resident import forget_pools
 
 CONNECT_SECONDS = 30
 

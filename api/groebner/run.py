@@ -151,7 +151,7 @@ class Run:
             if work.journal is not None:
                 work.journal.hold(backend, monomials, state)
             if work.progress is not None:
-                work.progress(Progress(self.stage, degree, plan.columns, state.done, state.form.rank))
+                work.progress(Progress(self.stage, degree, plan.columns, state.done, state.rank))
 
         resume = None if work.journal is None else work.journal.partial(backend, monomials)
         span = reduced_span(
@@ -179,7 +179,7 @@ class Run:
                     raise LimitError(f"a LEX reduction passes degree {MOST_DEGREE:,}") from None
                 degree = min(2 * degree, MOST_DEGREE)
         plan, backend = make_plan(store, closure, lead_columns), store.backend
-        batches = reduced_sources(backend, store.pool.load(plan), len(elements))
+        batches = reduced_sources(backend, store.pool, plan)
         rows = (negate_array(backend.field, backend.download(batch)) for batch in batches)
         return store.encoding.decode(closure.keys[plan.outputs]), rows
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..backend import Backend
+from ..echelon import Echelon
 from ..errors import BackendError
 from ..field import Field
 from ..limits import require_memory
@@ -16,14 +17,15 @@ from .kernels import Kernels, choose_scheme, compile_kernels
 from .layout import CpuMatrix, Layout
 from .threads import in_bands, run_tasks, thread_count
 from .tiers import Tier, forced_tier, supported_tiers
+from .window import window_echelon
 
 # Rows that are eliminated one by one. With fewer, the recursion's calls in Python cost more than that.
 LEAF_ROWS = 48
 LEAF_BIT_ROWS = 192
-# A leaf that is this many times wider than high is eliminated on a window. Random rows have all their pivots
-# within a few more columns than there are rows.
-WINDOWED_WIDTH = 8
-WINDOW_MARGIN = 16
+# A matrix that is this many times wider than high is eliminated on a window, unless row by row it would
+# move so few bytes that the window's calls in Python take longer.
+WINDOWED_WIDTH = 6
+WINDOWED_WORK = 1_000_000
 # Random entries in one task: about a quarter of a millisecond.
 RANDOM_TASK_BYTES = 1 << 18
 
@@ -80,39 +82,24 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def panel_echelon(self, matrix: CpuMatrix) -> tuple[Array, CpuMatrix]:
         """The rows come sorted by pivot, so that later gathers of the pivot columns move long runs."""
-        pivots = np.full(matrix.rows, -1)
-        if matrix.columns > WINDOWED_WIDTH * matrix.rows:
-            matrix, pivots = self._reduce_window(matrix)
-        if matrix.data[pivots < 0].any():
-            matrix = CpuMatrix(matrix.data.copy(), matrix.columns)
-            pivots = self._eliminate(matrix)
-        order = np.argsort(pivots)[np.count_nonzero(pivots < 0) :]
-        return pivots[order], CpuMatrix(matrix.data[order], matrix.columns)
-
-    def _reduce_window(self, matrix: CpuMatrix) -> tuple[CpuMatrix, Array]:
-        """Eliminate on the first few non-zero columns, and do the same to the rest by one product."""
-        layout, rows = self._layout, matrix.rows
-        used = layout.to_array(
-            CpuMatrix(np.bitwise_or.reduce(matrix.data, axis=0, keepdims=True), matrix.columns)
-        )
-        window = np.flatnonzero(used)[: rows + WINDOW_MARGIN]
-        # Starting from minus the identity, the row operations come out negated, as a subtraction wants them.
-        start = np.eye(rows, dtype=self.field.dtype) * (self.field.characteristic - 1)
-        small = layout.from_array(np.hstack([layout.to_array(layout.take_columns(matrix, window)), start]))
-        places = self._eliminate(small)
-        result = layout.zeros(rows, matrix.columns)
-        self.subtract_product(result, layout.take_columns(small, len(window) + np.arange(rows)), matrix)
-        return result, np.append(window, -1)[np.minimum(places, len(window))]
-
-    def _eliminate(self, matrix: CpuMatrix) -> Array:
-        field, data, pivots = self.field, matrix.data, np.empty(matrix.rows, np.int64)
+        field, data, pivots = self.field, matrix.data.copy(), np.empty(matrix.rows, np.int64)
         if field.order == 2:
             leaves.eliminate_bits(data.view(np.uint64), pivots)
         elif field.degree == 1:
-            leaves.eliminate_residues(data.view(field.dtype), pivots, field.order)
+            rows = data.view(field.dtype)
+            leaves.eliminate_residues(rows, pivots, np.empty_like(rows[0]), field.order)
         else:
-            leaves.eliminate_binary(data.view(field.dtype), pivots, field.modulus, field.degree)
-        return pivots
+            rows = data.view(field.dtype)
+            spare = np.empty((-(-field.degree // 4) * 16, rows.shape[1]), field.dtype)
+            leaves.eliminate_binary(rows, pivots, spare, field.modulus, field.degree)
+        order = np.argsort(pivots)[np.count_nonzero(pivots < 0) :]
+        return pivots[order], CpuMatrix(data[order], matrix.columns)
+
+    def wide_echelon(self, matrix: CpuMatrix) -> Echelon[CpuMatrix] | None:
+        rows, columns = matrix.rows, matrix.columns
+        if columns > WINDOWED_WIDTH * rows and rows * matrix.data.nbytes > WINDOWED_WORK:
+            return window_echelon(self, self._layout, matrix)
+        return None
 
     def new_pool(self) -> products.CpuPool:
         return products.CpuPool(self._kernels, self.threads)

@@ -44,8 +44,14 @@ class _Binary(Scheme):
         return [e.read(self.sum_type, sources, v * self.tier.vector_bytes) for v in range(count)]
 
 
-def _nibbles(e: Emitter, entries: Value, count: int = 2) -> list[Value]:
+def _nibbles(e: Emitter, entries: Value, count: int) -> list[Value]:
     return [e.and_(e.lshr(entries, constant(entries, 4 * k)), constant(entries, 15)) for k in range(count)]
+
+
+def times_generator(e: Emitter, field: Field, entries: Value) -> Value:
+    doubled = e.add(entries, entries)
+    reduced = e.xor(doubled, constant(entries, field.modulus % 2**field.entry_bits))
+    return e.select(e.icmp_unsigned(">=", entries, constant(entries, field.order // 2)), reduced, doubled)
 
 
 class _FourRussians(_Binary):
@@ -56,6 +62,7 @@ class _FourRussians(_Binary):
     source_bytes = 16 * wide_bytes
     # The tables of this many steps take 24 KB, and stay in the first-level cache.
     steps = 12
+    table_rows = 96
 
     def _write_table(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         e.write(ir.Constant(self.narrow_type, None), out)
@@ -101,14 +108,9 @@ class NibbleTables(_FourRussians):
         self.most_depth = -(-self.steps // self.planes)
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
-        field, multiples = self.field, list(strips)
+        multiples = list(strips)
         for _ in range(4 * self.planes - 1):
-            last = multiples[-1]
-            doubled = e.add(last, last)
-            reduced = e.xor(doubled, constant(last, field.modulus % 2**self.entry_bits))
-            multiples.append(
-                e.select(e.icmp_unsigned(">=", last, constant(last, field.order // 2)), reduced, doubled)
-            )
+            multiples.append(times_generator(e, self.field, multiples[-1]))
         for plane in range(self.planes):
             self._write_table(e, multiples[4 * plane : 4 * plane + 4], e.at(out, plane * self.source_bytes))
 
@@ -141,20 +143,25 @@ class NibbleShuffles(_Multipliers):
     """The low and the high nibbles of the sources each pick from 16 multiples of the coefficient."""
 
     name = "vpshufb"
-    planes = 2
-    most_depth = 32
+
+    def __init__(self, field: Field, tier: Tier) -> None:
+        super().__init__(field, tier)
+        self.planes = -(-field.degree // 4)
+        self.most_depth = 64 // self.planes
+        if self.planes == 2:
+            self.table_rows = 256
 
     def _table(self) -> Array:
         products = self._products()
         return np.concatenate([products[:, :16], products[:, ::16]], axis=1)
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
-        for plane, nibble in enumerate(_nibbles(e, strips[0])):
+        for plane, nibble in enumerate(_nibbles(e, strips[0], self.planes)):
             e.write(nibble, out, plane * self.source_bytes)
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
         low = self._offsets(e, rows[0], 32)
-        return [low, e.add(low, constant(low, 16))]
+        return [low, e.add(low, constant(low, 16))][: self.planes]
 
     def step(self, e: Emitter, sums: Sequence[Value], word: Value, sources: Value) -> Sequence[Value]:
         size = self.tier.vector_bytes

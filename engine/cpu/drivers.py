@@ -8,12 +8,17 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..arrays import Array
 from ..jit import inline, jit
 from ..plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP
 from .kernels import Calls
+
+# Pivots lie all over the panel, so each is fetched this many rows before it is read.
+AHEAD = 4
+CACHE_LINE = 64
 
 
 @intrinsic
@@ -33,6 +38,17 @@ def _call(typing_context: Any, function: Any, arguments: Any) -> Any:
     return types.int64(function, arguments), generate
 
 
+@intrinsic
+def _prefetch(typing_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer, flag = builder.inttoptr(values[0], ir.IntType(8).as_pointer()), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [pointer, flag(0), flag(3), flag(1)])
+
+    return types.void(types.int64), generate
+
+
 @inline
 def _address(array: Array) -> int:
     return int(np.int64(array.ctypes.data))
@@ -46,18 +62,18 @@ def _reduce_accumulators(calls: Calls, panel: int, slots: int, strip: int) -> No
 
 
 @jit
-def load_panel(calls: Calls, panel: Array, columns: int, weights: Array, strip: int) -> None:
-    """Zero the columns' slots, and fill the rest from one strip of `weights`, which is rows of bytes."""
+def load_panel(calls: Calls, panel: Array, columns: int, first: int, weights: Array, strip: int) -> None:
+    """Zero the columns' slots, and fill those from `first` on with a strip of `weights`: rows of bytes."""
     wide, corner = calls.wide_bytes, _address(weights) + strip * calls.narrow_bytes
     for k in range(columns * wide):
         panel[k] = 0
     for k in range(len(weights)):
-        _call(calls.widen, (_address(panel) + (columns + k) * wide, corner + k * weights.shape[1]))
+        _call(calls.widen, (_address(panel) + (first + k) * wide, corner + k * weights.shape[1]))
 
 
 @jit
-def store_panel(calls: Calls, panel: Array, outputs: Array, results: Array, strip: int) -> None:
-    corner = _address(results) + strip * calls.narrow_bytes
+def store_panel(calls: Calls, panel: Array, outputs: Array, results: Array) -> None:
+    corner = _address(results)
     for k in range(len(outputs)):
         _call(calls.narrow, (_address(panel) + outputs[k] * calls.wide_bytes, corner + k * results.shape[1]))
 
@@ -67,6 +83,7 @@ def run_blocks(
     calls: Calls,
     blocks: Array,
     plan: tuple[int, Array, Array, Array],
+    filled: tuple[int, int],
     pool: Array,
     panel: Array,
     scratch: Array,
@@ -74,8 +91,7 @@ def run_blocks(
 ) -> tuple[int, int]:
     """Run some blocks of a plan. Return the new `load`, and how many strips were multiplied and added.
 
-    `load` is what was added since the panel was reduced.
-
+    `load` is what was added since the panel was reduced. Sources outside the slots `filled` count as zero.
     `scratch` ends with room for `most_depth` narrow strips.
     """
     columns, reads, offsets, targets = plan
@@ -91,9 +107,13 @@ def run_blocks(
                 load = 0
             depth = 0
             while row < stop and depth < calls.most_depth:
-                chosen[depth] = offsets[row] + blocks[b, SKIP]
-                # A strip of zeros is overwritten by the next.
-                depth += _call(calls.narrow, (base + reads[row] * wide, sources + depth * narrow))
+                slot = reads[row]
+                if slot < columns or filled[0] <= slot < filled[1]:
+                    for line in range(0, wide, CACHE_LINE):
+                        _prefetch(base + reads[min(row + AHEAD, stop - 1)] * wide + line)
+                    chosen[depth] = offsets[row] + blocks[b, SKIP]
+                    # A strip of zeros is overwritten by the next.
+                    depth += _call(calls.narrow, (base + slot * wide, sources + depth * narrow))
                 row += 1
             if depth:
                 slots = _address(targets) + 4 * blocks[b, FIRST_TARGET]

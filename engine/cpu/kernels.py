@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
+from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from ..field import Field
@@ -30,6 +31,7 @@ class Calls(NamedTuple):
 class Kernels:
     scheme: Scheme
     calls: Calls
+    machine_tier: Tier
     owner: Any
     """The machine code lives as long as this does."""
 
@@ -68,16 +70,22 @@ def target_machine(tier: Tier) -> Any:
     return target.create_target_machine(features=",".join(features), opt=2, jit=True)
 
 
-def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels:
-    """Compile for the scheme's own tier, or for another that has the instructions it uses."""
+def machine_code(source: ir.Module, tier: Tier) -> Any:
+    """An object that gives the addresses of the functions, and keeps them alive."""
     with global_compiler_lock:  # LLVM's context is shared with Numba
-        machine = target_machine(machine_tier or scheme.tier)
-        module = llvm.parse_assembly(str(build_module(scheme)))
+        module = llvm.parse_assembly(str(source))
         module.triple = llvm.get_process_triple()
         module.verify()
-        engine = llvm.create_mcjit_compiler(module, machine)
+        engine = llvm.create_mcjit_compiler(module, target_machine(tier))
         engine.finalize_object()
-        widen, narrow, update = map(engine.get_function_address, ("widen", "narrow", "update"))
+    return engine
+
+
+def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels:
+    """Compile for the scheme's own tier, or for another that has the instructions it uses."""
+    tier = machine_tier or scheme.tier
+    engine = machine_code(build_module(scheme), tier)
+    widen, narrow, update = map(engine.get_function_address, ("widen", "narrow", "update"))
     most_load = 1 if scheme.reduces_tiles else scheme.most_depth
     sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
-    return Kernels(scheme, Calls(widen, narrow, update, *sizes), engine)
+    return Kernels(scheme, Calls(widen, narrow, update, *sizes), tier, engine)

@@ -61,22 +61,36 @@ class Layout:
         else:
             data.view(self._dtype)[:, : array.shape[1]] = array
 
+    def put(self, matrix: CpuMatrix, rows: Array, columns: Array, value: int) -> None:
+        """Set entries that are zero, at most one in each row."""
+        if self._bits == 1:
+            matrix.data[rows, columns >> 3] |= (1 << (columns & 7)).astype(np.uint8)
+        else:
+            self.entries(matrix)[rows, columns] = value
+
     def to_array(self, matrix: CpuMatrix) -> Array:
         require_memory(2 * matrix.rows * matrix.columns * self._dtype.itemsize, "a copy of a matrix")
         if self._bits == 1:
             return np.unpackbits(matrix.data, axis=1, count=matrix.columns, bitorder="little")
         return self.entries(matrix).copy()
 
-    def take_columns(self, matrix: CpuMatrix, columns: Array, threads: int = 1) -> CpuMatrix:
-        taken = self.zeros(matrix.rows, len(columns))
+    def take_columns(
+        self, matrix: CpuMatrix, columns: Array, threads: int = 1, spare_columns: int = 0
+    ) -> CpuMatrix:
+        """Column −1 is zero, and so are the spare ones at the end."""
+        taken = self.zeros(matrix.rows, len(columns) + spare_columns)
         old, new = matrix.data.view(np.uint64), taken.data.view(np.uint64)
         in_bands(lambda band: _copy_columns(old[band], new[band], columns, self._bits), taken.data, threads)
         return taken
 
     def transpose(self, matrix: CpuMatrix, spare_rows: int = 0) -> CpuMatrix:
         result = self.zeros(matrix.columns, matrix.rows, spare_rows)
-        _transpose(matrix.data.view(np.uint64), result.data.view(np.uint64), self._bits)
+        self.transpose_into(result.data, matrix)
         return result
+
+    def transpose_into(self, data: Array, matrix: CpuMatrix) -> None:
+        """Fill rows of bytes with as many columns of `matrix`."""
+        _transpose(matrix.data.view(np.uint64), data.view(np.uint64), self._bits)
 
 
 @jit
@@ -85,7 +99,7 @@ def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> No
     starts = np.empty(len(columns) + 1, np.int64)
     runs = 0
     for j in range(len(columns)):
-        if j == 0 or columns[j] != columns[j - 1] + 1:
+        if j == 0 or columns[j] != columns[j - 1] + 1 or columns[j] == 0:
             starts[runs] = j
             runs += 1
     starts[runs] = len(columns)
@@ -94,7 +108,7 @@ def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> No
         old, new = source[i], target[i]
         for run in range(runs):
             at, to, stop = columns[starts[run]] * bits, starts[run] * bits, starts[run + 1] * bits
-            while to < stop:
+            while to < stop and at >= 0:
                 shift = np.uint64(at & 63)
                 words = (stop - to) // 64 - 1
                 if to & 63 == 0 and words > 0:

@@ -6,7 +6,7 @@ Each function fills `pivots` with the pivot column of each row, or −1 for a ro
 import numpy as np
 
 from ..arrays import Array
-from ..jit import inline, jit, jit_in_place
+from ..jit import inline, jit_in_place
 
 
 @inline
@@ -60,10 +60,9 @@ def _add_multiple(target: Array, source: Array, factor: int, p: int) -> None:
         target[j] = min(total, np.uint32(total - modulus))
 
 
-@jit
-def eliminate_residues(rows: Array, pivots: Array, p: int) -> None:
-    """GF(p), p odd and below 2^31."""
-    spare = np.empty_like(rows[0])
+@jit_in_place
+def eliminate_residues(rows: Array, pivots: Array, spare: Array, p: int) -> None:
+    """GF(p), p odd and below 2^31. `spare` is room for one row."""
     for i in range(len(rows)):
         pivots[i] = column = _first_nonzero(rows[i])
         if column < 0:
@@ -89,27 +88,40 @@ def _binary_product(a: int, b: int, modulus: int, degree: int) -> int:
     return product
 
 
-@jit
-def eliminate_binary(rows: Array, pivots: Array, modulus: int, degree: int) -> None:
-    """GF(2^k), k ≤ 32. A multiple of the pivot row is a sum of its multiples by 1, a, …, a^(k−1)."""
-    multiples = np.empty((degree, rows.shape[1]), rows.dtype)
+@jit_in_place
+def eliminate_binary(rows: Array, pivots: Array, multiples: Array, modulus: int, degree: int) -> None:
+    """GF(2^k), k ≤ 32. `multiples` has room for the pivot row times each value of each nibble of a factor."""
+    width, nibbles = rows.shape[1], len(multiples) // 16
     for i in range(len(rows)):
         pivots[i] = column = _first_nonzero(rows[i])
         if column < 0:
             continue
-        for j in range(rows.shape[1]):
-            multiples[0, j] = rows[i, j]
-        for bit in range(1, degree):
-            for j in range(rows.shape[1]):
-                x = np.int64(multiples[bit - 1, j])
-                multiples[bit, j] = x * 2 ^ modulus if x >> degree - 1 else x * 2
         inverse, square = 1, int(np.int64(rows[i, column]))
         for _ in range(degree - 1):  # the power 2^k − 2
             square = _binary_product(square, square, modulus, degree)
             inverse = _binary_product(inverse, square, modulus, degree)
-        for k in range(len(rows)):
-            factor = _binary_product(int(np.int64(rows[k, column])) ^ (k == i), inverse, modulus, degree)
-            for bit in range(degree):
-                if factor >> bit & 1:
-                    for j in range(rows.shape[1]):
-                        rows[k, j] ^= multiples[bit, j]
+        for monic in range(2):  # the multiples of the row make it monic, and those of that clear the column
+            _fill_multiples(multiples, rows[i], modulus, degree)
+            for k in range(len(rows)) if monic else range(i, i + 1):
+                factor = np.int64(rows[k, column]) * (k != i) if monic else inverse ^ 1
+                for nibble in range(nibbles):
+                    if factor >> 4 * nibble & 15:
+                        target, source = rows[k], multiples[16 * nibble + (factor >> 4 * nibble & 15)]
+                        for j in range(width):
+                            target[j] ^= source[j]
+
+
+@inline
+def _fill_multiples(multiples: Array, row: Array, modulus: int, degree: int) -> None:
+    last = row
+    for bit in range(degree):
+        base, size = bit // 4 * 16, 1 << bit % 4
+        new = multiples[base + size]
+        for j in range(len(row)):
+            x = np.uint32(last[j])
+            new[j] = np.uint32(x + x) ^ np.uint32(modulus) * (x >> np.uint32(degree - 1)) if bit else x
+        for k in range(1, size):
+            target, source = multiples[base + size + k], multiples[base + k]
+            for j in range(len(row)):
+                target[j] = source[j] ^ new[j]
+        last = new

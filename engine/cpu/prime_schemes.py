@@ -6,6 +6,8 @@ In all of them a coefficient stays as it is, in [0, p − 1], and a source entry
 
 from collections.abc import Sequence
 
+from llvmlite import ir
+
 from ..field import Field
 from .emitter import F32, F64, I8, I16, I32, Emitter, Value, constant, vector
 from .tiers import Tier
@@ -27,6 +29,13 @@ def _centred(e: Emitter, x: Value, p: int) -> Value:
     rounder = constant(x, 1.5 * 2 ** (52 if x.type.element == F64 else 23))
     quotient = e.fsub(e.fadd(e.fmul(x, constant(x, 1 / p)), rounder), rounder)
     return e.fsub(x, e.fmul(quotient, constant(x, float(p))))
+
+
+def _zipped(e: Emitter, low: Value, high: Value) -> Value:
+    """Lanes of twice the width, with these halves."""
+    count, width = low.type.count, low.type.element.width
+    pairs = e.shuffle(low, high, (k // 2 + k % 2 * count for k in range(2 * count)))
+    return e.bitcast(pairs, vector(ir.IntType(2 * width), count))
 
 
 def _x86(tier: Tier, name: str) -> str:
@@ -69,11 +78,10 @@ class _Integers(Scheme):
         return e.resize(e.select(negative, e.add(rest, constant(rest, self.p)), rest), self.entry_type)
 
     def _interleave(self, e: Emitter, rows: Sequence[Value]) -> Value:
-        """Entry i of every row in word i. Shifts do it faster than the shuffles that LLVM would find."""
-        words = e.resize(rows[0], I32)
-        for k, row in enumerate(rows[1:], 1):
-            words = e.or_(words, e.shl(e.resize(row, I32), constant(words, 32 // self.group * k)))
-        return words
+        """Entry i of every row in word i: by unpacking pairs of rows, and then pairs of pairs."""
+        if len(rows) == 2:
+            return _zipped(e, e.resize(rows[0], I16), e.resize(rows[1], I16))
+        return _zipped(e, _zipped(e, rows[0], rows[1]), _zipped(e, rows[2], rows[3]))
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         part = I8 if self.group == 4 else I16

@@ -1,23 +1,24 @@
 """Dense products and block plans, cut into tasks for the threads."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
 from ..arrays import Array, grown, round_up
-from ..backend import Pool, Reducer
+from ..backend import Backend, Pool, Reducer
 from ..limits import available_memory
 from ..plan import COUNT, DEPTH, Plan
+from ..selftest import sample_factors
 from .drivers import load_panel, run_blocks, run_product, store_panel
 from .kernels import Kernels
 from .layout import CpuMatrix, Layout, aligned_bytes
+from .tables import TableProduct
 from .threads import run_tasks
 from .tiling import POOL_SLACK
 
 # Rows of a dense product that share a panel: 120 KB of accumulators, inside any second-level cache.
-# Tables of sums cost more to build than packed sources, so they serve four times as many rows.
 PRODUCT_ROWS = 480
-TABLE_PRODUCT_ROWS = 1920
 # Below this many multiply-adds of whole strips (about 0.1 ms), waking a thread costs more than it gives.
 THREADED_WORK = 100_000
 # And this many take a tenth of a second or less, after which Python gets its turn.
@@ -25,15 +26,33 @@ SLICE_WORK = 20_000_000
 
 
 def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
-    scheme, layout = kernels.scheme, Layout(kernels.scheme)
-    strips = -(-c.columns // scheme.lanes)
-    work = c.rows * a.columns * strips
+    scheme = kernels.scheme
+    work = c.rows * a.columns * -(-c.columns // scheme.lanes)
     if work == 0:
         return
     if work < THREADED_WORK:
         threads = 1
-    most_rows = TABLE_PRODUCT_ROWS if scheme.source_bytes > scheme.wide_bytes else PRODUCT_ROWS
-    bands = -(-c.rows // most_rows)
+    if c.rows >= scheme.table_rows and (tables := checked_tables(kernels)):
+        tables.add(c.data, a.data, b.data, -(-c.columns * scheme.entry_bits // 8), threads)
+    else:
+        _subtract_tiles(kernels, threads, c, a, b)
+
+
+@cache
+def checked_tables(kernels: Kernels) -> TableProduct | None:
+    """Compiled on first use. It must undo a product of the tiles, which have passed their own self-test."""
+    field, layout = kernels.scheme.field, Layout(kernels.scheme)
+    a, b = map(layout.from_array, sample_factors(field))
+    c, tables = layout.zeros(a.rows, b.columns), TableProduct(field, kernels.machine_tier)
+    _subtract_tiles(kernels, 1, c, a, b)
+    tables.add(c.data, a.data, b.data, c.data.shape[1], 1)
+    return None if c.data.any() else tables
+
+
+def _subtract_tiles(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
+    scheme, layout = kernels.scheme, Layout(kernels.scheme)
+    strips = -(-c.columns // scheme.lanes)
+    bands = -(-c.rows // PRODUCT_ROWS)
     if bands > 1 or strips < threads:
         bands = round_up(bands, threads)
     height = round_up(-(-c.rows // bands), scheme.chunk)
@@ -98,6 +117,7 @@ class CpuReducer(Reducer[CpuMatrix]):
     def __init__(self, pool: CpuPool, plan: Plan) -> None:
         self._pool = pool
         self._plan = plan
+        self._layout = Layout(pool.kernels.scheme)
         # Reaching a target costs about as much as four more rows of depth.
         work = np.cumsum((plan.blocks[:, DEPTH] + 4) * (plan.blocks[:, COUNT] + 4))
         self._slices = np.split(plan.blocks, np.flatnonzero(np.diff(work // SLICE_WORK)) + 1)
@@ -111,22 +131,37 @@ class CpuReducer(Reducer[CpuMatrix]):
         self._buffers: dict[int, tuple[Array, Array]] = {}
 
     def reduce(self, weights: CpuMatrix) -> CpuMatrix:
-        plan, kernels = self._plan, self._pool.kernels
-        scheme, calls, layout = kernels.scheme, kernels.calls, Layout(kernels.scheme)
+        return self._run(weights.columns, lambda strip: (0, weights.data, strip))
+
+    def reduce_sources(self, backend: Backend[CpuMatrix], sources: int, first: int, count: int) -> CpuMatrix:
+        """A strip has only its own sources to fill and to read."""
+        lanes = self._pool.kernels.scheme.lanes
+        units = self._layout.zeros(min(lanes, count), min(lanes, count))
+        self._layout.put(units, np.arange(units.rows), np.arange(units.rows), 1)
+        return self._run(count, lambda strip: (first + strip * lanes, units.data[: count - strip * lanes], 0))
+
+    def _run(self, count: int, weights_of: Callable[[int], tuple[int, Array, int]]) -> CpuMatrix:
+        """`weights_of(strip)` gives the first source with a weight, the weights, and their strip to use."""
+        plan, kernels, layout = self._plan, self._pool.kernels, self._layout
+        scheme, calls = kernels.scheme, kernels.calls
         arrays = plan.columns, plan.reads, plan.offsets, plan.targets
-        results = layout.zeros(len(plan.outputs), weights.columns)
+        results = layout.zeros(count, len(plan.outputs))
 
         def run(worker: int, strip: int) -> Iterator[None]:
             if worker not in self._buffers:
                 scratch_bytes = scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes
                 self._buffers[worker] = aligned_bytes(self._panel_bytes), aligned_bytes(scratch_bytes)
             (panel, scratch), load = self._buffers[worker], 0
-            load_panel(calls, panel, plan.columns, weights.data, strip)
+            source, weights, column = weights_of(strip)
+            filled = plan.columns + source, plan.columns + source + len(weights)
+            load_panel(calls, panel, plan.columns, filled[0], weights, column)
             for blocks in self._slices:
-                load, work = run_blocks(calls, blocks, arrays, self._pool.data, panel, scratch, load)
+                load, work = run_blocks(calls, blocks, arrays, filled, self._pool.data, panel, scratch, load)
                 self.multiply_adds[worker] += work * scheme.lanes
                 yield
-            store_panel(calls, panel, plan.outputs, results.data, strip)
+            outputs = layout.zeros(len(plan.outputs), scheme.lanes)
+            store_panel(calls, panel, plan.outputs, outputs.data)
+            layout.transpose_into(results.data[strip * scheme.lanes : (strip + 1) * scheme.lanes], outputs)
 
-        run_tasks(run, range(-(-weights.columns // scheme.lanes)), self._threads)
-        return layout.transpose(results)
+        run_tasks(run, range(-(-count // scheme.lanes)), self._threads)
+        return results

@@ -56,6 +56,8 @@ class Scheme(ABC):
     """The load that a panel can take between two reductions of its accumulators."""
     reduces_tiles = False
     """Whether the load of an update is 1, and not its depth, since its sums are reduced as they are added."""
+    table_rows = UNLIMITED
+    """From this many rows on, a dense product is faster by the large tables of `tables.py`."""
     sum_type: Type
     """One register of a tile."""
 
@@ -71,7 +73,7 @@ class Scheme(ABC):
 
     @property
     def scratch_bytes(self) -> int:
-        return self.most_steps * (self.source_bytes + STEP_BYTES) + CACHE_LINE
+        return self.most_steps * (self.source_bytes + STEP_BYTES) + self.wide_bytes
 
     @property
     def most_steps(self) -> int:
@@ -127,11 +129,19 @@ def _build_conversions(module: ir.Module, scheme: Scheme) -> None:
 
     e = Emitter(module, "narrow", [POINTER, POINTER])
     wide, narrow = e.arguments
-    strip = scheme.narrow(e, wide)
-    e.write(strip, narrow)
-    words = scheme.narrow_bytes // 8
-    merged = e.intrinsic(f"llvm.vector.reduce.or.v{words}i64", I64, e.bitcast(strip, vector(I64, words)))
-    e.ret(e.zext(e.icmp_unsigned("!=", merged, I64(0)), I64))
+    if scheme.wide_bytes > scheme.narrow_bytes:  # many slots are never reached, and need no division
+        with e.if_then(e.not_(_any(e, wide, scheme.wide_bytes))):
+            e.write(ir.Constant(scheme.narrow_type, None), narrow)
+            e.ret(I64(0))
+    e.write(scheme.narrow(e, wide), narrow)
+    e.ret(e.zext(_any(e, narrow, scheme.narrow_bytes), I64))
+
+
+def _any(e: Emitter, pointer: Value, size: int) -> Value:
+    merged = e.intrinsic(
+        f"llvm.vector.reduce.or.v{size // 8}i64", I64, e.read(vector(I64, size // 8), pointer)
+    )
+    return e.icmp_unsigned("!=", merged, I64(0))
 
 
 class _Update:
@@ -143,6 +153,8 @@ class _Update:
         self.panel, self.targets, self.count, self.pool, self.offsets = e.arguments[:5]
         self.sources, self.stride, self.depth, self.packed_sources = e.arguments[5:]
         self.packed_words = e.at(self.packed_sources, scheme.most_steps * scheme.source_bytes)
+        self.spare = e.at(self.packed_words, scheme.most_steps * STEP_BYTES)
+        e.write(ir.Constant(vector(I8, scheme.wide_bytes), None), self.spare)
         self.groups = e.udiv(e.index(self.depth, scheme.group - 1), I64(scheme.group))
         self.width = min(scheme.tier.tile_vectors, scheme.wide_bytes // scheme.tier.vector_bytes)
 
@@ -186,27 +198,29 @@ class _Update:
                 e.write(used, self.packed_words, (group, scheme.planes * STEP_BYTES), plane * STEP_BYTES)
 
         def tiles(row: Value) -> None:
-            e.loop(
-                I64(scheme.wide_bytes),
-                self.width * scheme.tier.vector_bytes,
-                lambda column: self._tile(first, row, column),
+            here, ahead = (
+                [self._target(e.index(first, row, r)) for r in range(top, top + TILE_ROWS)]
+                for top in (0, TILE_ROWS)
             )
+            step = self.width * scheme.tier.vector_bytes
+            e.loop(I64(scheme.wide_bytes), step, lambda column: self._tile(row, column, here, ahead))
 
         e.loop(self.groups, 1, pack)
         e.loop(e.minimum(e.sub(self.count, first), I64(scheme.chunk)), TILE_ROWS, tiles)
 
-    def _target(self, position: Value, column: Value) -> Value:
+    def _target(self, position: Value) -> Value:
+        """The accumulators of a target. Rows of a tile that are past the last one add to a spare strip."""
         e = self.e
         slot = e.read(I32, self.targets, (e.minimum(position, e.index(self.count, -1)), 4))
-        return e.at(self.panel, (e.zext(slot, I64), self.scheme.wide_bytes), column)
+        strip = e.at(self.panel, (e.zext(slot, I64), self.scheme.wide_bytes))
+        return e.select(e.icmp_signed("<", position, self.count), strip, self.spare)
 
-    def _tile(self, first: Value, row: Value, column: Value) -> None:
+    def _tile(self, row: Value, column: Value, targets: Sequence[Value], ahead: Sequence[Value]) -> None:
         e, scheme, width = self.e, self.scheme, self.width
         vector_bytes = scheme.tier.vector_bytes
-        for r in range(TILE_ROWS):
-            ahead = self._target(e.index(first, row, TILE_ROWS + r), column)
+        for target in ahead:
             for line in range(0, width * vector_bytes, CACHE_LINE):
-                e.prefetch(e.at(ahead, line))
+                e.prefetch(e.at(target, column, line))
         words = e.at(self.packed_words, (row, scheme.word_bytes))
         sources = e.at(self.packed_sources, column)
 
@@ -220,9 +234,6 @@ class _Update:
 
         zeros = [ir.Constant(scheme.sum_type, None)] * (TILE_ROWS * width)
         sums = e.loop(e.index((self.groups, scheme.planes)), 1, step, zeros)
-        for r in range(TILE_ROWS):
-            position = e.index(first, row, r)
-            with e.if_then(e.icmp_signed("<", position, self.count), likely=True):
-                target = self._target(position, column)
-                for v in range(width):
-                    scheme.accumulate(e, sums[r * width + v], e.at(target, v * vector_bytes))
+        for r, target in enumerate(targets):
+            for v in range(width):
+                scheme.accumulate(e, sums[r * width + v], e.at(target, column, v * vector_bytes))

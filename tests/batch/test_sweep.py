@@ -18,6 +18,7 @@ from solvdeg.batch import instances, panels
 from solvdeg.batch.cluster import connect
 from solvdeg.batch.results import appending
 from solvdeg.cli.main import main
+from solvdeg.engine import layers
 
 GRID = {"field": 31, "n": "3..5", "m": "n+1,2n"}
 
@@ -167,7 +168,10 @@ def test_a_worker_dies_in_a_sweep(cluster, tmp_path):
 
 @pytest.mark.parametrize("field", [2, 31, 9])
 def test_one_system_on_workers_of_which_one_dies(cluster, monkeypatch, field):
-    monkeypatch.setattr(panels, "LEAST_PRODUCTS", 0)
+    for name, value in ("LEAST_PRODUCTS", 0), ("STRIP_ROWS", 4), ("BIT_STRIP_ROWS", 16):
+        monkeypatch.setattr(panels, name, value)
+    monkeypatch.setattr(layers, "JOINED_RANK", 64)
+    monkeypatch.setattr(layers, "JOINED_BIT_RANK", 64)
     system = solvdeg.random_mq(10, 17, field).system
     progress = killer(cluster, lambda state: state.degree == 4 and field == 31)
     result, expected = (

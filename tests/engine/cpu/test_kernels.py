@@ -89,11 +89,13 @@ class TestEveryTier(BackendContract):
     "x86_64" not in llvm.get_process_triple(), reason="LLVM compiles only for its own processor"
 )
 @pytest.mark.parametrize("tier", TIERS[:-1], ids=lambda tier: tier.name)
-@pytest.mark.parametrize("size", [2, 31, 251, 65521, 256])
+@pytest.mark.parametrize("size", [2, 31, 251, 65521, 2**31 - 1, 256])
 def test_tiers_compile_to_their_vector_instructions(tier, size):
     scheme = choose_scheme(solvdeg.as_field(size), tier)
     code = target_machine(tier).emit_assembly(llvm.parse_assembly(str(build_module(scheme))))
-    instruction = {"four-russians": "vp?xor", "float64": "vfmadd"}.get(scheme.name, scheme.name)
+    # With VNNI, LLVM fuses vpmaddwd and its addition.
+    names = {"four-russians": "vp?xor", "float64": "vfmadd", "vpmaddwd": "vp(?:maddwd|dpwssd)"}
+    instruction = names.get(scheme.name, scheme.name)
     register = "zmm" if tier.vector_bytes == 64 else "ymm"
     assert len(re.findall(rf"{instruction}.*%{register}", code)) >= 12
     assert tier.vector_bytes == 64 or "zmm" not in code

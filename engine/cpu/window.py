@@ -1,0 +1,47 @@
+"""The echelon form of a wide matrix, from a window on its first columns.
+
+Random rows have all their pivots within a few more columns than there are rows. So those columns are
+eliminated beside an identity matrix, which records the row operations, and one deep product does the same to
+the other columns. That takes the multiply-adds of the recursion, without its copies and shallow products.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..echelon import Echelon, by_halves, join
+from .layout import CpuMatrix, Layout
+
+if TYPE_CHECKING:
+    from .backend import CpuBackend
+
+MARGIN = 16
+
+
+def window_echelon(backend: "CpuBackend", layout: Layout, matrix: CpuMatrix) -> Echelon[CpuMatrix]:
+    rows, field = matrix.rows, backend.field
+    used = np.bitwise_or.reduce(matrix.data.view(np.uint64), axis=0, keepdims=True).view(np.uint8)
+    window = np.flatnonzero(layout.to_array(CpuMatrix(used, matrix.columns)))[: rows + MARGIN]
+    width = len(window)
+    if width == 0:
+        return Echelon(window, np.arange(matrix.columns), backend.row_range(matrix, 0, 0))
+
+    # Starting from minus the identity, the row operations come out negated, as a subtraction wants them.
+    small = layout.take_columns(matrix, window, spare_columns=rows)
+    layout.put(small, np.arange(rows), width + np.arange(rows), field.characteristic - 1)
+    form = by_halves(backend, small)
+    order = np.argsort(form.pivots)
+    pivots, tail = form.pivots[order], CpuMatrix(form.tail.data[order], form.tail.columns)
+    found = int(np.searchsorted(pivots, width))
+    # A row that vanishes in the window has its pivot in the identity, and the tail leaves that column out.
+    places = np.full(width + rows, -1)
+    places[form.free] = np.arange(len(form.free))
+    operations = layout.take_columns(tail, places[width:])
+    layout.put(operations, np.arange(found, rows), pivots[found:] - width, 1)
+
+    free = np.delete(np.arange(matrix.columns), window[pivots[:found]])
+    tails = layout.zeros(rows, len(free))
+    backend.subtract_product(tails, operations, backend.take_columns(matrix, free))
+    top = Echelon(window[pivots[:found]], free, backend.row_range(tails, 0, found))
+    rest = backend.row_range(tails, found, rows)
+    return join(backend, top, by_halves(backend, rest)) if rest.data.any() else top
