@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .engine.arrays import Array
+from .engine.cpu.threads import in_bands, thread_count
 from .engine.errors import InputError
 from .engine.field import Field
 from .fields import as_field, galois_class_of
@@ -49,6 +50,17 @@ def _first(array: Array, wrong: Array) -> str:
     return f"{array[tuple(place)]} at {place}"
 
 
+def _in_range(array: Array, order: int) -> bool:
+    verdicts: list[bool] = []
+
+    def check(band: slice) -> None:
+        part = array[band]
+        verdicts.append((array.dtype.kind == "u" or int(part.min()) >= 0) and int(part.max()) < order)
+
+    in_bands(check, array, thread_count())
+    return all(verdicts)
+
+
 def field_elements(values: Any, field: Field, what: str) -> Array:
     """`values` as an array of `field.dtype`, which may share their memory.
 
@@ -58,7 +70,7 @@ def field_elements(values: Any, field: Field, what: str) -> Array:
     if (given := galois_class_of(values)) and as_field(given) != field:
         raise InputError(f"{what} is over {as_field(given)}, not over {field}")
     array = integer_array(values, what)
-    if array.size and ((array.dtype.kind != "u" and int(array.min()) < 0) or int(array.max()) >= field.order):
+    if array.size and not _in_range(np.atleast_1d(array), field.order):
         if field.degree > 1:
             place = _first(array, (array < 0) | (array >= field.order))
             raise InputError(f"{what} has {place}, but the elements of {field} are 0 to {field.order - 1}")

@@ -7,9 +7,10 @@ this lead reaches that exponent. Then divisibility is inclusion, lcm is union, a
 from typing import Literal
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..engine.arrays import Array, packed_bits
-from ..engine.jit import jit
+from ..engine.jit import inline, jit
 from ..engine.limits import check_time
 from ..polynomials.polynomial import descending
 
@@ -42,14 +43,16 @@ class Pairs:
         at = len(self.leads)
         self.leads = np.concatenate([self.leads, leads])
         self.states = np.concatenate([self.states, np.zeros(len(leads), np.int8)])
-        self._masks = _masks(self.leads)
+        reached = _levels_reached(self.leads)
+        self._masks, holders = packed_bits(reached), packed_bits(reached.T)
+        active = packed_bits(self.states[None] == ACTIVE)[0]
         self._pruned = -1
         while at < len(self.leads):
             check_time()
             found = np.empty((16 * len(self.leads), 2), np.int64)
-            at, count = _update(self._masks, self.states, at, found)
+            at, count = _update(self._masks, holders, active, self.states, at, found)
             self._pairs = np.concatenate([self._pairs, found[:count]])
-            self._degrees = np.concatenate([self._degrees, self._lcms(found[:count]).sum(axis=1)])
+            self._degrees = np.concatenate([self._degrees, _lcm_degrees(self.leads, found[:count])])
 
     def least_degree(self) -> int | None:
         """The chain criterion is applied here, so only to the pairs whose turn has come."""
@@ -89,61 +92,90 @@ class Pairs:
         return np.maximum(self.leads[pairs[:, 0]], self.leads[pairs[:, 1]])
 
 
-def _masks(leads: Array) -> Array:
+def _levels_reached(leads: Array) -> Array:
     variables = leads.shape[1]
     levels = np.unique((leads.astype(np.int64) * variables + np.arange(variables))[leads > 0])
-    return packed_bits(leads[:, levels % variables] >= levels // variables)
+    return leads[:, levels % variables] >= levels // variables
+
+
+@inline
+def _has(bits: Array, k: int) -> bool:
+    return bool(bits[k >> 6] >> np.uint64(k & 63) & np.uint64(1))
 
 
 @jit
-def _update(masks: Array, states: Array, first: int, found: Array) -> tuple[int, int]:
+def _sift(mask: Array, holders: Array, active: Array, sets: Array) -> bool:
+    """Whether no active lead divides this one. If so, find its possible partners and its active multiples.
+
+    All but `mask` are sets of leads, so each step handles 64 of them. `holders` has those with each bit.
+    """
+    size, zero = len(active), np.uint64(0)
+    partners, multiples, once, twice = sets[0], sets[1], sets[2], sets[3]
+    for w in range(size):
+        partners[w] = multiples[w] = active[w]
+        once[w] = twice[w] = zero
+    for bit in range(len(holders)):
+        if _has(mask, bit):
+            for w in range(size):
+                multiples[w] &= holders[bit, w]
+        else:
+            for w in range(size):
+                twice[w] |= once[w] & holders[bit, w]
+                once[w] |= holders[bit, w]
+    for w in range(size):
+        if active[w] & ~once[w]:
+            return False
+        once[w] = active[w] & ~twice[w]
+    # A quotient of a single bit is minimal, and rules out the longer ones that have this bit.
+    for bit in range(len(holders)):
+        if not _has(mask, bit):
+            single = zero
+            for w in range(size):
+                single |= once[w] & holders[bit, w]
+            for w in range(size if single else 0):
+                partners[w] &= once[w] | ~holders[bit, w]
+    return True
+
+
+@jit
+def _update(
+    masks: Array, holders: Array, active: Array, states: Array, first: int, found: Array
+) -> tuple[int, int]:
     """Pair each lead g from `first` on with the active ones before it, until `found` may run out.
 
     One pair is kept for each minimal generator of (earlier leads) : g, with the earliest partner, and
     none if some partner for that generator is coprime to g. Return the next g and the number of pairs.
     """
     words, zero, one = masks.shape[1], np.uint64(0), np.uint64(1)
-    single = np.empty(words, np.uint64)
-    sizes = np.empty(len(masks), np.int8)
-    partners = np.empty(len(masks), np.int64)
+    sets = np.empty((4, len(active)), np.uint64)
+    candidates, partners = np.empty(len(masks), np.int64), np.empty(len(masks), np.int64)
     needless = np.empty(len(masks), np.bool_)
     count = 0
     for g in range(first, len(masks)):
         if count + g > len(found) or (g - first) * g * words > SLICE:
             return g, count
-        # A quotient of a single bit is minimal, and rules out most of the others at a glance.
-        for w in range(words):
-            single[w] = zero
-        states[g] = ACTIVE
-        for f in range(g):
-            if states[f] == ACTIVE:
-                size = 0
-                for w in range(words):
-                    excess = masks[f, w] & ~masks[g, w]
-                    size += int(excess != zero) + int(excess & excess - one != zero)
-                sizes[f] = min(size, 2)
-                if size == 0:
-                    states[g] = REDUNDANT
-                    break
-                if size == 1:
-                    for w in range(words):
-                        single[w] |= masks[f, w] & ~masks[g, w]
-        if states[g] == REDUNDANT:
+        if not _sift(masks[g], holders, active[: g // 64 + 1], sets):
+            states[g] = REDUNDANT
             continue
+        listed = 0
+        for w in range(g // 64 + 1):
+            rest = sets[0, w] | sets[1, w]
+            while rest:
+                f, lowest = 64 * w + np.int64(trailing_zeros(rest)), rest & ~(rest - one)
+                rest ^= lowest
+                candidates[listed] = f
+                listed += int(sets[0, w] & lowest != zero)
+                if sets[1, w] & lowest:
+                    states[f] = RETIRED
+                    active[w] ^= lowest
+        states[g] = ACTIVE
+        active[g >> 6] |= one << np.uint64(g & 63)
 
         kept = 0
-        for f in range(g):
-            if states[f] != ACTIVE:
-                continue
-            ruled_out = shared = missing = zero
+        for f in candidates[:listed]:
+            shared = zero
             for w in range(words):
-                ruled_out |= masks[f, w] & single[w]
                 shared |= masks[f, w] & masks[g, w]
-                missing |= masks[g, w] & ~masks[f, w]
-            if missing == zero:
-                states[f] = RETIRED
-            if ruled_out != zero and sizes[f] > 1:
-                continue
             k, minimal = 0, True
             while k < kept and minimal:
                 theirs = ours = zero
@@ -166,6 +198,15 @@ def _update(masks: Array, states: Array, first: int, found: Array) -> tuple[int,
                 found[count, 0], found[count, 1] = g, partners[k]
                 count += 1
     return len(masks), count
+
+
+@jit
+def _lcm_degrees(leads: Array, pairs: Array) -> Array:
+    degrees = np.zeros(len(pairs), np.int64)
+    for k in range(len(pairs)):
+        for v in range(leads.shape[1]):
+            degrees[k] += max(leads[pairs[k, 0], v], leads[pairs[k, 1], v])
+    return degrees
 
 
 @jit

@@ -38,7 +38,7 @@ class CpuBackend(Backend[CpuMatrix]):
         self.threads = thread_count()
         self._kernels = kernels or _best_kernels(field, forced_tier())
         scheme = self._kernels.scheme
-        self._layout = Layout(scheme)
+        self._layout = Layout(self._kernels)
         self.kernels = f"{scheme.tier.name} ({scheme.name})"
         self.leaf_rows = LEAF_BIT_ROWS if field.order == 2 else LEAF_ROWS
         self.panel_rows = scheme.lanes * self.threads
@@ -85,6 +85,12 @@ class CpuBackend(Backend[CpuMatrix]):
         field, data, pivots = self.field, matrix.data.copy(), np.empty(matrix.rows, np.int64)
         if field.order == 2:
             leaves.eliminate_bits(data.view(np.uint64), pivots)
+        elif field.degree == 1 and (kind := leaves.sum_type(max(matrix.rows, LEAF_ROWS), field.order)):
+            sums = data.view(field.dtype).astype(kind)
+            leaves.eliminate_sums(
+                sums, pivots, np.empty_like(sums[0]), np.empty(len(sums), kind), field.order
+            )
+            data = sums.astype(field.dtype).view(np.uint8)
         elif field.degree == 1:
             rows = data.view(field.dtype)
             leaves.eliminate_residues(rows, pivots, np.empty_like(rows[0]), field.order)

@@ -54,6 +54,10 @@ def times_generator(e: Emitter, field: Field, entries: Value) -> Value:
     return e.select(e.icmp_unsigned(">=", entries, constant(entries, field.order // 2)), reduced, doubled)
 
 
+def affine_bytes(e: Emitter, entries: Value, matrices: Value) -> Value:
+    return e.intrinsic("llvm.x86.vgf2p8affineqb.512", entries.type, entries, matrices, I8(0))
+
+
 class _FourRussians(_Binary):
     """A step has a table of all 16 sums of four strips, and each target adds one entry of it."""
 
@@ -62,7 +66,7 @@ class _FourRussians(_Binary):
     source_bytes = 16 * wide_bytes
     # The tables of this many steps take 24 KB, and stay in the first-level cache.
     steps = 12
-    table_rows = 96
+    tall_rows = 96
 
     def _write_table(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         e.write(ir.Constant(self.narrow_type, None), out)
@@ -149,7 +153,7 @@ class NibbleShuffles(_Multipliers):
         self.planes = -(-field.degree // 4)
         self.most_depth = 64 // self.planes
         if self.planes == 2:
-            self.table_rows = 256
+            self.tall_rows = 256
 
     def _table(self) -> Array:
         products = self._products()
@@ -195,6 +199,6 @@ class AffineBytes(_Multipliers):
     def step(self, e: Emitter, sums: Sequence[Value], word: Value, sources: Value) -> Sequence[Value]:
         matrix = e.bitcast(e.splat(self._lookup(e, I64, word), 8), self.sum_type)
         return [
-            e.xor(total, e.intrinsic("llvm.x86.vgf2p8affineqb.512", self.sum_type, entries, matrix, I8(0)))
+            e.xor(total, affine_bytes(e, entries, matrix))
             for total, entries in zip(sums, self._operands(e, sources, len(sums)), strict=True)
         ]

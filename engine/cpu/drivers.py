@@ -79,6 +79,13 @@ def store_panel(calls: Calls, panel: Array, outputs: Array, results: Array) -> N
 
 
 @jit
+def transpose_entries(calls: Calls, source: Array, target: Array) -> None:
+    """Both are rows of bytes, and neither is empty."""
+    shapes = source.shape[1], len(source), _address(target), target.shape[1], len(target)
+    _call(calls.transpose, (_address(source), *shapes))
+
+
+@jit
 def run_blocks(
     calls: Calls,
     blocks: Array,
@@ -129,6 +136,7 @@ def run_blocks(
                         narrow,
                         depth,
                         _address(scratch),
+                        sources,
                     ),
                 )
                 load += min(depth, calls.most_load)
@@ -176,8 +184,13 @@ def run_product(
                     b.shape[1],
                     depth,
                     _address(scratch),
+                    sources + depth * b.shape[1]
+                    if k + depth < len(b)
+                    else _address(b) + (strip + 1) * narrow,
                 ),
             )
             load += min(depth, calls.most_load)
         for i in range(len(c)):
+            for line in range(narrow, 2 * narrow, CACHE_LINE):
+                _prefetch(corner + i * c.shape[1] + line)
             _call(calls.narrow, (base + i * wide, corner + i * c.shape[1]))

@@ -15,10 +15,11 @@ from .tiling import Scheme, build_module
 
 
 class Calls(NamedTuple):
-    """What a compiled driver needs: the addresses of the three functions, and the scheme's sizes."""
+    """What a compiled driver needs: the addresses of the functions, and the scheme's sizes."""
 
     widen: int
     narrow: int
+    transpose: int
     update: int
     narrow_bytes: int
     wide_bytes: int
@@ -85,7 +86,7 @@ def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels
     """Compile for the scheme's own tier, or for another that has the instructions it uses."""
     tier = machine_tier or scheme.tier
     engine = machine_code(build_module(scheme), tier)
-    widen, narrow, update = map(engine.get_function_address, ("widen", "narrow", "update"))
+    addresses = map(engine.get_function_address, ("widen", "narrow", "transpose", "update"))
     most_load = 1 if scheme.reduces_tiles else scheme.most_depth
     sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
-    return Kernels(scheme, Calls(widen, narrow, update, *sizes), tier, engine)
+    return Kernels(scheme, Calls(*addresses, *sizes), tier, engine)

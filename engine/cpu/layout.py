@@ -4,6 +4,7 @@ Rows are contiguous and padded with zeros to a whole number of strips. An entry 
 or one bit over GF(2), least significant first.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +12,13 @@ import numpy as np
 from ..arrays import Array, round_up
 from ..jit import jit
 from ..limits import require_memory
+from .drivers import transpose_entries
+from .kernels import Kernels
 from .threads import in_bands
-from .tiling import CACHE_LINE, Scheme
+from .tiling import CACHE_LINE
+
+# A smaller matrix is in the cache anyway, and finding its address would cost more than it gains.
+ALIGNED_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -29,22 +35,34 @@ class CpuMatrix:
 def aligned_bytes(size: int) -> Array:
     """Bytes that start on a cache line, so that no vector straddles two."""
     require_memory(size, "a panel of rows")
-    raw = np.empty(size + CACHE_LINE, np.uint8)
+    return _aligned(np.empty(size + CACHE_LINE, np.uint8))
+
+
+def _aligned(raw: Array) -> Array:
+    """All but a cache line of these bytes."""
     start = -raw.ctypes.data % CACHE_LINE
-    return raw[start : start + size]
+    return raw[start : start - CACHE_LINE]
 
 
 class Layout:
-    def __init__(self, scheme: Scheme) -> None:
+    def __init__(self, kernels: Kernels) -> None:
+        scheme, self._calls = kernels.scheme, kernels.calls
         self._bits = scheme.entry_bits
         self._lanes = scheme.lanes
         self._dtype = scheme.field.dtype
 
     def zeros(self, rows: int, columns: int, spare_rows: int = 0) -> CpuMatrix:
         """A zero matrix, with `spare_rows` more that may be read behind its end."""
+        return self._allocate(np.zeros, rows, columns, spare_rows)
+
+    def _allocate(
+        self, make: Callable[..., Array], rows: int, columns: int, spare_rows: int = 0
+    ) -> CpuMatrix:
         width = round_up(max(columns, 1), self._lanes) * self._bits // 8
         require_memory(rows * width, f"a {rows:,} × {columns:,} matrix")
-        return CpuMatrix(np.zeros((rows + spare_rows, width), np.uint8)[:rows], columns)
+        raw = make((rows + spare_rows) * width + CACHE_LINE, np.uint8)
+        data = _aligned(raw) if len(raw) > ALIGNED_BYTES else raw
+        return CpuMatrix(data[: rows * width].reshape(rows, width), columns)
 
     def entries(self, matrix: CpuMatrix) -> Array:
         """A view of the entries of a matrix that is not packed into bits."""
@@ -78,7 +96,7 @@ class Layout:
         self, matrix: CpuMatrix, columns: Array, threads: int = 1, spare_columns: int = 0
     ) -> CpuMatrix:
         """Column −1 is zero, and so are the spare ones at the end."""
-        taken = self.zeros(matrix.rows, len(columns) + spare_columns)
+        taken = self._allocate(np.empty, matrix.rows, len(columns) + spare_columns)
         old, new = matrix.data.view(np.uint64), taken.data.view(np.uint64)
         in_bands(lambda band: _copy_columns(old[band], new[band], columns, self._bits), taken.data, threads)
         return taken
@@ -90,12 +108,15 @@ class Layout:
 
     def transpose_into(self, data: Array, matrix: CpuMatrix) -> None:
         """Fill rows of bytes with as many columns of `matrix`."""
-        _transpose(matrix.data.view(np.uint64), data.view(np.uint64), self._bits)
+        if self._bits == 1:
+            _transpose_bits(matrix.data.view(np.uint64), data.view(np.uint64))
+        elif len(data) and matrix.rows:
+            transpose_entries(self._calls, matrix.data, data)
 
 
 @jit
 def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> None:
-    """Gather columns into zeroed rows, a run of consecutive columns at a time."""
+    """Gather columns, a run of consecutive columns at a time."""
     starts = np.empty(len(columns) + 1, np.int64)
     runs = 0
     for j in range(len(columns)):
@@ -106,6 +127,8 @@ def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> No
     one, top = np.uint64(1), np.uint64(63)
     for i in range(len(source)):
         old, new = source[i], target[i]
+        for w in range(len(new)):
+            new[w] = 0
         for run in range(runs):
             at, to, stop = columns[starts[run]] * bits, starts[run] * bits, starts[run + 1] * bits
             while to < stop and at >= 0:
@@ -126,9 +149,9 @@ def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> No
 
 
 @jit
-def _transpose(source: Array, target: Array, bits: int) -> None:
+def _transpose_bits(source: Array, target: Array) -> None:
     """Transpose squares of one word's width, eight at a time, by swapping their corners recursively."""
-    side = 64 // bits
+    side = 64
     squares = np.empty((64, 8), np.uint64)
     width = (len(target) + side - 1) // side
     for first in range(0, width, 8):

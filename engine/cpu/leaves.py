@@ -80,6 +80,45 @@ def eliminate_residues(rows: Array, pivots: Array, spare: Array, p: int) -> None
 
 
 @inline
+def _residue(value: float, p: int, reciprocal: float) -> float:
+    """Exact below 2^50: the half keeps the quotient 1/2p from a whole number, and it errs by less."""
+    return np.float64(value) - p * np.floor((np.float64(value) + 0.5) * reciprocal)
+
+
+def sum_type(rows: int, p: int) -> type | None:
+    """The floats in which `eliminate_sums` is exact: an entry gains less than p² from each row."""
+    return np.float32 if rows * p * p < 2**24 else np.float64 if rows * p * p < 2**50 else None
+
+
+@jit_in_place
+def eliminate_sums(rows: Array, pivots: Array, source: Array, factors: Array, p: int) -> None:
+    """GF(p), in floats that are reduced only when they are read. `source` and `factors` are room for a row
+    and a column.
+    """
+    reciprocal, width = 1 / p, np.uint64(rows.shape[1])
+    for i in range(len(rows)):
+        for j in range(width):
+            rows[i, j] = _residue(rows[i, j], p, reciprocal)
+        pivots[i] = column = _first_nonzero(rows[i])
+        if column < 0:
+            continue
+        inverse = _inverse(int(np.int64(rows[i, column])), p)
+        for j in range(width):
+            source[j] = rows[i, j] = _residue(np.float64(rows[i, j]) * inverse, p, reciprocal)
+        for k in range(len(rows)):
+            factors[k] = _residue(-rows[k, column], p, reciprocal)
+        start = np.uint64(column - column % 32)  # rows are padded to that, so the loop has no scalar end
+        for k in range(len(rows)):
+            factor = factors[k]
+            if factor and k != i:
+                for j in range(start, width):
+                    rows[k, j] += factor * source[j]
+    for i in range(len(rows)):
+        for j in range(width):
+            rows[i, j] = _residue(rows[i, j], p, reciprocal)
+
+
+@inline
 def _binary_product(a: int, b: int, modulus: int, degree: int) -> int:
     product = 0
     for bit in range(degree):

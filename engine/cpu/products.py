@@ -5,24 +5,23 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, grown, round_up
+from ..arrays import Array, grown
 from ..backend import Backend, Pool, Reducer
 from ..limits import available_memory
 from ..plan import COUNT, DEPTH, Plan
 from ..selftest import sample_factors
+from .bit_blocks import BlockProduct
 from .drivers import load_panel, run_blocks, run_product, store_panel
 from .kernels import Kernels
 from .layout import CpuMatrix, Layout, aligned_bytes
 from .tables import TableProduct
+from .tall import TallProduct
+from .tasks import SLICE_WORK, THREADED_WORK, cut_product
 from .threads import run_tasks
-from .tiling import POOL_SLACK
+from .tiling import POOL_SLACK, TILE_ROWS
 
-# Rows of a dense product that share a panel: 120 KB of accumulators, inside any second-level cache.
-PRODUCT_ROWS = 480
-# Below this many multiply-adds of whole strips (about 0.1 ms), waking a thread costs more than it gives.
-THREADED_WORK = 100_000
-# And this many take a tenth of a second or less, after which Python gets its turn.
-SLICE_WORK = 20_000_000
+# Rows of a dense product that share a panel: at most 144 KB of sums, inside any second-level cache.
+PRODUCT_ROWS = 576
 
 
 def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
@@ -32,58 +31,53 @@ def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix,
         return
     if work < THREADED_WORK:
         threads = 1
-    if c.rows >= scheme.table_rows and (tables := checked_tables(kernels)):
-        tables.add(c.data, a.data, b.data, -(-c.columns * scheme.entry_bits // 8), threads)
+    if c.rows >= scheme.tall_rows and (tall := tall_product(kernels)):
+        tall.add(c.data, a.data, b.data, -(-c.columns * scheme.entry_bits // 8), threads)
     else:
         _subtract_tiles(kernels, threads, c, a, b)
 
 
 @cache
-def checked_tables(kernels: Kernels) -> TableProduct | None:
+def tall_product(kernels: Kernels) -> TallProduct | None:
     """Compiled on first use. It must undo a product of the tiles, which have passed their own self-test."""
-    field, layout = kernels.scheme.field, Layout(kernels.scheme)
+    field, layout = kernels.scheme.field, Layout(kernels)
     a, b = map(layout.from_array, sample_factors(field))
-    c, tables = layout.zeros(a.rows, b.columns), TableProduct(field, kernels.machine_tier)
+    kind = BlockProduct if field.order == 2 and "gfni" in kernels.machine_tier.features else TableProduct
+    c, tall = layout.zeros(a.rows, b.columns), kind(field, kernels.machine_tier)
     _subtract_tiles(kernels, 1, c, a, b)
-    tables.add(c.data, a.data, b.data, c.data.shape[1], 1)
-    return None if c.data.any() else tables
+    tall.add(c.data, a.data, b.data, c.data.shape[1], 1)
+    return None if c.data.any() else tall
 
 
 def _subtract_tiles(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
-    scheme, layout = kernels.scheme, Layout(kernels.scheme)
+    scheme, layout = kernels.scheme, Layout(kernels)
     strips = -(-c.columns // scheme.lanes)
-    bands = -(-c.rows // PRODUCT_ROWS)
-    if bands > 1 or strips < threads:
-        bands = round_up(bands, threads)
-    height = round_up(-(-c.rows // bands), scheme.chunk)
-    width = -(-strips // -(-threads // bands))
+    height, corners = cut_product(c.rows, strips, a.columns, threads, PRODUCT_ROWS, TILE_ROWS)
     slots = np.arange(height, dtype=np.int32)
+    held: dict[int, tuple[int, Array, Array, Array, Array]] = {}
 
-    def run(worker: int, corner: tuple[int, int]) -> Iterator[None]:
-        top, left = corner
+    def prepare(top: int) -> tuple[int, Array, Array, Array, Array]:
         band = CpuMatrix(a.data[top : top + height], a.columns)
         transposed = layout.transpose(band, spare_rows=-(-POOL_SLACK // scheme.narrow_bytes)).data
         offsets = np.arange(a.columns) * (transposed.shape[1] * 8 // scheme.entry_bits)
-        panel, scratch = aligned_bytes(height * scheme.wide_bytes), aligned_bytes(scheme.scratch_bytes)
-        rows, stop = c.data[top : top + height], min(left + width, strips)
-        step = SLICE_WORK // (height * a.columns) + 1
-        for first in range(left, stop, step):
-            run_product(
-                kernels.calls,
-                rows,
-                transposed,
-                offsets,
-                b.data,
-                (first, min(first + step, stop)),
-                slots,
-                panel,
-                scratch,
-            )
-            yield
+        room = aligned_bytes(height * scheme.wide_bytes + scheme.scratch_bytes)
+        return (
+            top,
+            transposed,
+            offsets,
+            room[: height * scheme.wide_bytes],
+            room[height * scheme.wide_bytes :],
+        )
 
-    run_tasks(
-        run, [(top, left) for top in range(0, c.rows, height) for left in range(0, strips, width)], threads
-    )
+    def run(worker: int, corner: tuple[int, int, int]) -> None:
+        top, left, right = corner
+        if worker not in held or held[worker][0] != top:
+            held[worker] = prepare(top)
+        _, transposed, offsets, panel, scratch = held[worker]
+        rows = c.data[top : top + height]
+        run_product(kernels.calls, rows, transposed, offsets, b.data, (left, right), slots, panel, scratch)
+
+    run_tasks(run, corners, threads)
 
 
 class CpuPool(Pool[CpuMatrix]):
@@ -117,7 +111,7 @@ class CpuReducer(Reducer[CpuMatrix]):
     def __init__(self, pool: CpuPool, plan: Plan) -> None:
         self._pool = pool
         self._plan = plan
-        self._layout = Layout(pool.kernels.scheme)
+        self._layout = Layout(pool.kernels)
         # Reaching a target costs about as much as four more rows of depth.
         work = np.cumsum((plan.blocks[:, DEPTH] + 4) * (plan.blocks[:, COUNT] + 4))
         self._slices = np.split(plan.blocks, np.flatnonzero(np.diff(work // SLICE_WORK)) + 1)

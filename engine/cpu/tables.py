@@ -7,8 +7,6 @@ among 11 tables, which hold all their sums. So a row of the result takes 11 look
 The tables cost about as much as 100 rows, so the shallow and short blocks of a plan do not use them.
 """
 
-import ctypes
-from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
@@ -17,55 +15,30 @@ from llvmlite import ir
 from ..arrays import Array
 from ..field import Field
 from .binary_schemes import times_generator
-from .emitter import I8, I64, POINTER, Emitter, Value, vector
-from .kernels import machine_code
-from .layout import aligned_bytes
-from .threads import run_tasks
-from .tiers import Tier
+from .emitter import I8, I64, Emitter, Value, vector
+from .tall import STRIP, TallProduct
 
-STRIP = 64
 # These take 40 KB. On a Zen 3 smaller tables were slower, and tables of 8 bits won only from 4,000 rows on.
 TABLE_BITS = (6,) * 9 + (5,) * 2
 TABLE_STARTS = tuple(accumulate((STRIP << bits for bits in TABLE_BITS), initial=0))
-# Rows that share tables: 256 KB of sums, inside any second-level cache.
-BAND_ROWS = 4096
-# Rows times words times strips in one task: about a millisecond.
-TASK_WORK = 200_000
 
 
-class TableProduct:
-    def __init__(self, field: Field, tier: Tier) -> None:
-        self._entry_bits = field.entry_bits
-        self._owner = machine_code(_build(field), tier)
-        signature = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 10)  # ctypes lets go of the interpreter's lock
-        self._run = signature(self._owner.get_function_address("add_product"))
+class TableProduct(TallProduct):
+    # Rows that share tables: 256 KB of sums, inside any second-level cache.
+    band_rows = 4096
 
-    def add(self, c: Array, a: Array, b: Array, width: int, threads: int) -> None:
-        """c += a · b on the first `width` bytes. All three are rows of bytes, padded with zeros to strips."""
-        words, strips = -(-len(b) * self._entry_bits // 64), -(-width // STRIP)
-        height = -(-len(c) // -(-len(c) // BAND_ROWS))
-        step = min(TASK_WORK // (height * words) + 1, -(-strips // threads))
-        scratch: dict[int, Array] = {}
-        for top in range(0, len(c), height):
-            rows = c[top : top + height]
-            indices = np.ascontiguousarray(a[top : top + height].view(np.uint64)[:, :words].T)
+    def scratch_bytes(self, rows: int) -> int:
+        return TABLE_STARTS[-1] + (64 + rows) * STRIP
 
-            def run(worker: int, first: int, rows: Array = rows, indices: Array = indices) -> Iterator[None]:
-                if worker not in scratch:
-                    scratch[worker] = aligned_bytes(TABLE_STARTS[-1] + (64 + height) * STRIP)
-                target = rows.ctypes.data + first * STRIP, rows.strides[0], len(rows)
-                source = b.ctypes.data + first * STRIP, b.strides[0], len(b)
-                size = min(step, strips - first) * STRIP
-                self._run(*target, *source, indices.ctypes.data, size, scratch[worker].ctypes.data)
-                yield
+    def left_factor(self, band: Array, words: int) -> Array:
+        return band.view(np.uint64)[:, :words].T.copy()
 
-            run_tasks(run, range(0, strips, step), threads)
+    def build(self, e: Emitter) -> None:
+        _build(e, self.field)
 
 
-def _build(field: Field) -> ir.Module:
-    module = ir.Module()
-    e = Emitter(module, "add_product", [POINTER, I64, I64, POINTER, I64, I64, POINTER, I64, POINTER])
-    c, c_stride, rows, b, b_stride, depth, indices, size, tables = e.arguments
+def _build(e: Emitter, field: Field) -> None:
+    c, c_stride, rows, b, b_stride, depth, indices, word_stride, size, tables = e.arguments
     generators = e.at(tables, TABLE_STARTS[-1])
     panel = e.at(generators, 64 * STRIP)
     strip, bits = vector(I64, STRIP // 8), field.entry_bits
@@ -116,7 +89,7 @@ def _build(field: Field) -> ir.Module:
                     fill_table(table, e.index(sum(TABLE_BITS[:at]), (t, count)), count)
 
                 e.loop(I64(TABLE_BITS.count(count)), 1, fill)
-            words = e.at(indices, (e.mul(e.udiv(first, I64(per_word)), rows), 8))
+            words = e.at(indices, e.mul(e.udiv(first, I64(per_word)), word_stride))
             e.loop(rows, 1, lambda i: add_row(e.read(I64, words, (i, 8)), i))
 
         e.loop(rows, 1, lambda i: e.write(e.read(strip, c, e.mul(i, c_stride), column), panel, (i, STRIP)))
@@ -124,5 +97,3 @@ def _build(field: Field) -> ir.Module:
         e.loop(rows, 1, lambda i: e.write(e.read(strip, panel, (i, STRIP)), c, e.mul(i, c_stride), column))
 
     e.loop(size, STRIP, one_strip)
-    e.ret(I64(0))
-    return module

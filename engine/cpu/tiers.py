@@ -26,7 +26,7 @@ _AVX512 = (*_AVX2, "avx512f", "avx512bw", "avx512dq", "avx512vl")
 
 # Fastest first.
 TIERS = (
-    Tier("avx512-gfni", (*_AVX512, "avx512vnni", "gfni"), 64, 4),
+    Tier("avx512-gfni", (*_AVX512, "avx512vnni", "avx512vbmi", "gfni"), 64, 4),
     Tier("avx512-vnni", (*_AVX512, "avx512vnni"), 64, 4),
     Tier("avx512", _AVX512, 64, 4),
     Tier("avx2", _AVX2, 32, 2),

@@ -1,11 +1,12 @@
 """The one tiling from which every product kernel is generated.
 
 A kernel works on a *strip*: `lanes` entries side by side. In a matrix a strip is *narrow*, as field
-elements. In a panel it is *wide*, as `wide_bytes` of accumulators. Three functions are generated:
+elements. In a panel it is *wide*, as `wide_bytes` of accumulators. These functions are generated:
 
     widen(wide, narrow)
     narrow(wide, narrow) → whether any entry is non-zero
-    update(panel, targets, count, pool, offsets, sources, stride, depth, scratch)
+    transpose(source, stride, rows, target, stride, rows), for entries of whole bytes
+    update(panel, targets, count, pool, offsets, sources, stride, depth, scratch, next_sources)
 
 `update` does, for i < count and with both count and depth positive,
 
@@ -14,6 +15,7 @@ elements. In a panel it is *wide*, as `wide_bytes` of accumulators. Three functi
 where `sources` holds narrow strips, `stride` bytes apart. It may read, and ignores, up to `POOL_SLACK`
 bytes past the coefficients that it needs. The sources are packed once. Then, for each chunk of targets,
 the coefficients are packed, and each tile of six targets is summed in registers and added to the panel.
+What comes next is prefetched a little at a time among the tiles, since a burst of prefetches stalls.
 
 A `Scheme` fills in the arithmetic for one kind of field on one instruction set.
 """
@@ -56,8 +58,8 @@ class Scheme(ABC):
     """The load that a panel can take between two reductions of its accumulators."""
     reduces_tiles = False
     """Whether the load of an update is 1, and not its depth, since its sums are reduced as they are added."""
-    table_rows = UNLIMITED
-    """From this many rows on, a dense product is faster by the large tables of `tables.py`."""
+    tall_rows = UNLIMITED
+    """From this many rows on, a dense product is faster by a kernel of `tall.py`."""
     sum_type: Type
     """One register of a tile."""
 
@@ -73,7 +75,7 @@ class Scheme(ABC):
 
     @property
     def scratch_bytes(self) -> int:
-        return self.most_steps * (self.source_bytes + STEP_BYTES) + self.wide_bytes
+        return self.most_steps * (self.source_bytes + STEP_BYTES + 8 * self.group) + self.wide_bytes
 
     @property
     def most_steps(self) -> int:
@@ -117,6 +119,7 @@ class Scheme(ABC):
 def build_module(scheme: Scheme) -> ir.Module:
     module = ir.Module()
     _build_conversions(module, scheme)
+    _build_transposition(module, max(scheme.entry_bits // 8, 1))
     _Update(module, scheme).build()
     return module
 
@@ -137,6 +140,39 @@ def _build_conversions(module: ir.Module, scheme: Scheme) -> None:
     e.ret(e.zext(_any(e, narrow, scheme.narrow_bytes), I64))
 
 
+def _build_transposition(module: ir.Module, size: int) -> None:
+    """By squares 16 bytes wide, whose upper rows are zipped with the lower ones log(side) times."""
+    e = Emitter(module, "transpose", [POINTER, I64, I64, POINTER, I64, I64])
+    source, source_stride, source_rows, target, target_stride, target_rows = e.arguments
+    side = 16 // size
+    kind = vector(ir.IntType(8 * size), side)
+    halves = [[k // 2 + k % 2 * side + half for k in range(side)] for half in (0, side // 2)]
+
+    def square(top: Value, left: Value) -> None:
+        rows = []
+        for row in (e.index(top, k) for k in range(side)):
+            at = e.mul(e.minimum(row, e.index(source_rows, -1)), source_stride)
+            entries = e.read(kind, source, at, (left, size))
+            rows.append(
+                e.and_(entries, e.splat(e.sext(e.icmp_signed("<", row, source_rows), kind.element), side))
+            )
+        for _ in range(side.bit_length() - 1):
+            rows = [
+                e.shuffle(rows[k], rows[k + side // 2], half) for k in range(side // 2) for half in halves
+            ]
+        for k in reversed(range(side)):  # rows past the last are written over it, before it
+            at = e.mul(e.minimum(e.index(left, k), e.index(target_rows, -1)), target_stride)
+            e.write(rows[k], target, at, (top, size))
+
+    def lines(first: Value) -> None:
+        """A cache line of each source row is used up before the next is touched."""
+        width = e.minimum(e.sub(target_rows, first), I64(CACHE_LINE // size))
+        e.loop(source_rows, side, lambda top: e.loop(width, side, lambda k: square(top, e.add(first, k))))
+
+    e.loop(target_rows, CACHE_LINE // size, lines)
+    e.ret(I64(0))
+
+
 def _any(e: Emitter, pointer: Value, size: int) -> Value:
     merged = e.intrinsic(
         f"llvm.vector.reduce.or.v{size // 8}i64", I64, e.read(vector(I64, size // 8), pointer)
@@ -148,12 +184,14 @@ class _Update:
     def __init__(self, module: ir.Module, scheme: Scheme) -> None:
         self.scheme = scheme
         self.e = e = Emitter(
-            module, "update", [POINTER, POINTER, I64, POINTER, POINTER, POINTER, I64, I64, POINTER]
+            module, "update", [POINTER, POINTER, I64, POINTER, POINTER, POINTER, I64, I64, POINTER, POINTER]
         )
         self.panel, self.targets, self.count, self.pool, self.offsets = e.arguments[:5]
-        self.sources, self.stride, self.depth, self.packed_sources = e.arguments[5:]
+        self.sources, self.stride, self.depth, self.packed_sources, self.next_sources = e.arguments[5:]
         self.packed_words = e.at(self.packed_sources, scheme.most_steps * scheme.source_bytes)
-        self.spare = e.at(self.packed_words, scheme.most_steps * STEP_BYTES)
+        # For each step, the offsets of its rows.
+        self.step_offsets = e.at(self.packed_words, scheme.most_steps * STEP_BYTES)
+        self.spare = e.at(self.step_offsets, scheme.most_steps * 8 * scheme.group)
         e.write(ir.Constant(vector(I8, scheme.wide_bytes), None), self.spare)
         self.groups = e.udiv(e.index(self.depth, scheme.group - 1), I64(scheme.group))
         self.width = min(scheme.tier.tile_vectors, scheme.wide_bytes // scheme.tier.vector_bytes)
@@ -171,12 +209,14 @@ class _Update:
             (e.minimum(row, e.index(self.depth, -1)), e.icmp_signed("<", row, self.depth)) for row in rows
         ]
 
+    def _offsets_of(self, group: Value) -> Value:
+        return self.e.at(self.step_offsets, (group, 8 * self.scheme.group * self.scheme.planes))
+
     def _pack_sources(self, group: Value) -> None:
         e, scheme = self.e, self.scheme
         zero = ir.Constant(scheme.narrow_type, None)
-        for row, _ in self._rows(group):  # in a dense product, the next call's rows
-            for line in range(0, scheme.narrow_bytes + CACHE_LINE - 16, CACHE_LINE):
-                e.prefetch(e.at(self.sources, e.mul(e.add(row, self.depth), self.stride), line), level=2)
+        for k, (row, _) in enumerate(self._rows(group) * scheme.planes):
+            e.write(e.read(I64, self.offsets, (row, 8)), self._offsets_of(group), 8 * k)
         strips = [
             e.select(exists, e.read(scheme.narrow_type, self.sources, e.mul(row, self.stride)), zero)
             for row, exists in self._rows(group)
@@ -189,10 +229,9 @@ class _Update:
         e, scheme = self.e, self.scheme
 
         def pack(group: Value) -> None:
-            positions = [e.add(e.read(I64, self.offsets, (row, 8)), first) for row, _ in self._rows(group)]
+            offsets = self._offsets_of(group)
+            positions = [e.add(e.read(I64, offsets, 8 * k), first) for k in range(scheme.group)]
             rows = [scheme.coefficients(e, self.pool, position) for position in positions]
-            for position in positions:
-                e.prefetch(e.at(self.pool, e.lshr(e.mul(position, I64(scheme.entry_bits)), I64(3)), 128))
             for plane, words in enumerate(scheme.pack_coefficients(e, rows)):
                 used = e.shuffle(words, words, range(scheme.chunk))
                 e.write(used, self.packed_words, (group, scheme.planes * STEP_BYTES), plane * STEP_BYTES)
@@ -202,8 +241,12 @@ class _Update:
                 [self._target(e.index(first, row, r)) for r in range(top, top + TILE_ROWS)]
                 for top in (0, TILE_ROWS)
             )
+            for r in range(TILE_ROWS):
+                source = e.mul(e.minimum(e.index(first, row, r), e.index(self.depth, -1)), self.stride)
+                for line in range(0, scheme.narrow_bytes, CACHE_LINE):
+                    e.prefetch(e.at(self.next_sources, source, line), level=2)
             step = self.width * scheme.tier.vector_bytes
-            e.loop(I64(scheme.wide_bytes), step, lambda column: self._tile(row, column, here, ahead))
+            e.loop(I64(scheme.wide_bytes), step, lambda column: self._tile(first, row, column, here, ahead))
 
         e.loop(self.groups, 1, pack)
         e.loop(e.minimum(e.sub(self.count, first), I64(scheme.chunk)), TILE_ROWS, tiles)
@@ -215,7 +258,9 @@ class _Update:
         strip = e.at(self.panel, (e.zext(slot, I64), self.scheme.wide_bytes))
         return e.select(e.icmp_signed("<", position, self.count), strip, self.spare)
 
-    def _tile(self, row: Value, column: Value, targets: Sequence[Value], ahead: Sequence[Value]) -> None:
+    def _tile(
+        self, first: Value, row: Value, column: Value, targets: Sequence[Value], ahead: Sequence[Value]
+    ) -> None:
         e, scheme, width = self.e, self.scheme, self.width
         vector_bytes = scheme.tier.vector_bytes
         for target in ahead:
@@ -224,7 +269,15 @@ class _Update:
         words = e.at(self.packed_words, (row, scheme.word_bytes))
         sources = e.at(self.packed_sources, column)
 
+        # The tiles of a chunk take turns at the rows of a group, and look further ahead with each turn.
+        number, size = e.udiv(row, I64(TILE_ROWS)), scheme.entry_bits // 8
+        offsets = e.at(self.step_offsets, (e.urem(number, I64(scheme.group)), 8))
+        turn = e.udiv(number, I64(scheme.group))
+        coming = e.at(self.pool, (e.index(first, scheme.chunk), size), (turn, CACHE_LINE), CACHE_LINE)
+
         def step(s: Value, *sums: Value) -> list[Value]:
+            if size:  # of bits, a line lasts for many chunks
+                e.prefetch(e.at(coming, (e.read(I64, offsets, (s, 8 * scheme.group)), size)), level=2)
             results: list[Value] = []
             step_sources = e.at(sources, (s, scheme.source_bytes))
             for r in range(TILE_ROWS):
