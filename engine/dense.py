@@ -61,7 +61,7 @@ class GrowingSpan:
         """Whether each row is independent of all the rows before it."""
         backend = self._layers.backend
         rest = self._layers.remainder(backend.upload(rows))
-        gain = self._layers.add(rest)
+        gain = self._layers.add(rest).rank
         new = np.full(len(rows), gain == len(rows))
         if 0 < gain < len(rows):
             new[self._dense.pivots(backend.download(rest).T)] = True

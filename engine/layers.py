@@ -35,15 +35,15 @@ class Layers(Generic[M]):
             rows = remainder(self.backend, rows, form)
         return rows
 
-    def add(self, remainders: M) -> int:
-        """Add rows that `remainder` gave, and return the rank that they bring."""
+    def add(self, remainders: M) -> Echelon[M]:
+        """Add rows that `remainder` gave, and return their own reduced form."""
         form = echelon(self.backend, remainders)
         most = JOINED_BIT_RANK if self.backend.field.order == 2 else JOINED_RANK
         if form.rank and self.forms and self.forms[-1].rank + form.rank <= most:
             self.forms[-1] = join(self.backend, self.forms[-1], form)
         elif form.rank:
             self.forms.append(form)
-        return form.rank
+        return form
 
     def finish(self) -> Echelon[M]:
         """The reduced form of it all, by back-substitution. The layers are used up, to free their memory."""

@@ -10,13 +10,14 @@ generic systems they are independent until the rank is full. So they are reduced
 most of them add to the rank. That only leaves the combinations fewer dimensions in which to miss.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Generic
 
 from .arrays import round_up
 from .backend import Backend, M, Pool
-from .draws import Draw, derived_seed, row_source
+from .draws import Draw, Rounds, derived_seed, row_source
 from .echelon import Echelon
 from .layers import Layers
 from .plan import Plan
@@ -105,32 +106,39 @@ def reduced_span(
     if left > batch:
         surplus = sampler.next_surplus(backend.field.order)
         singly, tried = enough is not None and most > 2 * batch, False
-        fresh = max(left - done, 0)
+        fresh, rounds = max(left - done, 0), Rounds(rows, layers)
         while (rank := layers.rank) < most and surplus > 0 and left:
             report(Partial(tuple(layers.forms), done))
-            count = round_up(
-                min(max(rank // ROUND_SHARE, 1), most - rank, MOST_WEIGHTS // plan.sources + 1), batch
-            )
-            if singly := singly and fresh > 0:
-                count, tried = min(count, fresh), True
-                fresh -= count
-                left = fresh if resume is None else left
-            draw = Draw(count, fresh) if singly else Draw(count, seed=sampler.next_seed())
-            gain = layers.add(rows.remainders(draw, layers))
-            done += count
-            surplus -= 0 if singly else count - gain
-            singly = gain >= PRODUCTIVE * count and (singly or not tried)
+            while rounds.has_room and (hoped := rank + rounds.rows) < most:
+                count = min(max(hoped // ROUND_SHARE, 1), most - hoped, MOST_WEIGHTS // plan.sources + 1)
+                count = round_up(count, batch)
+                if singly and fresh > 0:
+                    count = min(count, fresh)
+                    fresh -= count
+                    rounds.start(Draw(count, fresh))
+                else:
+                    rounds.start(Draw(count, seed=sampler.next_seed()))
+                    if not done:  # its gain says whether to go on singly
+                        break
+            draw, gain = rounds.finish()
+            done += draw.count
+            if draw.seed is None:
+                left, tried = draw.first if resume is None else left, True
+            else:
+                surplus -= draw.count - gain
+            singly = gain >= PRODUCTIVE * draw.count and (draw.seed is None or not tried)
         if (proved := rank >= most or left == 0) or not sampler.certify:
             return Span(layers.finish(), proved)
-    for draw in Draw(left).split(batch):
-        report(Partial(tuple(layers.forms), done + draw.first))
-        layers.add(rows.remainders(draw, layers))
-        if layers.rank >= most:
-            break
+    draws, rounds = deque(Draw(left).split(batch)), Rounds(rows, layers)
+    while layers.rank < most and (draws or rounds.rows):
+        report(Partial(tuple(layers.forms), done))
+        while draws and rounds.has_room:
+            rounds.start(draws.popleft())
+        done += rounds.finish()[0].count
     return Span(layers.finish(), True)
 
 
 def reduced_sources(backend: Backend[M], pool: Pool[M], plan: Plan) -> Iterator[M]:
     """Each source row reduced by itself, in order, a batch at a time."""
     rows, nothing = row_source(backend, pool, plan), Layers(backend, len(plan.outputs))
-    return (rows.remainders(draw, nothing) for draw in Draw(plan.sources).split(rows.batch))
+    return (rows.start(draw, nothing)() for draw in Draw(plan.sources).split(rows.batch))

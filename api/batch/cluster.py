@@ -84,8 +84,14 @@ def connect(target: Any, backend: str) -> Iterator[Cluster]:
 
 
 def _local_cluster(workers: int) -> Any:
-    # Dask's profiler would interrupt each worker a hundred times a second.
-    with dask.config.set({"distributed.worker.profile.enabled": False}):
+    settings = {
+        # These two would interrupt each worker 150 times a second.
+        "distributed.worker.profile.enabled": False,
+        "distributed.admin.tick.interval": "1s",
+        # With this set, every temporary matrix would come from the system as fresh pages.
+        "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    }
+    with dask.config.set(settings):
         return distributed.LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -7,6 +7,7 @@ scheduler can give it again to a worker that replaces a dead one.
 
 import uuid
 import warnings
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import distributed
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 LEAST_PRODUCTS = 5_000_000
 # A task gets whole strips of the CPU kernels, and at least this many of them.
 STRIP_ROWS, BIT_STRIP_ROWS = 64, 1024
-LEAST_STRIPS = 4
+LEAST_STRIPS = 2
 
 
 class ClusterPool(SharedPool[Any]):
@@ -67,6 +68,8 @@ class ClusterPool(SharedPool[Any]):
 
 
 class _ClusterRows(RowSource[Any]):
+    most_draws = 2
+
     def __init__(self, pool: ClusterPool, plan: Plan) -> None:
         self._pool, self._plan, self._slots = pool, pool.send(plan), pool.cluster.slots
         backend = pool.backend
@@ -75,7 +78,7 @@ class _ClusterRows(RowSource[Any]):
         self.batch = self._slots * (backend.panel_rows if backend.name == "gpu" else on_cpu)
         self._layers: list[tuple[Echelon[Any], Any]] = []
 
-    def remainders(self, draw: Draw, layers: Layers[Any]) -> Any:
+    def start(self, draw: Draw, layers: Layers[Any]) -> Callable[[], Any]:
         pool, backend, cluster = self._pool, self._pool.backend, self._pool.cluster
         self._layers = [(form, self._future_of(form)) for form in layers.forms]
         parcels = [self._plan, *pool.sent, *(future for _, future in self._layers)]
@@ -85,7 +88,7 @@ class _ClusterRows(RowSource[Any]):
             )
             for part in draw.split(round_up(-(-draw.count // self._slots), self._strip))
         ]
-        return backend.stack([_result(future).on(backend) for future in futures])
+        return lambda: backend.stack([_result(future).on(backend) for future in futures])
 
     def _future_of(self, form: Echelon[Any]) -> Any:
         sent = next((future for known, future in self._layers if known is form), None)

@@ -18,7 +18,7 @@ from .instances import Batch, Item, Job, blank_row, measure_batch
 from .results import Row, appending
 
 # A task costs Dask a few milliseconds, so small instances go in batches of about this many seconds.
-BATCH_SECONDS = 0.5
+BATCH_SECONDS = 1.0
 MOST_BATCH = 256
 
 

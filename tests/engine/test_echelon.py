@@ -48,8 +48,8 @@ def test_layers(monkeypatch, field, joined):
         stairs = layers.Layers(backend, array.shape[1])
         for top in range(0, 50, 5):
             before = stairs.rank
-            gain = stairs.add(stairs.remainder(backend.upload(array[top : top + 5].astype(field.dtype))))
-            assert before + gain == stairs.rank == len(naive.rref(field, array[: top + 5])[1])
+            new = stairs.add(stairs.remainder(backend.upload(array[top : top + 5].astype(field.dtype))))
+            assert before + new.rank == stairs.rank == len(naive.rref(field, array[: top + 5])[1])
         assert_reduced_form(backend, stairs.finish(), array)
 
 
