@@ -60,7 +60,8 @@ def races(folder: Path, vox: Path | None) -> Iterator[Race]:
         yield _degree(folder, q, 18, 36, target)
     yield _degree(folder, 256, 18, 36, None, peer=False)
     yield _degree(folder, 2, 20, 20, 60)
-    yield _degree(folder, 31, 20, 40, None, peer=False)
+    for n in 20, 22:
+        yield _degree(folder, 31, n, 2 * n, None, peer=False)
     if vox:
         yield _basis("VOX6", solvdeg.read_system(vox), "-g 2 -t 2", 20)
     for family, n, target in ("katsura", 12, 3), ("cyclic", 8, 1), ("eco", 12, 1):
@@ -94,7 +95,10 @@ def timed(job: Callable[[], Any], repeats: int, **environment: str) -> float:
 
 
 def kernel_peak(q: int) -> float:
-    """Multiply-adds a second of all threads, on one block that stays in the cache. Packing is included."""
+    """Multiply-adds a second of all threads, with packing, on operands that stay in the cache.
+
+    It is the best of eight runs, of a block of a plan or of a dense product, whichever is faster.
+    """
     backend = CpuBackend(solvdeg.as_field(q))
     pool, count, repeats = backend.new_pool(), 1920, 60
     depth = pool.kernels.scheme.most_depth
@@ -106,7 +110,28 @@ def kernel_peak(q: int) -> float:
         count, depth, np.tile([0, depth, 0, count, 0], (repeats, 1)), slots[count:], offsets, slots, slots[:1]
     )
     reducer, weights = pool.load(plan), backend.random(depth, 4 * backend.panel_rows, 2)
-    return plan.products * weights.columns / min(timed(partial(reducer.reduce, weights), 1) for _ in range(8))
+    m, k, n = 2048, 8192 // backend.field.entry_bits, 4 * backend.panel_rows
+    factors = backend.random(m, n, 3), backend.random(m, k, 4), backend.random(k, n, 5)
+    jobs = (
+        (plan.products * weights.columns, partial(reducer.reduce, weights)),
+        (m * k * n, partial(backend.subtract_product, *factors)),
+    )
+    return max(work / timed(job, 1) for work, job in jobs for _ in range(8))
+
+
+def threads() -> Iterator[dict[str, Any]]:
+    """All threads over one. The kernel alone shows what the machine gives."""
+    system, seconds, peaks = solvdeg.random_mq(24, 48, 31).system, [], []
+    solvdeg.solving_degree(solvdeg.random_mq(14, 28, 31).system)
+    for environment in ({"SOLVDEG_THREADS": "1"}, {}) * 2:
+        with patch.dict(os.environ, environment):
+            peaks.append(kernel_peak(31))
+            result, work = counted(partial(solvdeg.solving_degree, system))
+            seconds.append(result.seconds)
+    one, many, peak = min(seconds[::2]), min(seconds[1::2]), max(peaks[1::2])
+    yield {"job": "threads, GF(31) kernel", "ratio": peak / max(peaks[::2])}
+    row = {"job": "threads, GF(31), n = 24, m = 48", "one_thread": one, "seconds": many, "ratio": one / many}
+    yield row | {"share_of_peak": work / many / peak}
 
 
 def counted(job: Callable[[], Any]) -> tuple[Any, int]:
@@ -131,10 +156,10 @@ def counted(job: Callable[[], Any]) -> tuple[Any, int]:
 
 def run(race: Race, with_peer: bool) -> dict[str, Any]:
     answer, work = counted(race.ours)
-    seconds, peak = timed(race.ours, 3), kernel_peak(race.q)
-    row = {"job": race.name, "seconds": seconds, "one_thread": timed(race.ours, 1, SOLVDEG_THREADS="1")}
+    seconds, peak = timed(race.ours, 5), kernel_peak(race.q)
+    row = {"job": race.name, "seconds": seconds, "one_thread": timed(race.ours, 3, SOLVDEG_THREADS="1")}
     if any(tier.name == "avx2" for tier in supported_tiers()):
-        row["avx2"] = timed(race.ours, 1, SOLVDEG_CPU_TIER="avx2")
+        row["avx2"] = timed(race.ours, 3, SOLVDEG_CPU_TIER="avx2")
     row |= {"multiply_adds": work, "peak": peak, "share_of_peak": work / seconds / peak}
     if race.theirs and with_peer:
         expected, theirs = race.theirs()

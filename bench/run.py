@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import platform
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,16 +10,20 @@ from typing import Any
 import races
 import sizes
 import workers
+from llvmlite.binding import get_host_cpu_name
 
 import solvdeg
+from solvdeg.engine.cpu.threads import thread_count
 
-GROUPS = ("races", "scale", "memory", "reading", "start-up", "cluster")
+GROUPS = ("races", "threads", "scale", "memory", "reading", "start-up", "cluster")
 
 
 def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     if group == "races":
         chosen = (race for race in races.races(folder, arguments.vox) if arguments.match in race.name)
         return (races.run(race, not arguments.no_peers) for race in chosen)
+    if group == "threads":
+        return races.threads()
     if group == "scale":
         return sizes.scale(arguments.largest)
     return {
@@ -68,7 +71,11 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     stored = arguments.out / "results.json"
     results = json.loads(stored.read_text()) if stored.exists() else {}
-    results["machine"] = {"platform": platform.machine(), "solvdeg": solvdeg.__version__}
+    results["machine"] = {
+        "processor": get_host_cpu_name(),
+        "threads": thread_count(),
+        "solvdeg": solvdeg.__version__,
+    }
     with TemporaryDirectory() as folder:
         for group in arguments.only:
             results[group] = []

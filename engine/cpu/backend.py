@@ -86,7 +86,7 @@ class CpuBackend(Backend[CpuMatrix]):
         if field.order == 2:
             leaves.eliminate_bits(data.view(np.uint64), pivots)
         elif field.degree == 1 and (kind := leaves.sum_type(max(matrix.rows, LEAF_ROWS), field.order)):
-            sums = data.view(field.dtype).astype(kind)
+            sums: Array = data.view(field.dtype).astype(kind)
             leaves.eliminate_sums(
                 sums, pivots, np.empty_like(sums[0]), np.empty(len(sums), kind), field.order
             )

@@ -26,7 +26,7 @@ def _to_blocks(e: Emitter, rows: Sequence[Value]) -> list[Value]:
     registers = []
     for half in (0, 2):
         order = [4 * row + half + word for word in range(2) for row in range(4)]
-        upper, lower = e.shuffle(*pairs[:2], order), e.shuffle(*pairs[2:], order)
+        upper, lower = (e.shuffle(pairs[k], pairs[k + 1], order) for k in (0, 2))
         for word in range(2):
             words = e.shuffle(upper, lower, (k // 4 * 8 + 4 * word + k % 4 for k in range(8)))
             square = e.bitcast(words, _BYTES)
@@ -39,7 +39,7 @@ def _to_rows(e: Emitter, registers: Sequence[Value]) -> list[Value]:
     rows = []
     for half in (0, 4):
         order = [8 * word + half + row for row in range(4) for word in range(2)]
-        left, right = e.shuffle(*words[:2], order), e.shuffle(*words[2:], order)
+        left, right = (e.shuffle(words[k], words[k + 1], order) for k in (0, 2))
         for first in (0, 4):
             pair = e.shuffle(left, right, (first + k for k in (0, 1, 8, 9, 2, 3, 10, 11)))
             rows += [e.shuffle(pair, pair, range(at, at + 4)) for at in (0, 4)]

@@ -86,7 +86,7 @@ def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels
     """Compile for the scheme's own tier, or for another that has the instructions it uses."""
     tier = machine_tier or scheme.tier
     engine = machine_code(build_module(scheme), tier)
-    addresses = map(engine.get_function_address, ("widen", "narrow", "transpose", "update"))
+    widen, narrow, transpose, update = map(engine.get_function_address, Calls._fields[:4])
     most_load = 1 if scheme.reduces_tiles else scheme.most_depth
     sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
-    return Kernels(scheme, Calls(*addresses, *sizes), tier, engine)
+    return Kernels(scheme, Calls(widen, narrow, transpose, update, *sizes), tier, engine)

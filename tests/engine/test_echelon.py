@@ -9,6 +9,7 @@ import solvdeg
 from solvdeg import linalg
 from solvdeg.engine import layers
 from solvdeg.engine.cpu import backend as cpu
+from solvdeg.engine.echelon import echelon
 
 
 def assert_reduced_form(backend, form, array):
@@ -70,3 +71,13 @@ def test_a_matrix_that_goes_in_bands(monkeypatch, field):
         assert solvdeg.rank(array, field) == len(pivots)
         null = solvdeg.null_space(array, field)
         assert len(null) == array.shape[1] - len(pivots) and not naive.product(field, array, null.T).any()
+
+
+@pytest.mark.parametrize("p", [587, 593, 4843151, 4843171])
+def test_a_leaf_whose_sums_grow_fastest(p):
+    """Primes on both sides of each float's bound. Each pivot adds (p − 1)² to the last row."""
+    field, rows = solvdeg.as_field(p), cpu.LEAF_ROWS
+    array = np.hstack([np.eye(rows, dtype=int), np.full((rows, 20), p - 1)])
+    array[-1, :rows] = 1
+    backend = cpu.CpuBackend(field)
+    assert_reduced_form(backend, echelon(backend, backend.upload(array.astype(field.dtype))), array)
