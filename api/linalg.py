@@ -25,7 +25,7 @@ from .matrices import GivenMatrix
 Result = TypeVar("Result")
 
 # A large matrix goes to the backend a band at a time, so that a whole copy of it is never held.
-BANDS = 8
+BANDS = 4
 BANDED_BYTES = 1 << 22
 
 

@@ -4,8 +4,10 @@ import ast
 import re
 import subprocess
 import sysconfig
+from copy import copy
 from importlib import import_module
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 from unittest.mock import patch
@@ -68,7 +70,7 @@ def msolve_points(system: solvdeg.System, options: str) -> tuple[list[tuple[int,
 
 
 def sage_rref(array: np.ndarray, q: int) -> tuple[np.ndarray, float]:
-    """M4RI, M4RIE or FFLAS-FFPACK, whichever Sage uses for the field."""
+    """M4RI, M4RIE or FFLAS-FFPACK, whichever Sage uses for the field. The median of three runs."""
     import_module("sage.all__sagemath_modules")
     import_module("sage.all__sagemath_linbox")
     field = import_module("sage.rings.finite_rings.finite_field_constructor").GF(q, "a")
@@ -82,9 +84,12 @@ def sage_rref(array: np.ndarray, q: int) -> tuple[np.ndarray, float]:
         entries = array.ravel().tolist()
         matrix = make(field, *array.shape, [elements[k] for k in entries] if elements else entries)
     assert type(matrix).__name__.startswith(("Matrix_mod2_dense", "Matrix_gf2e_dense", "Matrix_modn_dense"))
-    started = perf_counter()
-    matrix.echelonize()
-    seconds = perf_counter() - started
+    original, times = matrix, []
+    for _ in range(3):
+        matrix, started = copy(original), perf_counter()
+        matrix.echelonize()
+        times.append(perf_counter() - started)
+    seconds = median(times)
     if q == 2:
         with TemporaryDirectory() as folder, patch("PIL.Image.MAX_IMAGE_PIXELS", None):
             import_module("sage.matrix.matrix_mod2_dense").to_png(matrix, f"{folder}/matrix.png")

@@ -47,8 +47,8 @@ def _to_rows(e: Emitter, registers: Sequence[Value]) -> list[Value]:
 
 
 class BlockProduct(TallProduct):
-    # Their blocks take 320 KB, inside the second-level cache.
-    band_rows = 2560
+    # Their blocks take 160 KB, inside the second-level cache.
+    band_rows = 1280
     tile_rows = 8 * GROUPS
 
     def scratch_bytes(self, rows: int) -> int:
