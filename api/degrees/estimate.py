@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from math import comb, log2
 
 from ..checks import MOST_DEGREE, integer
@@ -14,9 +14,11 @@ from ..fields import prime_power
 from .bounds import macaulay_bound
 
 # Multiply-adds a second that two cores reach on whole runs of quadrics, by the bits of an entry.
-RATES = {1: 1.5e12, 8: 1e11, 16: 2e10, 32: 1e10}
+RATES = {1: 3e12, 8: 1.5e11, 16: 5e10, 32: 1.3e10}
 OTHER_RATE = 1e7
 MOST_VARIABLES = 10_000
+# Nearly all the leading monomials of a generic basis have one of this many last variables.
+LAST_VARIABLES = 4
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Prediction:
     log2_dense_bytes: float
     log2_dense_operations: float
     log2_bytes: float
-    """For solvdeg's block elimination, as are the next two. Each is good to a small factor."""
+    """For solvdeg's block elimination, as are the next two. They give the order of magnitude."""
     log2_operations: float
     log2_seconds: float
     """On two cores."""
@@ -89,11 +91,11 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Predi
     rows = sum(count * comb(n + degree - d, n) for d, count in Counter(every).items() if d <= degree)
     columns = comb(n + degree, n)
     bits = 1 if q == 2 else max(8, 1 << ((q - 1).bit_length() - 1).bit_length())
-    # Degree d reduces about h(d − 1) rows, through every column, by rows of about that length.
-    sizes = accumulate(range(2, degree + 1), lambda size, d: size * (n + d) // d, initial=n + 1)
-    widths = [(size, max(before, 1)) for size, before in zip(sizes, sums, strict=False)]
-    operations = log2(sum(size * width**2 for size, width in widths))
-    memory = max(width**2 * bits // 2 + size * (512 + width // 16) for size, width in widths)
+    # With variables to spare, the leading monomials are those of a square system.
+    square = (
+        series if field_equations or len(degrees) >= n else _series(len(degrees), q, degrees, False, last)
+    )
+    operations, memory = _cost(n, bits, sums[:degree], _new_elements(square[: degree + 1])[1:])
     dense = log2(rows * columns)
     return Prediction(
         regularity,
@@ -104,9 +106,39 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Predi
         dense + log2(bits / 8),
         dense + log2(min(rows, columns)),
         log2(memory),
-        operations,
-        operations - log2(RATES.get(bits, OTHER_RATE)),
+        log2(operations),
+        log2(operations) - log2(RATES.get(bits, OTHER_RATE)),
     )
+
+
+def _new_elements(series: list[int]) -> list[int]:
+    """About how many elements the basis of F^h gains in each degree, from the series of F^top.
+
+    A generic leading ideal has a generator for each monomial by which the Hilbert function falls. The same
+    holds with the last variable set to zero, which leaves the positive start of the function's differences.
+    """
+    function, counts = [max(value, 1) for value in accumulate(series)], [1] * len(series)
+    for _ in range(LAST_VARIABLES):
+        differences = [b - a for a, b in zip([0, *function], function, strict=False)]
+        counts = [count + max(-change, 0) for count, change in zip(counts, differences, strict=True)]
+        function = list(takewhile(lambda change: change > 0, differences))
+        function += [0] * (len(series) - len(function))
+    return counts
+
+
+def _cost(n: int, bits: int, widths: list[int], new_elements: list[int]) -> tuple[int, int]:
+    """Multiply-adds and bytes. The constants are fitted to runs on random dense systems.
+
+    The rows of degree d are about h(d − 1) long, which is its width. Each new element is reduced through the
+    columns that the pairs reach: about n / 2 for each of those, or all that there are.
+    """
+    operations, memory, columns = 1, 1, 1
+    for d, (width, new) in enumerate(zip(widths, new_elements, strict=False), 1):
+        columns, width = columns * (n + d) // d, max(width, 1)
+        reached = min(columns, n * width // 2)
+        operations += new * reached * width // 2
+        memory = max(memory, width**2 * bits // 3 + reached * (512 + width // 16))
+    return operations, memory
 
 
 def _series(n: int, q: int, degrees: list[int], field_equations: bool, last: int) -> list[int]:

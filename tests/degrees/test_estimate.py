@@ -2,6 +2,7 @@ import pytest
 
 import solvdeg
 from solvdeg import estimate
+from solvdeg.degrees.estimate import _new_elements, _series
 
 
 def test_known_degrees_of_regularity():
@@ -48,3 +49,17 @@ def test_sizes_far_past_what_can_be_run():
 def test_bad_arguments(arguments):
     with pytest.raises(solvdeg.InputError):
         estimate(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("n", "degrees"), [(16, [2] * 32), (10, [2] * 10), (11, [2] * 12), (6, [3] * 6), (11, [2] * 7)]
+)
+def test_the_predicted_basis_has_about_the_measured_size(n, degrees):
+    steps = solvdeg.solving_degree(solvdeg.random_dense(n, degrees, 65521).system).steps
+    predicted = _new_elements(_series(min(n, len(degrees)), 65521, degrees, False, steps[-1].degree))
+    assert 0.7 < sum(predicted) / sum(step.new_elements for step in steps) < 1.3
+
+
+def test_a_square_system_is_not_charged_for_columns_that_it_never_reaches():
+    found = estimate(14, 31, [2] * 14).plain  # a run takes 6e11 multiply-adds, and has 77 million columns
+    assert 6e10 < 2**found.log2_operations < 6e12 and 2**found.log2_bytes < 2**31
