@@ -149,6 +149,8 @@ class NibbleShuffles(_Multipliers):
     name = "vpshufb"
 
     def __init__(self, field: Field, tier: Tier) -> None:
+        # Rows are reduced in whole strips, so a wider one only adds rows that are reduced in vain.
+        self.wide_bytes = self.source_bytes = 4 * tier.vector_bytes
         super().__init__(field, tier)
         self.planes = -(-field.degree // 4)
         self.most_depth = 64 // self.planes
