@@ -41,7 +41,8 @@ def plot(results: dict[str, Any], path: Path) -> None:
     panels = figure.subplot_mosaic([["ratios", "seconds"], ["ratios", "peak_mib"]], width_ratios=[3, 2])
     raced, bars = [row for row in results.get("races", []) if row.get("target")][::-1], panels["ratios"]
     names = [f"{row['job']}  ({row['peer']})" for row in raced]
-    bars.bar_label(bars.barh(names, [row["ratio"] for row in raced], color="#4878a8"), fmt="%.1f", padding=3)
+    drawn = bars.barh(names, [row["ratio"] for row in raced], color="#4878a8")
+    bars.bar_label(drawn, fmt="%.1f", padding=10)
     bars.scatter(
         [row["target"] for row in raced], names, marker="|", s=260, color="#c03028", label="target", zorder=3
     )
@@ -52,7 +53,7 @@ def plot(results: dict[str, Any], path: Path) -> None:
         panels[key].plot([row["n"] for row in scale], [row[key] for row in scale], "o-", color="#4878a8")
         panels[key].set(yscale="log" if scale else "linear", ylabel=label)
         panels[key].grid(alpha=0.3, which="both")
-    panels["seconds"].set_title("Solving degree of 2n planted quadrics over GF(31)")
+    panels["seconds"].set_title("2n quadrics over GF(31)")
     panels["peak_mib"].set_xlabel("n")
     figure.savefig(path, dpi=90)
 
