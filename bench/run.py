@@ -46,7 +46,7 @@ def plot(results: dict[str, Any], path: Path) -> None:
     bars.scatter(
         [row["target"] for row in raced], names, marker="|", s=260, color="#c03028", label="target", zorder=3
     )
-    bars.set(xscale="log", xlabel="times faster than the peer", xlim=(0.5, 400))
+    bars.set(xscale="log", xlabel="times faster than the peer", xlim=(0.5, 700))
     bars.legend(loc="lower right")
     for key, label in ("seconds", "seconds"), ("peak_mib", "peak MiB"):
         scale = results.get("scale", [])
