@@ -26,6 +26,8 @@ def _rows(file: BinaryIO) -> Iterator[tuple[Row, int]]:
         try:
             row = json.loads(text) if text else None
         except (ValueError, RecursionError):
+            if text.count(_START) > 1:
+                raise InputError(f"line {number}: several rows, with no line feed between them") from None
             if not line.endswith(b"\n") and _START.startswith(text.rstrip(b"\0")[: len(_START)]):
                 return
             row = ()

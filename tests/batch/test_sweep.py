@@ -88,6 +88,8 @@ def test_a_file_that_is_not_this_sweeps_is_refused_untouched(tmp_path):
         (good, {"seed": 1}, "other settings: its seed"),
         (b"notes", {}, "line 1"),
         (b"x\n" + good, {}, "line 1"),
+        (good.replace(b"\n", b"\r"), {}, "line 1: several rows"),
+        (good.replace(b"\n", b""), {}, "line 1: several rows"),
         (b'{"format": 2}\n', {}, "upgrade"),
     ):
         path.write_bytes(content)
