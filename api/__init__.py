@@ -7,45 +7,45 @@ package, and the command's help, do not wait for NumPy and Numba.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .engine.errors import BackendError, InputError, LimitError, SolvdegError
+from .engine.runtime.errors import BackendError, InputError, LimitError, SolvdegError
 
 if TYPE_CHECKING:
-    from .batch.results import merge_results, read_results
-    from .batch.summary import Distribution, Summary, summarize
-    from .batch.sweep import sweep
-    from .checks import limits
     from .degrees.bounds import Bound
     from .degrees.estimate import Estimate, Prediction, estimate
     from .degrees.invariants import Invariants, invariants
-    from .degrees.results import SolvingDegree, Step
     from .degrees.solving import solving_degree
+    from .degrees.steps import SolvingDegree, Step
     from .doctor import Diagnosis, diagnose
-    from .engine.field import Field
+    from .engine.fields.field import Field
     from .families.benchmarks import cyclic, eco, katsura
     from .families.dense import random_dense, random_mq
     from .families.instance import Instance
     from .families.minrank import minors, random_minrank
     from .families.schemes import random_abc, random_hfe, random_uov
     from .families.semaev import random_semaev
-    from .fields import as_field
     from .formats.files import parse_system, read_system
     from .formats.matrix_files import read_matrix, write_matrix
     from .formats.writers import format_system
     from .groebner.basis import GroebnerBasis
-    from .groebner.orders import groebner_basis
     from .groebner.progress import Progress
-    from .groebner.series import HilbertSeries
+    from .ideals.bases import groebner_basis
     from .ideals.coordinates import CoordinateChange, change_coordinates, generic_change
-    from .ideals.graded import HomogeneousInvariants, homogeneous_invariants
+    from .ideals.homogeneous import HomogeneousInvariants, homogeneous_invariants
     from .ideals.membership import homogenized_ideal, in_ideal, normal_form
-    from .linalg import EchelonForm, null_space, rank, rref
-    from .macaulay import MacaulayMatrix, macaulay_matrix
+    from .matrices.linalg import EchelonForm, null_space, rank, rref
+    from .matrices.macaulay import MacaulayMatrix, macaulay_matrix
+    from .monomials.series import HilbertSeries
     from .pictures import plot_matrix, plot_steps, plot_summary
+    from .polynomials.fields import as_field
     from .polynomials.polynomial import Polynomial
     from .polynomials.system import System
     from .solutions.shape import basis_from_points, in_normal_position, is_radical, radical
     from .solutions.solve import solve
     from .solutions.substitution import AlgebraicPoint
+    from .support.checks import limits
+    from .sweeps.results_file import merge_results, read_results
+    from .sweeps.summary import Distribution, Summary, summarize
+    from .sweeps.sweep import sweep
 
 __all__ = [
     "AlgebraicPoint",
@@ -121,36 +121,36 @@ __all__ = [
 ]
 
 _HOMES = {
-    "batch.results": ("merge_results", "read_results"),
-    "batch.summary": ("Distribution", "Summary", "summarize"),
-    "batch.sweep": ("sweep",),
-    "checks": ("limits",),
+    "sweeps.results_file": ("merge_results", "read_results"),
+    "sweeps.summary": ("Distribution", "Summary", "summarize"),
+    "sweeps.sweep": ("sweep",),
+    "support.checks": ("limits",),
     "degrees.bounds": ("Bound",),
     "degrees.estimate": ("Estimate", "Prediction", "estimate"),
     "degrees.invariants": ("Invariants", "invariants"),
-    "degrees.results": ("SolvingDegree", "Step"),
+    "degrees.steps": ("SolvingDegree", "Step"),
     "degrees.solving": ("solving_degree",),
     "doctor": ("Diagnosis", "diagnose"),
-    "engine.field": ("Field",),
+    "engine.fields.field": ("Field",),
     "families.benchmarks": ("cyclic", "eco", "katsura"),
     "families.dense": ("random_dense", "random_mq"),
     "families.instance": ("Instance",),
     "families.minrank": ("minors", "random_minrank"),
     "families.schemes": ("random_abc", "random_hfe", "random_uov"),
     "families.semaev": ("random_semaev",),
-    "fields": ("as_field",),
+    "polynomials.fields": ("as_field",),
     "formats.files": ("parse_system", "read_system"),
     "formats.matrix_files": ("read_matrix", "write_matrix"),
     "formats.writers": ("format_system",),
     "groebner.basis": ("GroebnerBasis",),
-    "groebner.orders": ("groebner_basis",),
+    "ideals.bases": ("groebner_basis",),
     "groebner.progress": ("Progress",),
-    "groebner.series": ("HilbertSeries",),
+    "monomials.series": ("HilbertSeries",),
     "ideals.coordinates": ("CoordinateChange", "change_coordinates", "generic_change"),
-    "ideals.graded": ("HomogeneousInvariants", "homogeneous_invariants"),
+    "ideals.homogeneous": ("HomogeneousInvariants", "homogeneous_invariants"),
     "ideals.membership": ("homogenized_ideal", "in_ideal", "normal_form"),
-    "linalg": ("EchelonForm", "null_space", "rank", "rref"),
-    "macaulay": ("MacaulayMatrix", "macaulay_matrix"),
+    "matrices.linalg": ("EchelonForm", "null_space", "rank", "rref"),
+    "matrices.macaulay": ("MacaulayMatrix", "macaulay_matrix"),
     "pictures": ("plot_matrix", "plot_steps", "plot_summary"),
     "polynomials.polynomial": ("Polynomial",),
     "polynomials.system": ("System",),

@@ -8,12 +8,12 @@ from math import inf
 import numpy as np
 
 from .degrees.solving import solving_degree
-from .engine.arithmetic import multiply_arrays, sum_all
-from .engine.cpu.threads import thread_count
-from .engine.jit import cache_root
-from .engine.select import Selection
-from .fields import as_field
-from .linalg import null_space
+from .engine.fields.arithmetic import multiply_arrays, sum_all
+from .engine.linalg.backend_choice import BackendChoice
+from .engine.runtime.jit import cache_root
+from .engine.runtime.threads import thread_count
+from .matrices.linalg import null_space
+from .polynomials.fields import as_field
 from .polynomials.system import System
 
 # One field for each kind of kernel.
@@ -39,9 +39,9 @@ def diagnose(*, backend: str = "auto") -> Diagnosis:
     """Select a backend as a large computation would, and test it on each kind of field."""
     kernels, failures = {}, []
     for field in map(as_field, FIELDS):
-        selection = Selection(backend, field)
-        kernels[str(field)] = selection.consider(inf).kernels
-        chosen = selection.backend.name if backend == "auto" else backend
+        choice = BackendChoice(backend, field)
+        kernels[str(field)] = choice.for_work(inf).kernels
+        chosen = choice.backend.name if backend == "auto" else backend
         # A triangular matrix with ones on its diagonal has full rank.
         entries = np.random.default_rng(0).integers(field.order, size=(150, 170))
         matrix = (np.triu(entries, 1) + np.eye(150, 170, dtype=np.int64))[::-1]
@@ -54,8 +54,8 @@ def diagnose(*, backend: str = "auto") -> Diagnosis:
     versions = {name: version(name) for name in ("solvdeg", "numpy", "numba", "llvmlite")}
     versions["python"] = platform.python_version()
     return Diagnosis(
-        selection.backend.name,
-        selection.reason,
+        choice.backend.name,
+        choice.reason,
         thread_count(),
         kernels,
         tuple(failures),

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .engine.errors import InputError
-from .formats.disk import PathLike, replaced
+from .engine.runtime.errors import InputError
+from .engine.runtime.extras import install_command
+from .support.disk import PathLike, replaced
 
 if TYPE_CHECKING:
-    from .batch.summary import Summary
-    from .degrees.results import SolvingDegree
-    from .macaulay import MacaulayMatrix
+    from .degrees.steps import SolvingDegree
+    from .matrices.macaulay import MacaulayMatrix
+    from .sweeps.summary import Summary
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 MOST_PIXELS = 500
@@ -29,7 +30,7 @@ def picture_format(path: PathLike) -> str:
 
 def _require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
-        raise InputError("pictures need Matplotlib; install it, or solvdeg[all]")
+        raise InputError(f"pictures need Matplotlib; run {install_command('all')}")
 
 
 def _figure(width: float, height: float) -> Any:

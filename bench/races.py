@@ -16,8 +16,8 @@ import peers
 import solvdeg
 from solvdeg.engine.cpu import products
 from solvdeg.engine.cpu.backend import CpuBackend
-from solvdeg.engine.cpu.tiers import supported_tiers
-from solvdeg.engine.plan import Plan
+from solvdeg.engine.cpu.kernels.tiers import supported_tiers
+from solvdeg.engine.interface.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,10 @@ class Race:
     ours: Callable[[], Any]
     peer: str
     theirs: Callable[[], tuple[Any, float]] | None
-    target: float | None
     comparable: Callable[[Any], Any] = lambda answer: answer
 
 
-def _degree(folder: Path, q: int, n: int, m: int, target: float | None, peer: bool = True) -> Race:
+def _degree(folder: Path, q: int, n: int, m: int, peer: bool = True) -> Race:
     system = solvdeg.random_mq(n, m, q).system
     system = system.with_field_equations() if q == 2 else system
     path = folder / "system.ms"
@@ -41,31 +40,31 @@ def _degree(folder: Path, q: int, n: int, m: int, target: float | None, peer: bo
         return [step.new_elements for step in solvdeg.solving_degree(solvdeg.read_system(path)).steps]
 
     theirs = partial(peers.msolve_degree, system, "-g 1 -t 2 -l 44") if peer else None
-    return Race(f"solving degree, GF({q}), n = {n}, m = {m}", q, ours, "msolve" * peer, theirs, target)
+    return Race(f"solving degree, GF({q}), n = {n}, m = {m}", q, ours, "msolve" * peer, theirs)
 
 
-def _basis(name: str, system: solvdeg.System, options: str, target: float) -> Race:
+def _basis(name: str, system: solvdeg.System, options: str) -> Race:
     ours, theirs = partial(solvdeg.groebner_basis, system), partial(peers.msolve_basis, system, options)
-    return Race(f"basis, {name}, {system.field}", system.field.order, ours, "msolve", theirs, target, set)
+    return Race(f"basis, {name}, {system.field}", system.field.order, ours, "msolve", theirs, set)
 
 
-def _rref(q: int, rows: int, peer: str, theirs: Callable[..., Any], target: float | None) -> Race:
+def _rref(q: int, rows: int, peer: str, theirs: Callable[..., Any]) -> Race:
     array = np.random.default_rng(0).integers(q, size=(rows, rows * 5 // 4), dtype=np.min_scalar_type(q - 1))
     name = f"rref, GF({q}), {rows:,} x {array.shape[1]:,}"
-    return Race(name, q, lambda: solvdeg.rref(array, q).matrix, peer, partial(theirs, array, q), target)
+    return Race(name, q, lambda: solvdeg.rref(array, q).matrix, peer, partial(theirs, array, q))
 
 
 def races(folder: Path, vox: Path | None) -> Iterator[Race]:
-    for q, target in (31, 60), (65521, 10), (2**31 - 1, 3):
-        yield _degree(folder, q, 18, 36, target)
-    yield _degree(folder, 256, 18, 36, None, peer=False)
-    yield _degree(folder, 2, 20, 20, 60)
+    for q in 31, 65521, 2**31 - 1:
+        yield _degree(folder, q, 18, 36)
+    yield _degree(folder, 256, 18, 36, peer=False)
+    yield _degree(folder, 2, 20, 20)
     for n in 20, 22:
-        yield _degree(folder, 31, n, 2 * n, None, peer=False)
+        yield _degree(folder, 31, n, 2 * n, peer=False)
     if vox:
-        yield _basis("VOX6", solvdeg.read_system(vox), "-g 2 -t 2", 20)
-    for family, n, target in ("katsura", 12, 3), ("cyclic", 8, 1), ("eco", 12, 1):
-        yield _basis(f"{family}-{n}", getattr(solvdeg, family)(n, 65521).system, "-g 2 -t 2 -l 44", target)
+        yield _basis("VOX6", solvdeg.read_system(vox), "-g 2 -t 2")
+    for family, n in ("katsura", 12), ("cyclic", 8), ("eco", 12):
+        yield _basis(f"{family}-{n}", getattr(solvdeg, family)(n, 65521).system, "-g 2 -t 2 -l 44")
     katsura = solvdeg.katsura(11, 65521).system
     yield Race(
         "solve, katsura-11, GF(65521)",
@@ -73,14 +72,13 @@ def races(folder: Path, vox: Path | None) -> Iterator[Race]:
         partial(solvdeg.solve, katsura),
         "msolve",
         partial(peers.msolve_points, katsura, "-t 2 -l 44"),
-        1,
     )
-    yield _rref(2, 20_000, "M4RI", peers.sage_rref, 5)
-    yield _rref(31, 4000, "FFLAS-FFPACK", peers.sage_rref, 4)
-    yield _rref(65521, 4000, "FFLAS-FFPACK", peers.sage_rref, 3)
-    yield _rref(256, 4000, "M4RIE", peers.sage_rref, 8)
-    yield _rref(2**31 - 1, 3000, "python-flint", peers.flint_rref, 4)
-    yield _rref(31, 600, "galois", peers.galois_rref, None)
+    yield _rref(2, 20_000, "M4RI", peers.sage_rref)
+    yield _rref(31, 4000, "FFLAS-FFPACK", peers.sage_rref)
+    yield _rref(65521, 4000, "FFLAS-FFPACK", peers.sage_rref)
+    yield _rref(256, 4000, "M4RIE", peers.sage_rref)
+    yield _rref(2**31 - 1, 3000, "python-flint", peers.flint_rref)
+    yield _rref(31, 600, "galois", peers.galois_rref)
 
 
 def timed(job: Callable[[], Any], repeats: int, **environment: str) -> float:
@@ -170,5 +168,5 @@ def run(race: Race, with_peer: bool) -> dict[str, Any]:
         )
         if not same:
             raise SystemExit(f"{race.name}: the answer of {race.peer} differs from ours")
-        row |= {"peer": race.peer, "peer_seconds": theirs, "ratio": theirs / seconds, "target": race.target}
+        row |= {"peer": race.peer, "peer_seconds": theirs, "ratio": theirs / seconds}
     return row

@@ -13,7 +13,7 @@ import workers
 from llvmlite.binding import get_host_cpu_name
 
 import solvdeg
-from solvdeg.engine.cpu.threads import thread_count
+from solvdeg.engine.runtime.threads import thread_count
 
 GROUPS = ("races", "threads", "scale", "memory", "reading", "start-up", "cluster")
 
@@ -39,15 +39,11 @@ def plot(results: dict[str, Any], path: Path) -> None:
 
     figure = Figure(figsize=(12, 5), layout="constrained")
     panels = figure.subplot_mosaic([["ratios", "seconds"], ["ratios", "peak_mib"]], width_ratios=[3, 2])
-    raced, bars = [row for row in results.get("races", []) if row.get("target")][::-1], panels["ratios"]
+    raced, bars = [row for row in results.get("races", []) if row.get("ratio")][::-1], panels["ratios"]
     names = [f"{row['job']}  ({row['peer']})" for row in raced]
     drawn = bars.barh(names, [row["ratio"] for row in raced], color="#4878a8")
     bars.bar_label(drawn, fmt="%.1f", padding=10)
-    bars.scatter(
-        [row["target"] for row in raced], names, marker="|", s=260, color="#c03028", label="target", zorder=3
-    )
     bars.set(xscale="log", xlabel="times faster than the peer", xlim=(0.5, 700))
-    bars.legend(loc="lower right")
     for key, label in ("seconds", "seconds"), ("peak_mib", "peak MiB"):
         scale = results.get("scale", [])
         panels[key].plot([row["n"] for row in scale], [row[key] for row in scale], "o-", color="#4878a8")

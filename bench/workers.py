@@ -10,8 +10,8 @@ from time import perf_counter
 from typing import Any
 
 import solvdeg
-from solvdeg.batch.cluster import connect
-from solvdeg.engine.limits import resident_bytes
+from solvdeg.engine.runtime.limits import resident_bytes
+from solvdeg.workers.cluster import connect
 
 INSTANCES = 10_000
 TINY = {"field": 31, "n": 3, "m": 6}

@@ -1,8 +1,8 @@
 import pytest
 from hypothesis import settings
 
-from solvdeg.engine import layers
 from solvdeg.engine.cpu.backend import CpuBackend
+from solvdeg.engine.elimination import layers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

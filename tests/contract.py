@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from samples import awkward_matrix, random_matrix
 
-from solvdeg.engine.echelon import echelon
-from solvdeg.engine.plan import Plan
+from solvdeg.engine.elimination.echelon import echelon
+from solvdeg.engine.interface.plan import Plan
 
 
 def splitmix(seed, counter):

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from solvdeg.engine.cpu.emitter import I8, Emitter, constant, vector
+from solvdeg.engine.cpu.kernels.emitter import I8, Emitter, constant, vector
 
 
 def lanes(e, value, step, first):

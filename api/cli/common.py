@@ -10,10 +10,10 @@ from typing import Any, BinaryIO, TextIO
 
 import solvdeg
 
-from ..formats.disk import opened, replaced
 from ..formats.files import read_bounded
 from ..formats.reading import BOOLEAN_NOTE, NO_FIELD_EQUATIONS
 from ..polynomials.system import System, with_notes
+from ..support.disk import opened, replaced
 
 
 @contextmanager

@@ -2,8 +2,6 @@
 
 from argparse import Namespace
 
-import solvdeg
-
 from ..families.catalog import FAMILIES
 from .common import print_json, with_equations, write_system
 
@@ -13,7 +11,7 @@ def generate(arguments: Namespace) -> None:
     given = {p.name: value for p in family.parameters if (value := getattr(arguments, p.name)) is not None}
     given |= {"seed": arguments.seed} if family.seeded else {}
     planting = {"planted": not arguments.unplanted} if family.can_be_unplanted else {}
-    instance = getattr(solvdeg, family.function)(field=arguments.field, **given, **planting)
+    instance = family.generator()(field=arguments.field, **given, **planting)
     system = with_equations(instance.system, arguments)
     write_system(system, arguments)
     if arguments.json:

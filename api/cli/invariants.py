@@ -10,8 +10,8 @@ import solvdeg
 
 from ..degrees.bounds import BOUNDS
 from ..degrees.invariants import KEYS
-from ..groebner.series import format_univariate
 from ..ideals.betti import betti_table
+from ..monomials.series import format_univariate
 from .common import heading, options, print_json, print_notes, read
 from .live import live_progress
 

@@ -9,7 +9,7 @@ from ..groebner.progress import Progress, ProgressCallback
 
 @contextmanager
 def live_progress() -> Iterator[ProgressCallback | None]:
-    from ..engine.jit import is_first_run
+    from ..engine.runtime.jit import is_first_run
 
     if is_first_run():
         print("solvdeg: compiling the kernels for this machine, once; this takes 20 to 30 s", file=sys.stderr)

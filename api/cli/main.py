@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..engine.errors import BackendError, InputError, LimitError, SolvdegError
+from ..engine.runtime.errors import BackendError, InputError, LimitError, SolvdegError
 from .arguments import build_parser
 
 FAILED, BAD_INPUT, LIMIT, INTERRUPTED, CLOSED_PIPE = 1, 2, 3, 130, 141

@@ -7,11 +7,11 @@ from typing import Any
 
 import solvdeg
 
-from ..engine.field import Field
-from ..formats.disk import opened
+from ..engine.fields.field import Field
 from ..formats.matrix_files import load_matrix, matrix_format, store_matrix
-from ..matrices import GivenMatrix
+from ..matrices.given import GivenMatrix
 from ..pictures import PICTURE_SUFFIXES
+from ..support.disk import opened
 from .common import from_standard_input, options, print_json, print_notes, read
 
 

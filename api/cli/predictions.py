@@ -8,9 +8,9 @@ from math import log2
 
 import solvdeg
 
-from ..checks import integer
-from ..engine.limits import format_bytes
-from ..fields import field_size
+from ..engine.runtime.limits import format_bytes
+from ..polynomials.fields import field_size
+from ..support.checks import integer
 
 MOST_EQUATIONS = 10**7
 

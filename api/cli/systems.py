@@ -7,7 +7,7 @@ from typing import Any
 
 import solvdeg
 
-from ..degrees.results import format_steps
+from ..degrees.steps import format_steps
 from ..pictures import picture_format
 from .common import cluster, counted, heading, options, print_json, print_notes, read, write_system
 from .live import live_progress

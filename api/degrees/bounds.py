@@ -1,11 +1,33 @@
 """The paper's inequalities. Each is a theorem only under its hypothesis, so the two are shown together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-if TYPE_CHECKING:
-    from .invariants import Invariants
+from ..ideals.homogeneous import HomogeneousInvariants
+from ..polynomials.system import System
+from .estimate import macaulay_bound
+
+
+class Measured(Protocol):
+    """The invariants of a system that the inequalities compare."""
+
+    system: System
+
+    @property
+    def top(self) -> HomogeneousInvariants: ...
+    @property
+    def solving_degree(self) -> int: ...
+    @property
+    def solving_degree_homogenized(self) -> int: ...
+    @property
+    def max_gb_degree(self) -> int: ...
+    @property
+    def regularity(self) -> int | None: ...
+    @property
+    def degree_of_regularity(self) -> int | None: ...
+    @property
+    def generic_coordinates(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -24,21 +46,16 @@ class Bound:
         return None if self.bound is None else self.value <= self.bound
 
 
-def macaulay_bound(variables: int, degrees: Sequence[int]) -> int:
-    """d_1 + … + d_ℓ − ℓ + 1 for the ℓ = min(n + 1, r) largest degrees. A constant counts as linear."""
-    return sum(max(d - 1, 0) for d in sorted(degrees, reverse=True)[: variables + 1]) + 1
-
-
-def _basis(of: "Invariants") -> Bound:
+def _basis(of: Measured) -> Bound:
     return Bound("basis", "max.GB.deg(F) <= solvdeg(F)", of.max_gb_degree, of.solving_degree, "none", True)
 
 
-def _homogenized(of: "Invariants") -> Bound:
+def _homogenized(of: Measured) -> Bound:
     statement = "solvdeg(F) <= solvdeg(F^h) = max.GB.deg(F^h)"
     return Bound("homogenized", statement, of.solving_degree, of.solving_degree_homogenized, "none", True)
 
 
-def _regularity(of: "Invariants") -> Bound:
+def _regularity(of: Measured) -> Bound:
     sides = of.solving_degree, of.regularity
     return Bound(
         "regularity",
@@ -49,7 +66,7 @@ def _regularity(of: "Invariants") -> Bound:
     )
 
 
-def _macaulay(of: "Invariants") -> Bound:
+def _macaulay(of: Measured) -> Bound:
     # Finitely many zeros, none of them with t = 0, is the same as no zero of F^top.
     sides = of.solving_degree, macaulay_bound(len(of.system.variables), of.system.degrees)
     hypothesis = "(F^h) has finitely many projective zeros, and is in generic coordinates"
@@ -58,7 +75,7 @@ def _macaulay(of: "Invariants") -> Bound:
     )
 
 
-def _degree_of_regularity(of: "Invariants") -> Bound:
+def _degree_of_regularity(of: Measured) -> Bound:
     bound, hypothesis = of.degree_of_regularity, "(F^top) holds every form of some degree"
     return Bound(
         "degree_of_regularity",
@@ -70,7 +87,7 @@ def _degree_of_regularity(of: "Invariants") -> Bound:
     )
 
 
-BOUNDS: dict[str, Callable[["Invariants"], Bound]] = {
+BOUNDS: dict[str, Callable[[Measured], Bound]] = {
     "basis": _basis,
     "homogenized": _homogenized,
     "regularity": _regularity,

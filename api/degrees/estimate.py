@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from itertools import accumulate, takewhile
 from math import comb, log2
 
-from ..checks import MOST_DEGREE, integer
-from ..engine.errors import InputError
-from ..engine.field import Field
-from ..engine.limits import check_time
-from ..fields import prime_power
-from .bounds import macaulay_bound
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time
+from ..polynomials.fields import prime_power
+from ..support.checks import MOST_DEGREE, integer
 
 # Multiply-adds a second that two cores reach on whole runs of quadrics, by the bits of an entry.
 RATES = {1: 3e12, 8: 1.5e11, 16: 5e10, 32: 1.3e10}
@@ -45,6 +44,11 @@ class Estimate:
     plain: Prediction
     with_field_equations: Prediction | None
     """None if q, or the degree that it leads to, is above the limit on degrees."""
+
+
+def macaulay_bound(variables: int, degrees: Sequence[int]) -> int:
+    """d_1 + … + d_ℓ − ℓ + 1 for the ℓ = min(n + 1, r) largest degrees. A constant counts as linear."""
+    return sum(max(d - 1, 0) for d in sorted(degrees, reverse=True)[: variables + 1]) + 1
 
 
 def estimate(n: int, q: int | Field, degrees: Sequence[int]) -> Estimate:

@@ -9,42 +9,42 @@ from itertools import combinations
 
 import numpy as np
 
-from ..checks import MOST_DEGREE
-from ..engine.arithmetic import negate_array
-from ..engine.arrays import Array
-from ..engine.errors import LimitError
-from ..engine.limits import require_memory
-from ..groebner.graded import GradedRun
-from ..groebner.hilbert import regular_series
-from ..groebner.quotient import positions
+from ..engine.fields.arithmetic import negate_array
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import LimitError
+from ..engine.runtime.limits import require_memory
+from ..groebner.context import Context
+from ..groebner.homogenized import HomogenizedRun
 from ..groebner.run import Run
-from ..groebner.series import hilbert_series
-from ..groebner.work import Work
-from ..polynomials.enumeration import Enumeration
+from ..monomials.enumeration import Enumeration
+from ..monomials.hilbert import regular_series
+from ..monomials.series import hilbert_series
+from ..monomials.tables import positions
 from ..polynomials.polynomial import Polynomial, constant, from_terms
 from ..polynomials.ring import Ring
 from ..polynomials.system import System, require_system
+from ..support.checks import MOST_DEGREE
 
 
 class FirstFall:
-    def __init__(self, system: System, work: Work) -> None:
+    def __init__(self, system: System, context: Context) -> None:
         self._ring = ring = require_system(system)
-        self._q, self._n, self._work = ring.field.order, len(ring.variables), work
+        self._q, self._n, self._context = ring.field.order, len(ring.variables), context
         self._forms = [f for top in system.top_part() if (f := _truncated(ring, top))]
         powers = [f"{x}^{self._q}" for x in ring.variables if self._q <= MOST_DEGREE]
         ideal = System([*self._forms, *powers], ring.variables, ring.field)
-        self._graded = GradedRun(Run(ideal, work), ideal.degrees)
+        self._homogenized = HomogenizedRun(Run(ideal, context), ideal.degrees)
         self.degree = self._search()
-        self.proved = not self._graded.unproved
+        self.proved = not self._homogenized.unproved
 
     def _search(self) -> int | None:
-        q, n, graded, degrees = self._q, self._n, self._graded, [f.degree for f in self._forms]
+        q, n, homogenized, degrees = self._q, self._n, self._homogenized, [f.degree for f in self._forms]
         if min(degrees, default=0) == 0:  # beside a constant, every syzygy is a Koszul one
             return None
         d = min(degrees) - 1
         while (d := d + 1) <= n * (q - 1) + max(degrees):
             self._advance(d)
-            if d < q and (graded.next_degree() or q) >= q and self._is_regular():
+            if d < q and (homogenized.next_degree() or q) >= q and self._is_regular():
                 # Only the x^q can give a syzygy that is not trivial.
                 require_memory(Enumeration.size(n - 1, q) ** 2, f"the first fall, which is at least {q},")
                 if q > MOST_DEGREE:
@@ -52,22 +52,22 @@ class FirstFall:
                         f"the first fall degree is at least {q}, since F^top is a regular sequence"
                     )
                 self._advance(d := q)
-            graded.measure(d)
+            homogenized.measure(d)
             sizes = regular_series([q] * n, n, d)
             # The run counts all degrees up to d.
-            rank = sizes[d] - graded.hilbert[d] + (graded.hilbert[d - 1] if d else 0)
+            rank = sizes[d] - homogenized.hilbert[d] + (homogenized.hilbert[d - 1] if d else 0)
             syzygies = sum(sizes[d - e] for e in degrees if e <= d) - rank
             if syzygies and not self._all_trivial(d, syzygies, sizes):
                 return d
         return None
 
     def _advance(self, degree: int) -> None:
-        while (due := self._graded.next_degree()) is not None and due <= degree:
-            self._graded.advance(due)
+        while (due := self._homogenized.next_degree()) is not None and due <= degree:
+            self._homogenized.advance(due)
 
     def _is_regular(self) -> bool:
         """Whether the leads so far show the forms to be a regular sequence."""
-        return hilbert_series(self._graded.run.leads[:, :-1]).dimension + len(self._forms) == self._n
+        return hilbert_series(self._homogenized.run.leads[:, :-1]).dimension + len(self._forms) == self._n
 
     def _all_trivial(self, d: int, syzygies: int, sizes: list[int]) -> bool:
         forms, field = self._forms, self._ring.field
@@ -104,7 +104,7 @@ class FirstFall:
             for place, part in parts:
                 matrix[top : top + height, starts[place] : starts[place + 1]] = part
             top += height
-        return len(self._work.dense.pivots(matrix)) == syzygies
+        return len(self._context.dense.pivots(matrix)) == syzygies
 
     def _power(self, f: Polynomial) -> Polynomial:
         power = constant(self._ring, 1)

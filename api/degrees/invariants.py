@@ -5,11 +5,11 @@ from functools import cached_property
 
 from ..groebner.affine import affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
+from ..groebner.context import Context, Options
 from ..groebner.progress import ProgressCallback
-from ..groebner.series import HilbertSeries, hilbert_series
-from ..groebner.work import Options, Work
 from ..ideals.betti import Betti
-from ..ideals.graded import HomogeneousInvariants
+from ..ideals.homogeneous import HomogeneousInvariants
+from ..monomials.series import HilbertSeries, hilbert_series
 from ..polynomials.system import System, require_system
 from .bounds import BOUNDS, Bound
 from .first_fall import FirstFall
@@ -84,7 +84,7 @@ class Invariants:
     @cached_property
     def first_fall_degree(self) -> int | None:
         """Ding and Schmidt's degree of regularity; None if every syzygy is trivial."""
-        return self._options.run(self.system.field, lambda work: FirstFall(self.system, work)).degree
+        return self._options.run(self.system.field, lambda context: FirstFall(self.system, context)).degree
 
     @property
     def degree_of_regularity(self) -> int | None:
@@ -127,8 +127,8 @@ class Invariants:
 
     @cached_property
     def _affine(self) -> _Affine:
-        def attempt(work: Work) -> _Affine:
-            affine = affine_run(self.system, work)
+        def attempt(context: Context) -> _Affine:
+            affine = affine_run(self.system, context)
             basis = reduced_basis(affine.run, require_system(self.system), affine.proved)
             return _Affine(basis, affine.last_fall, affine.levels_proved)
 
@@ -152,5 +152,5 @@ def invariants(
 ) -> Invariants:
     """The paper's invariants of a system. The arguments are those of `solving_degree`."""
     options = Options(backend, seed, certify, progress)
-    options.work(require_system(system).field)  # a bad option is reported now
+    options.context(require_system(system).field)  # a bad option is reported now
     return Invariants(system, options)

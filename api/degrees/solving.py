@@ -11,17 +11,19 @@ from itertools import count
 from time import perf_counter
 from typing import Any
 
-from ..checks import integer, term_order
-from ..engine.errors import LimitError
-from ..formats.disk import PathLike
+from ..engine.runtime.errors import LimitError
 from ..groebner.affine import AffineRun, affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
-from ..groebner.orders import to_lex
+from ..groebner.context import Context, Options
 from ..groebner.progress import ProgressCallback
-from ..groebner.work import Options, Work
+from ..ideals.bases import to_lex
+from ..ideals.resources import with_resources
+from ..monomials.orders import term_order
 from ..polynomials.system import System, require_system
-from .ladder import Ladder
-from .results import SolvingDegree
+from ..support.checks import integer
+from ..support.disk import PathLike
+from .ranks import MacaulayRanks
+from .steps import SolvingDegree
 
 
 def solving_degree(
@@ -55,7 +57,7 @@ def solving_degree(
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
     order = term_order(order)
     require_system(system)
-    with Options(backend, seed, certify, progress).with_resources(system, checkpoint, cluster) as options:
+    with with_resources(Options(backend, seed, certify, progress), system, checkpoint, cluster) as options:
         return measure(system, order, bool(mutants), limit, options)
 
 
@@ -63,7 +65,7 @@ def measure(system: System, order: str, mutants: bool, limit: int | None, option
     started = perf_counter()
     return options.run(
         require_system(system).field,
-        lambda work: _Search(system, order, mutants, limit, work).result(started),
+        lambda context: _Search(system, order, mutants, limit, context).result(started),
     )
 
 
@@ -76,14 +78,19 @@ class _Answer:
 
 
 class _Search:
-    def __init__(self, system: System, order: str, mutants: bool, limit: int | None, work: Work) -> None:
+    def __init__(
+        self, system: System, order: str, mutants: bool, limit: int | None, context: Context
+    ) -> None:
         self._system, self._ring = system, require_system(system)
-        self._order, self._mutants, self._limit, self._work = order, mutants, limit, work
-        self._ladder = Ladder(system, work, order)
+        self._order, self._mutants, self._limit, self._context = order, mutants, limit, context
+        self._ladder = MacaulayRanks(system, context, order)
 
     def result(self, started: float) -> SolvingDegree | None:
-        """None if bad luck showed, or may have met the limit and the caller would not accept that."""
-        ladder, limit, selection = self._ladder, self._limit, self._work.selection
+        """None asks for an exact attempt: random combinations missed an element, or may have.
+
+        A miss shows when F^h ends before its leads generate in(I). It may also be why the limit was passed.
+        """
+        ranks, limit, choice = self._ladder, self._limit, self._context.choice
         try:
             answer = (
                 self._lex() if self._order == "lex" else self._mutant() if self._mutants else self._literal()
@@ -91,18 +98,18 @@ class _Search:
             last = limit if answer.degree is None else answer.degree
             if last is None:
                 return None
-            steps = ladder.steps(last)
+            steps = ranks.steps(last)
         except (LimitError, MemoryError) as error:
             cause = str(error) if isinstance(error, LimitError) else "the memory ran out"
             raise LimitError(
-                cause, ladder.steps(ladder.finished), ladder.last_growth() * (self._order == "drl")
+                cause, ranks.steps(ranks.finished), ranks.lower_bound() * (self._order == "drl")
             ) from None
-        proved = answer.proved and ladder.proved()
+        proved = answer.proved and ranks.proved()
         if answer.degree is None or answer.basis is None:
-            if self._work.doubt and not proved:
+            if self._context.needs_proof and not proved:
                 return None
             raise LimitError(f"the solving degree is more than {last}, the largest allowed", steps, last + 1)
-        device, seconds = selection.backend, perf_counter() - started
+        device, seconds = choice.backend, perf_counter() - started
         return SolvingDegree(
             answer.degree,
             answer.basis,
@@ -112,56 +119,57 @@ class _Search:
             proved,
             device.field,
             device.name,
-            selection.reason,
+            choice.reason,
             seconds,
         )
 
     def _branch(self) -> tuple[AffineRun, bool]:
         """An affine run from the first fall, and whether it finished within the limit."""
-        ladder = self._ladder
-        while ladder.graded.fall is None and ladder.climb(self._limit):
+        ranks = self._ladder
+        while ranks.homogenized.fall is None and ranks.advance(self._limit):
             pass
-        affine = AffineRun(ladder.graded)
+        affine = AffineRun(ranks.homogenized)
         return affine, affine.finish(self._limit)
 
     def _literal(self) -> _Answer:
-        ladder = self._ladder
+        ranks = self._ladder
         affine, complete = self._branch()
         if not complete:
-            # Take all that the limit allows of F^h. One more element beyond those would settle it.
-            while ladder.climb(self._limit):
+            # The affine run wants pairs above the limit, but they may all reduce to zero. So take all of F^h
+            # that the limit allows. If any higher pair then gives a new element, the answer is too large.
+            while ranks.advance(self._limit):
                 pass
-            affine = AffineRun(ladder.graded)
+            affine = AffineRun(ranks.homogenized)
             if not affine.confirm():
                 return _Answer(None, None, affine.proved)
-        ladder.floor = affine.run.leads
-        degree = ladder.cover(affine.run.store.leads[affine.run.basis], self._limit)
+        ranks.initial_ideal = affine.run.leads
+        degree = ranks.degree_generating(affine.run.store.leads[affine.run.basis], self._limit)
         return _Answer(degree, reduced_basis(affine.run, self._ring, affine.proved), affine.proved)
 
     def _mutant(self) -> _Answer:
         affine, complete = self._branch()
         if not (complete or affine.confirm()):
             return _Answer(None, None, affine.proved)
-        self._ladder.floor = affine.run.leads
+        self._ladder.initial_ideal = affine.run.leads
         basis = reduced_basis(affine.run, self._ring, affine.proved)
         return _Answer(max((affine.last_fall, *basis.degrees)), basis, affine.levels_proved)
 
     def _lex(self) -> _Answer:
-        work, ladder = self._work, self._ladder
-        affine = affine_run(self._system, work)
-        basis = to_lex(reduced_basis(affine.run, self._ring, affine.proved), work)
+        context, ranks = self._context, self._ladder
+        affine = affine_run(self._system, context)
+        basis = to_lex(reduced_basis(affine.run, self._ring, affine.proved), context)
         leads, proved = leading_monomials(basis), basis.proved
-        ladder.floor = affine.run.leads
+        ranks.initial_ideal = affine.run.leads
         if not self._mutants:
-            return _Answer(ladder.cover(leads, self._limit), basis, proved)
+            return _Answer(ranks.degree_generating(leads, self._limit), basis, proved)
         # The mutant space of degree d is the literal row space of the DRL basis that is found within d.
         for degree in count(int(leads.sum(axis=1).max(initial=0))):
             if self._limit is not None and degree > self._limit:
                 break
-            partial = affine_run(self._system, work, degree)
-            inner = Ladder(reduced_basis(partial.run, self._ring, False), work, "lex")
-            inner.floor = ladder.floor
-            covered = inner.cover(leads, degree) is not None
+            partial = affine_run(self._system, context, degree)
+            inner = MacaulayRanks(reduced_basis(partial.run, self._ring, False), context, "lex")
+            inner.initial_ideal = ranks.initial_ideal
+            covered = inner.degree_generating(leads, degree) is not None
             proved = proved and partial.levels_proved and inner.proved()
             if covered:
                 return _Answer(degree, basis, proved)

@@ -1,9 +1,9 @@
 """The classical test systems, each in the n variables x1 … xn. They involve no randomness."""
 
-from ..checks import integer
-from ..engine.limits import require_memory
-from ..fields import FieldLike
+from ..engine.runtime.limits import require_memory
+from ..polynomials.fields import FieldLike
 from ..polynomials.system import System
+from ..support.checks import integer
 from .instance import Instance
 
 

@@ -1,6 +1,9 @@
 """The families by name, with their parameters. The command reads this, so it imports nothing heavy."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -19,33 +22,39 @@ class Parameter:
 @dataclass(frozen=True)
 class Family:
     function: str
-    """Its public name. It takes the parameters, `field`, and `seed` and `planted` where those apply."""
+    """As module.name. It takes the parameters, `field`, and `seed` and `planted` where those apply."""
     summary: str
     parameters: tuple[Parameter, ...]
     seeded: bool = True
     can_be_unplanted: bool = False
+
+    def generator(self) -> Callable[..., Any]:
+        module, name = self.function.split(".")
+        return getattr(import_module(f".{module}", __package__), name)
 
 
 _N = Parameter("n", "the number of variables")
 _M = Parameter("m", "the number of equations")
 
 FAMILIES = {
-    "mq": Family("random_mq", "dense random quadrics", (_N, _M), can_be_unplanted=True),
+    "mq": Family("dense.random_mq", "dense random quadrics", (_N, _M), can_be_unplanted=True),
     "dense": Family(
-        "random_dense",
+        "dense.random_dense",
         "dense random polynomials",
         (_N, Parameter("degrees", "of the equations, such as 2,2,3", "integers")),
         can_be_unplanted=True,
     ),
     "abc": Family(
-        "random_abc", "the ABC encryption scheme", (Parameter("n", "the number of variables, a square"),)
+        "schemes.random_abc",
+        "the ABC encryption scheme",
+        (Parameter("n", "the number of variables, a square"),),
     ),
     "hfe": Family(
-        "random_hfe", "Hidden Field Equations", (_N, Parameter("degree", "of the hidden polynomial"))
+        "schemes.random_hfe", "Hidden Field Equations", (_N, Parameter("degree", "of the hidden polynomial"))
     ),
-    "uov": Family("random_uov", "Unbalanced Oil and Vinegar", (_N, _M)),
+    "uov": Family("schemes.random_uov", "Unbalanced Oil and Vinegar", (_N, _M)),
     "minrank": Family(
-        "random_minrank",
+        "minrank.random_minrank",
         "the minors of a random matrix",
         (
             Parameter("n", "the number of variables; if graded, of each row or column"),
@@ -61,7 +70,7 @@ FAMILIES = {
         can_be_unplanted=True,
     ),
     "semaev": Family(
-        "random_semaev",
+        "semaev.random_semaev",
         "a summation polynomial after Weil descent",
         (
             Parameter("n", "the degree of the extension, and the number of equations"),
@@ -70,7 +79,7 @@ FAMILIES = {
             Parameter("symmetric", "use the elementary symmetric functions", "switch", False),
         ),
     ),
-    "katsura": Family("katsura", "Katsura's system", (_N,), seeded=False),
-    "cyclic": Family("cyclic", "the cyclic roots", (_N,), seeded=False),
-    "eco": Family("eco", "Morgan's economic model", (_N,), seeded=False),
+    "katsura": Family("benchmarks.katsura", "Katsura's system", (_N,), seeded=False),
+    "cyclic": Family("benchmarks.cyclic", "the cyclic roots", (_N,), seeded=False),
+    "eco": Family("benchmarks.eco", "Morgan's economic model", (_N,), seeded=False),
 }

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..checks import MOST_DEGREE, integer
-from ..engine.errors import InputError
-from ..engine.limits import require_memory
-from ..fields import FieldLike, as_field
-from ..polynomials.enumeration import Enumeration
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import require_memory
+from ..monomials.enumeration import Enumeration
+from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.system import System
+from ..support.checks import MOST_DEGREE, integer
 from .instance import Instance, Source, numbered_ring, vanishing_at
 
 

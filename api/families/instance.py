@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import integer
-from ..engine.arithmetic import multiply_arrays, negate_array, sum_all, uniform_elements
-from ..engine.arrays import Array
-from ..engine.dense import Dense
-from ..engine.field import Field
-from ..engine.limits import require_memory
-from ..engine.select import Selection
+from ..engine.fields.arithmetic import multiply_arrays, negate_array, sum_all, uniform_elements
+from ..engine.fields.field import Field
+from ..engine.linalg.backend_choice import BackendChoice
+from ..engine.linalg.dense import Dense
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.limits import require_memory
 from ..polynomials.polynomial import Polynomial, from_terms, monomial_values
 from ..polynomials.ring import Ring, make_ring
 from ..polynomials.system import System
+from ..support.checks import integer
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Source:
 
 
 def dense(field: Field) -> Dense:
-    return Dense(Selection("cpu", field))
+    return Dense(BackendChoice("cpu", field))
 
 
 def numbered_ring(field: Field, n: int) -> Ring:

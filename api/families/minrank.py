@@ -7,13 +7,13 @@ from math import comb
 
 import numpy as np
 
-from ..checks import integer
-from ..engine.errors import InputError
-from ..engine.limits import require_memory
-from ..fields import FieldLike, as_field
-from ..polynomials.enumeration import Enumeration
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import require_memory
+from ..monomials.enumeration import Enumeration
+from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.polynomial import Polynomial, constant, total
 from ..polynomials.system import System
+from ..support.checks import integer
 from .instance import Instance, Source, dense, numbered_ring, vanishing_at
 
 GRADINGS = ("homogeneous", "rows", "columns")

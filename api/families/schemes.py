@@ -11,13 +11,13 @@ from typing import Any
 import flint
 import numpy as np
 
-from ..checks import integer
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..engine.field import flint_context
-from ..engine.limits import check_time
-from ..fields import FieldLike, as_field
+from ..engine.fields.field import flint_context
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time
+from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.system import System
+from ..support.checks import integer
 from .instance import Instance, Source, dense, numbered_ring, vanishing_at
 
 

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import integer
-from ..engine.arithmetic import to_digits
-from ..engine.errors import InputError, LimitError
-from ..engine.limits import check_time, require_memory
-from ..fields import FieldLike, as_field, some_field
+from ..engine.fields.arithmetic import to_digits
+from ..engine.runtime.errors import InputError, LimitError
+from ..engine.runtime.limits import check_time, require_memory
+from ..polynomials.fields import FieldLike, as_field, some_field
 from ..polynomials.polynomial import Polynomial, constant, from_terms, in_order, scaled, total, variable
 from ..polynomials.ring import Ring
 from ..polynomials.system import System
-from ..solutions.substitution import univariate
+from ..polynomials.univariate import univariate
+from ..support.checks import integer
 from .instance import Instance, Source, numbered_ring
 from .minrank import minors
 

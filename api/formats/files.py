@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable
 from typing import BinaryIO
 
-from ..engine.errors import InputError
-from ..engine.limits import require_memory
-from ..fields import FieldLike, as_field
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import require_memory
+from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.ring import variable_names
 from ..polynomials.system import System
+from ..support.disk import PathLike, opened
+from ..support.source import clean, decode
 from . import mq_challenge
-from .disk import PathLike, opened
 from .lists import parse_list
 from .reading import Overrides
 from .scripts.macaulay2 import Macaulay2
@@ -18,7 +19,6 @@ from .scripts.magma import Magma
 from .scripts.sage import Sage
 from .scripts.script import Script
 from .scripts.singular import Singular
-from .source import clean, decode
 
 MOST_BYTES = 1 << 30
 

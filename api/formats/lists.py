@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from ..engine.errors import InputError
-from ..engine.field import Field
-from ..fields import as_field
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError
+from ..polynomials.expression import Parser
+from ..polynomials.fields import as_field
 from ..polynomials.ring import SPELLING, make_ring, variable_names
 from ..polynomials.system import System, order_note, undeclared_variables
-from .expression import Parser
+from ..support.source import blank, fail_at, on_line
 from .reading import NO_FIELD_EQUATIONS, Overrides, finish
-from .source import blank, fail_at, on_line
 
 _LINE = re.compile(r"\S[^\n]*")
 _FIELD_LINE = re.compile(r"([0-9]+(?:\s*(?:\^|\*\*)\s*[0-9]+)?|GF\s*\(.*\))\s*,?\s*")

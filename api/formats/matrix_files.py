@@ -9,15 +9,15 @@ from zipfile import ZipFile
 import numpy as np
 from numpy.lib import format as npy
 
-from ..elements import field_elements, integer_array
-from ..engine.arrays import Array
-from ..engine.errors import InputError, LimitError
-from ..engine.field import Field
-from ..engine.limits import require_memory
-from ..engine.sparse import Triples, sorted_triples
-from ..fields import FieldLike, as_field
-from ..matrices import GivenMatrix, to_coo, to_dense
-from .disk import PathLike, opened, replaced
+from ..engine.fields.field import Field
+from ..engine.linalg.sparse import Triples, sorted_triples
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import InputError, LimitError
+from ..engine.runtime.limits import require_memory
+from ..matrices.given import GivenMatrix, to_coo, to_dense
+from ..polynomials.elements import field_elements, integer_array
+from ..polynomials.fields import FieldLike, as_field
+from ..support.disk import PathLike, opened, replaced
 from .matrix_text import MOST_SIDE, read_text_matrix, write_text_matrix
 
 FORMATS = ("sms", "mtx", "npy", "npz")

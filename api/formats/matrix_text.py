@@ -10,15 +10,15 @@ from typing import BinaryIO, NoReturn
 
 import numpy as np
 
-from ..checks import excerpt
-from ..elements import field_elements
-from ..engine.arithmetic import negate_array
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..engine.field import Field
-from ..engine.limits import check_time, require_memory
-from ..engine.sparse import Triples, sorted_triples
-from .source import clean, encoding_of
+from ..engine.fields.arithmetic import negate_array
+from ..engine.fields.field import Field
+from ..engine.linalg.sparse import Triples, sorted_triples
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time, require_memory
+from ..polynomials.elements import field_elements
+from ..support.source import clean, encoding_of
+from ..support.text import excerpt
 
 MOST_SIDE = 2**31 - 1
 _BATCH_LINES = 1 << 16

@@ -8,18 +8,19 @@ import re
 
 import numpy as np
 
-from ..checks import MOST_VARIABLES, excerpt
-from ..engine.errors import InputError
-from ..engine.field import Field
-from ..engine.limits import check_time
-from ..fields import as_field, field_with_modulus
-from ..polynomials.enumeration import Enumeration
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time
+from ..monomials.enumeration import Enumeration
+from ..polynomials.expression import Parser
+from ..polynomials.fields import as_field, field_with_modulus
 from ..polynomials.polynomial import from_row
 from ..polynomials.ring import Ring, make_ring
 from ..polynomials.system import System
-from .expression import Parser
+from ..support.checks import MOST_VARIABLES
+from ..support.source import fail_at, on_line
+from ..support.text import excerpt
 from .reading import NO_FIELD_EQUATIONS, Overrides, finish
-from .source import fail_at, on_line
 
 START = re.compile(r"\s*Galois\s+Field\s*:", re.IGNORECASE)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.errors import InputError
-from ..engine.field import Field
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError
 from ..polynomials.polynomial import Polynomial, from_terms
 from ..polynomials.ring import Ring, make_ring
 from ..polynomials.system import System, with_notes

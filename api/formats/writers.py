@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from ..engine.errors import InputError
-from ..engine.field import Field
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError
 from ..polynomials.polynomial import Polynomial, in_order
 from ..polynomials.ring import Ring
 from ..polynomials.system import System, require_system

@@ -1,1 +1,1 @@
-"""DRL Gröbner bases by block Macaulay elimination."""
+"""The F4 run: pairs, symbolic preprocessing, and a block elimination for each degree."""

@@ -2,31 +2,33 @@
 
 import numpy as np
 
-from ..engine.arrays import Array
+from ..engine.runtime.arrays import Array
 from ..polynomials.system import System
-from .graded import GradedRun
+from .context import Context
+from .homogenized import HomogenizedRun
 from .run import Run
-from .work import Work
 
 
 class AffineRun:
-    def __init__(self, graded: GradedRun) -> None:
-        self.run, elements = graded.fork_affine()
-        self.proved = all(graded.fall is not None and degree > graded.fall for degree in graded.unproved)
+    def __init__(self, homogenized: HomogenizedRun) -> None:
+        self.run, elements = homogenized.fork_affine()
+        self.proved = all(
+            homogenized.fall is not None and degree > homogenized.fall for degree in homogenized.unproved
+        )
         """Whether the basis, once complete, owes nothing to luck."""
         self.levels_proved = self.proved
         """Whether the same holds for the degrees at which things were found."""
-        self.last_fall = self._level = graded.fall or 0
+        self.last_fall = self._level = homogenized.fall or 0
         """The last fall degree: the highest degree reached when an element of a lower one last appeared."""
         self._add(elements)
 
-    def finish(self, ceiling: int | None = None) -> bool:
-        """Work until the basis is complete (True), or until the next degree is above `ceiling` (False).
+    def finish(self, most_degree: int | None = None) -> bool:
+        """Work until the basis is complete (True), or until the next degree is above `most_degree` (False).
 
-        The multiples of the basis up to degree `ceiling` then span the mutant space V of that degree.
+        The multiples of the basis up to degree `most_degree` then span the mutant space V of that degree.
         """
         while (degree := self.run.next_degree()) is not None:
-            if ceiling is not None and degree > ceiling:
+            if most_degree is not None and degree > most_degree:
                 return False
             found = self.run.eliminate(degree)
             self.proved &= found.proved
@@ -38,7 +40,7 @@ class AffineRun:
         return True
 
     def confirm(self) -> bool:
-        """Whether the basis is complete already. The run is spent if it is not."""
+        """Whether the basis is complete already. If not, pairs were dropped, and the run cannot go on."""
         while (degree := self.run.next_degree()) is not None:
             # The smallest pairs reach few columns, and one remainder is all that is needed.
             for part in ("smallest", "all"):
@@ -72,13 +74,13 @@ class AffineRun:
             self.run.add(elements)
 
 
-def affine_run(system: System, work: Work, ceiling: int | None = None) -> AffineRun:
-    """A run on F that is finished, or finished up to `ceiling`."""
-    graded = GradedRun(Run(system, work), system.degrees)
-    while graded.fall is None and (degree := graded.next_degree()) is not None:
-        if ceiling is not None and degree > ceiling:
+def affine_run(system: System, context: Context, most_degree: int | None = None) -> AffineRun:
+    """A run on F that is finished, or finished up to `most_degree`."""
+    homogenized = HomogenizedRun(Run(system, context), system.degrees)
+    while homogenized.fall is None and (degree := homogenized.next_degree()) is not None:
+        if most_degree is not None and degree > most_degree:
             break
-        graded.advance(degree)
-    affine = AffineRun(graded)
-    affine.finish(ceiling)
+        homogenized.advance(degree)
+    affine = AffineRun(homogenized)
+    affine.finish(most_degree)
     return affine

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..engine.arrays import Array
-from ..engine.select import Selection
+from ..engine.linalg.backend_choice import BackendChoice
+from ..engine.runtime.arrays import Array
+from ..monomials.tables import ascending
 from ..polynomials.polynomial import Polynomial
 from ..polynomials.ring import Ring
 from ..polynomials.system import System
-from .monomials import ascending
 from .run import Run
 
 
@@ -17,12 +17,12 @@ class GroebnerBasis(System):
     """A reduced, monic Gröbner basis, by increasing leading monomial. `groebner_basis` makes one."""
 
     def __init__(
-        self, polynomials: Iterable[Polynomial], ring: Ring, order: str, proved: bool, selection: Selection
+        self, polynomials: Iterable[Polynomial], ring: Ring, order: str, proved: bool, choice: BackendChoice
     ) -> None:
         super().__init__(polynomials, ring.variables, ring.field)
         self._order = order
         self._proved = proved
-        self._backend, self._backend_reason = selection.backend.name, selection.reason
+        self._backend, self._backend_reason = choice.backend.name, choice.reason
 
     @property
     def order(self) -> str:
@@ -64,4 +64,4 @@ def reduced_basis(run: Run, ring: Ring, proved: bool) -> GroebnerBasis:
                 polynomials.append(
                     Polynomial(ring, monomials, np.concatenate([one, tail[terms]]), picks, store.order)
                 )
-    return GroebnerBasis(polynomials, ring, store.order, proved, run.work.selection)
+    return GroebnerBasis(polynomials, ring, store.order, proved, run.context.choice)

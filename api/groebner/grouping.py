@@ -6,8 +6,9 @@ system all join one group, and those of a sparse system stay apart.
 
 import numpy as np
 
-from ..engine.arrays import Array, packed_bits
-from ..engine.jit import inline, jit
+from ..engine.fields.packing import packed_bits
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.jit import inline, jit
 
 # Finding and updating one target costs about as much as this many multiply-adds into it. At least 3 is
 # needed for random rows over GF(2), which are half zeros, to come together.

@@ -9,10 +9,11 @@ from typing import Literal
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..engine.arrays import Array, packed_bits
-from ..engine.jit import inline, jit
-from ..engine.limits import check_time
-from ..polynomials.polynomial import descending
+from ..engine.fields.packing import packed_bits
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.jit import inline, jit
+from ..engine.runtime.limits import check_time
+from ..monomials.orders import descending
 
 # A lead is redundant if an earlier one divides it, and retired once a later one does.
 REDUNDANT, ACTIVE, RETIRED = range(3)

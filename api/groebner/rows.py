@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Array
-from ..engine.backend import Backend, M
-from ..engine.echelon import Echelon
+from ..engine.interface.backend import Backend, Echelon, M
+from ..engine.runtime.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Buchberger's algorithm, a degree at a time, with the reductions of a degree done as one block plan.
+"""F4 with the normal strategy: a step reduces all the pairs of the least degree, as one block plan.
 
 The same run serves two ends. On F^h, a new element keeps the power of t that brings it to the current
 degree, so a fallen row is not multiplied again in the degree it fell in. On F itself t is dropped, and
@@ -12,40 +12,44 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import MOST_DEGREE
-from ..engine.arithmetic import negate_array
-from ..engine.arrays import Array
-from ..engine.errors import LimitError
-from ..engine.limits import check_degree
-from ..engine.span import Partial, reduced_sources, reduced_span
+from ..engine.elimination.schur import Partial, schur_echelon, schur_rows
+from ..engine.fields.arithmetic import negate_array
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import LimitError
+from ..engine.runtime.limits import check_degree
+from ..monomials.divisors import build_trie, find_divisors
+from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
-from .divisors import build_trie, find_divisors
-from .monomials import distinct_rows
+from ..support.checks import MOST_DEGREE
+from .context import Context
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
+from .preprocessing import DegreeExceeded, symbolic_preprocessing
 from .progress import Progress
 from .rows import Rows
 from .schedule import make_plan
 from .store import Store
-from .symbolic import DegreeExceeded, close
-from .work import Work
 
 
 @dataclass(frozen=True)
-class Found:
+class NewElements:
     """What one elimination added to the store."""
 
     elements: Array
     proved: bool
 
+    @staticmethod
+    def none(proved: bool = True) -> "NewElements":
+        return NewElements(np.zeros(0, np.int64), proved)
+
 
 class Run:
-    def __init__(self, system: System, work: Work, order: str = "drl") -> None:
-        self.store = Store(work, len(system.variables), order)
+    def __init__(self, system: System, context: Context, order: str = "drl") -> None:
+        self.store = Store(context, len(system.variables), order)
         self.stage = "homogenized"
-        self.work = work
+        self.context = context
         self.inputs = self.store.add_polynomials(system)
         # Elements that are still to be reduced by the basis: inputs, and rows whose lead was not minimal.
-        self._loose = self.inputs
+        self._unreduced = self.inputs
         self._pairs = Pairs(len(system.variables) + 1)
         self._members = np.zeros(0, np.int64)  # the element behind each lead of `_pairs`
         self._trie_for: Array | None = None
@@ -76,88 +80,88 @@ class Run:
         self._pairs.add(np.column_stack([leads, powers]).astype(np.int32)[order])
         self._members = np.concatenate([self._members, elements[order]])
         redundant = self._pairs.states[len(self._members) - len(elements) :] == REDUNDANT
-        self._loose = np.concatenate([self._loose, elements[order][redundant]])
+        self._unreduced = np.concatenate([self._unreduced, elements[order][redundant]])
 
     def restart(self, elements: Array, check_inputs: bool) -> None:
         """Start afresh from elements of the ideal that are a Gröbner basis of what they generate."""
         self._pairs = Pairs(self._pairs.leads.shape[1])
-        self._members = self._loose = np.zeros(0, np.int64)
+        self._members = self._unreduced = np.zeros(0, np.int64)
         self.add(elements)
         self._pairs.clear()
         if check_inputs:
-            self._loose = self.inputs
+            self._unreduced = self.inputs
 
     def next_degree(self) -> int | None:
         """The least degree with something to reduce. None means that the basis is complete."""
-        degrees = self.store.degrees[self._loose].tolist()
+        degrees = self.store.degrees[self._unreduced].tolist()
         paired = self._pairs.least_degree()
         return min(degrees if paired is None else [paired, *degrees], default=None)
 
-    def eliminate(self, degree: int, enough: int | None = None, part: Part = "all") -> Found:
-        """Reduce the pairs and loose rows of a degree, and store what is left, without adding it.
+    def eliminate(self, degree: int, most_new: int | None = None, part: Part = "all") -> NewElements:
+        """Reduce the pairs and the unreduced elements of a degree, and store what is left, without adding it.
 
-        The work ends once `enough` elements are found. Loose rows go only with all the pairs.
+        The work ends once `most_new` elements are found. Unreduced elements go only with all the pairs.
         """
         store = self.store
         pairs, lcms = self._pairs.take(degree, part)
-        due = (store.degrees[self._loose] == degree) & (part == "all")
-        loose, self._loose = self._loose[due], self._loose[~due]
-        nothing = np.zeros(0, np.int64)
-        if enough == 0 or len(pairs) + len(loose) == 0:
-            return Found(nothing, True)
+        due = (store.degrees[self._unreduced] == degree) & (part == "all")
+        unreduced, self._unreduced = self._unreduced[due], self._unreduced[~due]
+        if most_new == 0 or len(pairs) + len(unreduced) == 0:
+            return NewElements.none()
 
         check_degree(degree)
-        store.reach(degree)
-        journal = self.work.journal
-        rows = None if journal is None else journal.recall(self.stage, store.order, degree, part, enough)
+        store.widen_keys(degree)
+        journal = self.context.journal
+        rows = None if journal is None else journal.recall(self.stage, store.order, degree, part, most_new)
         if rows is None:
-            rows = self._reduce(pairs, lcms, loose, degree, enough)
+            rows = self._reduce(pairs, lcms, unreduced, degree, most_new)
             if journal is not None:
                 journal.record(rows)
         if len(rows.pivots) == 0:
-            return Found(nothing, rows.proved)
+            return NewElements.none(rows.proved)
         keys, free = (
             store.encoding.encode(rows.monomials),
             np.delete(np.arange(len(rows.monomials)), rows.pivots),
         )
-        return Found(
+        return NewElements(
             store.add(keys[rows.pivots], keys[free], rows.tails, np.searchsorted(free, rows.pivots)),
             rows.proved,
         )
 
-    def _reduce(self, pairs: Array, lcms: Array, loose: Array, degree: int, enough: int | None) -> Rows:
-        store, work = self.store, self.work
-        # Both halves of a pair are reduced, except one that is itself the reducer of their lcm.
+    def _reduce(self, pairs: Array, lcms: Array, unreduced: Array, degree: int, most_new: int | None) -> Rows:
+        store, context = self.store, self.context
+        # An S-polynomial is never formed: both of its halves are rows, and the echelon form subtracts them.
+        # A half that is itself the reducer of their lcm would only reduce to zero.
         trie = self._trie()
         halves = self._members[pairs]
         needed = halves != find_divisors(trie, lcms)[:, None]
-        elements = np.concatenate([halves[needed], loose])
+        elements = np.concatenate([halves[needed], unreduced])
         leads = np.concatenate(
-            [store.encoding.encode(lcms[:, :-1])[np.nonzero(needed)[0]], store.lead_keys[loose]]
+            [store.encoding.encode(lcms[:, :-1])[np.nonzero(needed)[0]], store.lead_keys[unreduced]]
         )
         sources, _ = distinct_rows(np.column_stack([leads, elements]))
         leads = np.ascontiguousarray(sources[:, :-1])
         columns, lead_columns = distinct_rows(leads)
-        closure = close(store, trie, degree, sources[:, -1], leads, columns)
-        plan, keys = make_plan(store, closure, lead_columns), closure.keys
-        most = min(plan.sources, len(plan.outputs), enough or plan.sources)
-        if store.expect(most * (plan.products + most * len(plan.outputs))):
-            plan = make_plan(store, closure, lead_columns)
-        del closure
+        matrix = symbolic_preprocessing(store, trie, degree, sources[:, -1], leads, columns)
+        plan, keys = make_plan(store, matrix, lead_columns), matrix.keys
+        most = min(plan.sources, len(plan.outputs), most_new or plan.sources)
+        if store.move_to_backend_for(most * (plan.products + most * len(plan.outputs))):
+            plan = make_plan(store, matrix, lead_columns)
+        del matrix
 
         backend, monomials = store.backend, store.encoding.decode(keys[plan.outputs])
 
         def report(state: Partial[Any]) -> None:
-            if work.journal is not None:
-                work.journal.hold(backend, monomials, state)
-            if work.progress is not None:
-                work.progress(Progress(self.stage, degree, plan.columns, state.done, state.rank))
+            if context.journal is not None:
+                context.journal.hold(backend, monomials, state)
+            if context.progress is not None:
+                context.progress(Progress(self.stage, degree, plan.columns, state.done, state.rank))
 
-        resume = None if work.journal is None else work.journal.partial(backend, monomials)
-        span = reduced_span(
-            backend, store.pool, plan, work.sampler, enough=enough, report=report, resume=resume
+        resume = None if context.journal is None else context.journal.partial(backend, monomials)
+        space = schur_echelon(
+            backend, store.pool, plan, context.sampler, most_rank=most_new, report=report, resume=resume
         )
-        return Rows.of(backend, monomials, span.form, span.proved)
+        return Rows.of(backend, monomials, space.form, space.proved)
 
     def remainders(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, Iterator[Array]]:
         """The normal forms of the multiples of `elements` that have the monomials `leads`, or of their tails.
@@ -168,20 +172,20 @@ class Run:
         degree = int((leads.sum(axis=1) - store.leads[elements].sum(axis=1) + store.degrees[elements]).max())
         while True:
             # In LEX a reducer can raise the degree, and the keys must hold what it leads to.
-            store.reach(degree + (0 if store.order == "drl" else int(store.degrees.max())))
+            store.widen_keys(degree + (0 if store.order == "drl" else int(store.degrees.max())))
             keys = store.encoding.encode(leads)
             columns, lead_columns = distinct_rows(keys) if whole else (keys[:0], None)
             try:
-                closure = close(store, self._trie(), degree, elements, keys, columns)
+                matrix = symbolic_preprocessing(store, self._trie(), degree, elements, keys, columns)
                 break
             except DegreeExceeded:
                 if degree >= MOST_DEGREE:
                     raise LimitError(f"a LEX reduction passes degree {MOST_DEGREE:,}") from None
                 degree = min(2 * degree, MOST_DEGREE)
-        plan, backend = make_plan(store, closure, lead_columns), store.backend
-        batches = reduced_sources(backend, store.pool, plan)
+        plan, backend = make_plan(store, matrix, lead_columns), store.backend
+        batches = schur_rows(backend, store.pool, plan)
         rows = (negate_array(backend.field, backend.download(batch)) for batch in batches)
-        return store.encoding.decode(closure.keys[plan.outputs]), rows
+        return store.encoding.decode(matrix.keys[plan.outputs]), rows
 
     def standard(self, monomials: Array) -> Array:
         """Which monomials no lead divides."""

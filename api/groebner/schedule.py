@@ -6,31 +6,31 @@ largest pivot that is left never waits, so a cycle is broken by running the read
 
 import numpy as np
 
-from ..engine.arrays import Array
-from ..engine.jit import jit
-from ..engine.plan import UNIT_OFFSET, Plan
-from .monomials import ascending
+from ..engine.interface.plan import UNIT_OFFSET, Plan
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.jit import jit
+from ..monomials.tables import ascending
+from .preprocessing import BASE, BLOCK, COLUMN, ELEMENT, SIZE, SymbolicMatrix
 from .store import Store
-from .symbolic import BASE, BLOCK, COLUMN, ELEMENT, SIZE, Closure
 
 
-def make_plan(store: Store, closure: Closure, lead_columns: Array | None) -> Plan:
+def make_plan(store: Store, matrix: SymbolicMatrix, lead_columns: Array | None) -> Plan:
     """The plan whose outputs are minus the remainders of the source rows, largest monomial first.
 
     `lead_columns` has the column of each source's lead. Without it, only the tails are reduced.
     """
-    columns, sources = len(closure.keys), closure.sources
-    order = ascending(closure.keys)
+    columns, sources = len(matrix.keys), matrix.sources
+    order = ascending(matrix.keys)
     place = np.empty(columns, np.int64)
     place[order] = np.arange(columns)
 
     # Rows by block, and within a block from the largest lead down. Blocks of sources have the first numbers.
-    elements, blocks = closure.rows[:, ELEMENT], closure.rows[:, BLOCK]
-    reads = np.concatenate([columns + np.arange(sources), closure.rows[sources:, COLUMN]])
+    elements, blocks = matrix.rows[:, ELEMENT], matrix.rows[:, BLOCK]
+    reads = np.concatenate([columns + np.arange(sources), matrix.rows[sources:, COLUMN]])
     by_block = np.lexsort((np.concatenate([store.start[elements[:sources]], place[reads[sources:]]]), blocks))
     elements, blocks, reads = elements[by_block], blocks[by_block], reads[by_block]
     starts = store.start[elements]
-    bounds = np.searchsorted(blocks, np.arange(len(closure.blocks) + 1))
+    bounds = np.searchsorted(blocks, np.arange(len(matrix.blocks) + 1))
     row_of = np.full(columns, -1)
     row_of[reads[sources:]] = np.arange(sources, len(reads))
     pivots = row_of[order]
@@ -40,16 +40,16 @@ def make_plan(store: Store, closure: Closure, lead_columns: Array | None) -> Pla
     reducer_runs = _order(
         (reads, starts, blocks),
         bounds[source_blocks:],
-        closure.blocks,
-        closure.targets,
+        matrix.blocks,
+        matrix.targets,
         row_of,
         pivots[pivots >= 0],
     )
     first, stop = np.concatenate([source_runs, reducer_runs]).T
-    skip, shapes = starts[first], closure.blocks[blocks[first]]
+    skip, shapes = starts[first], matrix.blocks[blocks[first]]
     table = np.column_stack([first, stop - first, shapes[:, BASE] + skip, shapes[:, SIZE] - skip, skip])
     table = table[shapes[:, SIZE] > skip]
-    offsets, targets = store.offset[elements], closure.targets
+    offsets, targets = store.offset[elements], matrix.targets
 
     if lead_columns is not None:
         # A source's lead is a block of its own, whose one coefficient is the pool's 1.

@@ -18,23 +18,24 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arithmetic import multiply_arrays
-from ..engine.arrays import Array
-from ..engine.backend import Backend, Pool
-from ..engine.limits import require_memory
+from ..engine.fields.arithmetic import multiply_arrays
+from ..engine.interface.backend import Backend, Pool
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.limits import require_memory
+from ..monomials.keys import Encoding
+from ..monomials.tables import distinct_rows
 from ..polynomials.polynomial import Polynomial, in_order
+from .context import Context
 from .grouping import group_rows
-from .monomials import Encoding, distinct_rows
-from .work import Work
 
 # Inputs are made dense, and grouped, this many at a time.
 INPUT_BATCH = 256
 
 
 class Store:
-    def __init__(self, work: Work, variables: int, order: str) -> None:
-        self._selection, self._cluster = work.selection, work.cluster
-        self.backend = backend = work.selection.backend
+    def __init__(self, context: Context, variables: int, order: str) -> None:
+        self._choice, self._cluster = context.choice, context.cluster
+        self.backend = backend = context.choice.backend
         self._field = backend.field
         self.variables = variables
         self.order = order
@@ -51,9 +52,9 @@ class Store:
     def _new_pool(self, backend: Backend[Any]) -> Pool[Any]:
         return backend.new_pool() if self._cluster is None else self._cluster.new_pool(backend)
 
-    def expect(self, work: float) -> bool:
-        """Move to the backend that suits this much work. True if it moved: earlier plans are then invalid."""
-        backend = self._selection.consider(work)
+    def move_to_backend_for(self, work: float) -> bool:
+        """Whether so many multiply-adds called for another backend. Earlier plans are then invalid."""
+        backend = self._choice.for_work(work)
         if backend is self.backend:
             return False
         pool = self._new_pool(backend)
@@ -61,7 +62,7 @@ class Store:
         self.backend, self.pool = backend, pool
         return True
 
-    def reach(self, degree: int) -> None:
+    def widen_keys(self, degree: int) -> None:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""
         if degree > self.encoding.most_degree:
             supports = self.encoding.decode(self.support_keys)
@@ -106,7 +107,7 @@ class Store:
     def add_polynomials(self, polynomials: Sequence[Polynomial]) -> Array:
         """Store monic multiples of non-zero polynomials, and return their numbers."""
         degrees = np.array([f.degree for f in polynomials], np.int64)
-        self.reach(int(degrees.max(initial=0)))
+        self.widen_keys(int(degrees.max(initial=0)))
         numbers = np.empty(len(degrees), np.int64)
         # Degrees stay apart. In LEX, the terms of a higher one could lie below the lead of a lower one.
         for degree in np.unique(degrees):

@@ -1,1 +1,1 @@
-"""Ideals: membership, coordinates, and the invariants of graded ones."""
+"""Ideals: their bases, membership, coordinates, and the invariants of graded ones."""

@@ -14,15 +14,16 @@ from math import comb
 
 import numpy as np
 
-from ..engine.arithmetic import negate_array
-from ..engine.arrays import Array
-from ..engine.dense import Dense
-from ..engine.limits import require_memory
+from ..engine.fields.arithmetic import negate_array
+from ..engine.linalg.dense import Dense
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.limits import require_memory
 from ..groebner.basis import GroebnerBasis, leading_monomials
-from ..groebner.quotient import Quotient
-from ..groebner.series import full_numerator
-from ..groebner.work import Work
+from ..groebner.context import Context
+from ..monomials.series import full_numerator
 from ..polynomials.system import System
+from ..quotient.normal_forms import Quotient
+from ..support.text import aligned
 
 Betti = list[list[int]]
 
@@ -34,7 +35,7 @@ def complete_intersection_betti(degrees: Sequence[int]) -> Betti:
     return _of_ideal(counts)
 
 
-def koszul_betti(basis: GroebnerBasis, regularity: int, work: Work) -> Betti:
+def koszul_betti(basis: GroebnerBasis, regularity: int, context: Context) -> Betti:
     """For an ideal that is neither 0 nor 1."""
     # Last variables that no lead has are not zero divisors, and can be set to zero.
     leads = leading_monomials(basis)
@@ -43,7 +44,7 @@ def koszul_betti(basis: GroebnerBasis, regularity: int, work: Work) -> Betti:
     section = System(
         [(f.exponents[k, :n], f.coefficients[k]) for f, k in kept], basis.variables[:n], basis.field
     )
-    quotient = Quotient(section, "drl", work)
+    quotient = Quotient(section, "drl", context)
     layers = quotient.first_layers(regularity)
 
     counts: Counter[tuple[int, int]] = Counter({(0, 0): 1})
@@ -54,7 +55,7 @@ def koszul_betti(basis: GroebnerBasis, regularity: int, work: Work) -> Betti:
             ranks = kernels
         else:
             maps = quotient.multiplications(layers[r], layers[r + 1])
-            ranks = [0, *(_koszul_rank(maps, i, work.dense) for i in range(1, n + 1))]
+            ranks = [0, *(_koszul_rank(maps, i, context.dense) for i in range(1, n + 1))]
         counts.update({(i, i + r): kernels[i] - ranks[i] for i in range(1, n + 1)})
         incoming = [*ranks, 0]
     numerator = dict(enumerate(full_numerator(leads[:, :n])))
@@ -96,5 +97,4 @@ def betti_table(betti: Betti) -> str:
         ["total:", *(str(sum(cells.get((i, r), 0) for r in rows)) for i in columns)],
     ]
     table += [[f"{r}:", *(str(cells.get((i, r), ".")) for i in columns)] for r in rows]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join(" ".join(map(str.rjust, row, widths)) for row in table)
+    return aligned(table, gap=1)

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from ..elements import field_elements
-from ..engine.arithmetic import add_arrays, multiply_arrays, to_digits, uniform_elements
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..engine.field import Field, flint_context
-from ..engine.limits import check_time, require_memory
-from ..fields import some_field
+from ..engine.fields.arithmetic import add_arrays, multiply_arrays, to_digits, uniform_elements
+from ..engine.fields.field import Field, flint_context
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time, require_memory
 from ..groebner.basis import GroebnerBasis, leading_monomials
-from ..groebner.monomials import distinct_rows
-from ..groebner.orders import basis_for
-from ..groebner.work import Options
-from ..polynomials.enumeration import Enumeration
+from ..groebner.context import Options
+from ..monomials.enumeration import Enumeration
+from ..monomials.stability import is_quasi_stable
+from ..monomials.tables import distinct_rows
+from ..polynomials.elements import field_elements
+from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial, from_row, total
 from ..polynomials.ring import Ring
 from ..polynomials.system import System, require_system
-from .monomial import is_quasi_stable
+from .bases import basis_for
 
 # A change over the system's own field keeps the fast kernels, and often works even over GF(3).
 TRIES_IN_THE_FIELD = 6

@@ -1,12 +1,12 @@
 """Normal forms, ideal membership, and the homogenization of an ideal."""
 
-from ..checks import term_order
 from ..groebner.basis import GroebnerBasis
-from ..groebner.orders import basis_for
-from ..groebner.quotient import Quotient
-from ..groebner.work import Options
+from ..groebner.context import Options
+from ..monomials.orders import term_order
 from ..polynomials.polynomial import Polynomial, constant
 from ..polynomials.system import PolynomialLike, System, require_system
+from ..quotient.normal_forms import Quotient
+from .bases import basis_for
 
 
 def normal_form(
@@ -33,7 +33,7 @@ def normal_form(
     )
     ready = isinstance(system, GroebnerBasis) and system.order == order and (system.proved or not certify)
     basis = system if ready else basis_for(system, order, options)
-    return Quotient(basis, order, options.work(ring.field)).normal_forms(given or [constant(ring, 0)])[0]
+    return Quotient(basis, order, options.context(ring.field)).normal_forms(given or [constant(ring, 0)])[0]
 
 
 def in_ideal(
@@ -51,5 +51,5 @@ def homogenized_ideal(
     basis = basis_for(system, "drl", options)
     lifted = basis.homogenize()
     return GroebnerBasis(
-        lifted, require_system(lifted), "drl", basis.proved, options.work(basis.field).selection
+        lifted, require_system(lifted), "drl", basis.proved, options.context(basis.field).choice
     )

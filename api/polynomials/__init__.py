@@ -1,1 +1,1 @@
-"""Polynomials and systems of them."""
+"""Fields, polynomials and systems, and the grammar in which they are written."""

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import MOST_DEGREE
-from ..engine.errors import InputError, SolvdegError
-from ..engine.field import Field
-from ..fields import checked_field
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError, SolvdegError
+from ..engine.runtime.extras import install_command
+from ..support.checks import MOST_DEGREE
+from .fields import checked_field
 from .polynomial import Polynomial, from_terms
 from .ring import Ring, plain_name
 
@@ -146,7 +147,7 @@ def _require(module: str, advice: str) -> Any:
 
 
 def to_sympy(polynomials: Sequence[Polynomial], ring: Ring) -> list[Any]:
-    sympy, field = _require("sympy", "install it, or solvdeg[all]"), ring.field
+    sympy, field = _require("sympy", f"run {install_command('all')}"), ring.field
     symbols = [sympy.Symbol(name) for name in (*ring.variables, field.generator)][
         : len(ring.variables) + (field.degree > 1)
     ]

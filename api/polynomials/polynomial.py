@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import MOST_DEGREE, integer
-from ..engine.arithmetic import multiply_arrays, negate_array, sum_all, sum_runs
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..engine.field import Field
-from ..engine.limits import check_time, require_memory
+from ..engine.fields.arithmetic import multiply_arrays, negate_array, sum_all, sum_runs
+from ..engine.fields.field import Field
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time, require_memory
+from ..monomials.orders import descending
+from ..support.checks import MOST_DEGREE, integer
 from .ring import Ring
 
 # Products of terms, or values of terms, that are held at once.
@@ -166,11 +167,6 @@ def _read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
-
-
-def descending(exponents: Array, order: str = "drl") -> Array:
-    """The permutation that sorts monomials from the largest to the smallest."""
-    return np.lexsort((*exponents.T, -exponents.sum(axis=1)) if order == "drl" else -exponents.T[::-1])
 
 
 def in_order(f: Polynomial, order: str) -> Polynomial:

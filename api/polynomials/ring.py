@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..checks import MOST_VARIABLES, excerpt
-from ..engine.errors import InputError
-from ..engine.field import Field
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError
+from ..support.checks import MOST_VARIABLES
+from ..support.text import excerpt
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _INDEX = r"\[ *[0-9]+(?: *, *[0-9]+)* *\]|\( *[0-9]+(?: *, *[0-9]+)* *\)"
@@ -29,16 +30,6 @@ def plain_name(spelling: str) -> str:
     """Our name for a variable: x[1], x(1) and $.1 are x1, and x[1,2] is x1_2."""
     base, *indices = re.findall(r"\w+|\$", spelling)
     return base.replace("$", "x") + "_".join(index.lstrip("0") or "0" for index in indices)
-
-
-def natural_order(names: Iterable[str]) -> list[str]:
-    """x2 before x10."""
-
-    def key(name: str) -> tuple[list[tuple[int, str]], str]:
-        parts = re.split(r"([0-9]+)", name)
-        return [(len(p.lstrip("0")), p.lstrip("0")) if k % 2 else (0, p) for k, p in enumerate(parts)], name
-
-    return sorted(set(names), key=key)
 
 
 def variable_names(variables: str | Iterable[str]) -> tuple[str, ...]:

@@ -8,15 +8,16 @@ from typing import Any, overload
 
 import numpy as np
 
-from ..checks import MOST_DEGREE, MOST_VARIABLES, integer
-from ..elements import field_elements, integer_array
-from ..engine.errors import InputError
-from ..engine.field import Field
-from ..fields import FieldLike, as_field, prime_power
-from ..formats.expression import Parser
+from ..engine.fields.field import Field
+from ..engine.runtime.errors import InputError
+from ..support.checks import MOST_DEGREE, MOST_VARIABLES, integer
+from ..support.text import natural_order
+from .elements import field_elements, integer_array
+from .expression import Parser
+from .fields import FieldLike, as_field, prime_power
 from .foreign import Foreign, from_foreign, inspect_foreign, library_of, to_flint, to_sage, to_sympy
 from .polynomial import Polynomial, from_terms
-from .ring import SPELLING, Ring, make_ring, natural_order, plain_name
+from .ring import SPELLING, Ring, make_ring, plain_name
 
 PolynomialLike = str | Polynomial | tuple[Any, Any] | Any
 

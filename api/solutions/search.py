@@ -6,13 +6,13 @@ from math import gcd
 
 import numpy as np
 
-from ..engine.arithmetic import uniform_elements
-from ..engine.errors import LimitError
-from ..engine.limits import check_time
+from ..engine.fields.arithmetic import uniform_elements
+from ..engine.runtime.errors import LimitError
+from ..engine.runtime.limits import check_time
 from ..groebner.basis import leading_monomials
-from ..groebner.orders import basis_for
-from ..groebner.series import hilbert_series
-from ..groebner.work import Options
+from ..groebner.context import Options
+from ..ideals.bases import basis_for
+from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import constant, values_at, variable
 from ..polynomials.system import System, require_system
 from .substitution import rational_points

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arithmetic import negate_array
-from ..engine.dense import GrowingSpan
-from ..fields import FieldLike, as_field
+from ..engine.fields.arithmetic import negate_array
+from ..engine.linalg.dense import GrowingSpan
 from ..groebner.basis import GroebnerBasis, leading_monomials
-from ..groebner.fglm import PointAlgebra, QuotientAlgebra, independent_powers, lex_polynomials
-from ..groebner.orders import basis_for
-from ..groebner.quotient import Quotient
-from ..groebner.series import hilbert_series
-from ..groebner.work import Options
+from ..groebner.context import Options
+from ..ideals.bases import basis_for
+from ..monomials.series import hilbert_series
+from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.polynomial import checked_points, constant, from_terms
 from ..polynomials.ring import make_ring
 from ..polynomials.system import System, require_system
+from ..polynomials.univariate import univariate
+from ..quotient.fglm import PointAlgebra, QuotientAlgebra, independent_powers, lex_polynomials
+from ..quotient.normal_forms import Quotient
 from .solve import finite_basis
-from .substitution import univariate
 
 
 def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerBasis, int]:
@@ -30,9 +30,9 @@ def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerB
     basis = finite_basis(system, options, "this test, which is for finitely many zeros, does not apply")
     if basis.degrees == (0,):
         return basis, basis, 0
-    work, field, added, values = options.work(ring.field), ring.field, [], 0
-    dense = work.dense
-    algebra = QuotientAlgebra(Quotient(basis, "drl", work), dense)
+    context, field, added, values = options.context(ring.field), ring.field, [], 0
+    dense = context.dense
+    algebra = QuotientAlgebra(Quotient(basis, "drl", context), dense)
     for v in reversed(range(len(ring.variables))):
         span = GrowingSpan(dense, len(algebra.one))
         span.add(algebra.one[None])
@@ -85,12 +85,12 @@ def basis_from_points(
 ) -> GroebnerBasis:
     """The reduced LEX basis of the polynomials that vanish on the points."""
     ring = make_ring(as_field(field), variables)
-    work = Options(backend).work(ring.field)
+    context = Options(backend).context(ring.field)
     distinct = checked_points(ring, sorted(set(map(tuple, checked_points(ring, points).tolist()))))
-    work.selection.consider(len(distinct) ** 3)
+    context.choice.for_work(len(distinct) ** 3)
     polynomials = (
-        lex_polynomials(PointAlgebra(distinct, work.dense), ring, work.dense)
+        lex_polynomials(PointAlgebra(distinct, context.dense), ring, context.dense)
         if len(distinct)
         else [constant(ring, 1)]
     )
-    return GroebnerBasis(polynomials, ring, "lex", True, work.selection)
+    return GroebnerBasis(polynomials, ring, "lex", True, context.choice)

@@ -3,15 +3,15 @@
 from itertools import islice
 from typing import Literal, overload
 
-from ..checks import integer
-from ..engine.errors import InputError, SolvdegError
+from ..engine.runtime.errors import InputError, SolvdegError
 from ..groebner.basis import GroebnerBasis, leading_monomials
-from ..groebner.orders import basis_for
+from ..groebner.context import Options
 from ..groebner.progress import ProgressCallback
-from ..groebner.series import hilbert_series
-from ..groebner.work import Options
+from ..ideals.bases import basis_for
+from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import checked_points, values_at
 from ..polynomials.system import System, require_system
+from ..support.checks import integer
 from .search import Point, Search
 from .substitution import AlgebraicPoint, branches
 

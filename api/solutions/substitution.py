@@ -14,12 +14,13 @@ from typing import Any
 import flint
 import numpy as np
 
-from ..engine.field import Field, flint_context
-from ..engine.limits import check_time
-from ..fields import some_field
+from ..engine.fields.field import Field, flint_context
+from ..engine.runtime.limits import check_time
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..ideals.coordinates import embedding
+from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial
+from ..polynomials.univariate import univariate
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,6 @@ class AlgebraicPoint:
     field: Field
     embedding: int
     """The generator of the system's field as an element of `field`; 1 for a prime field."""
-
-
-def univariate(field: Field, coefficients: Any) -> Any:
-    """FLINT's polynomial with these field elements as coefficients, from the constant up."""
-    return flint.fq_default_poly_ctx(flint_context(field))([field.to_flint(int(c)) for c in coefficients])
 
 
 def has_shape(basis: GroebnerBasis) -> bool:

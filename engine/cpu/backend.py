@@ -5,18 +5,18 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
-from ..backend import Backend
-from ..echelon import Echelon
-from ..errors import BackendError
-from ..field import Field
-from ..limits import require_memory
-from ..selftest import product_is_exact
+from ..elimination.selftest import product_is_exact
+from ..fields.field import Field
+from ..fields.packing import fill_rows
+from ..interface.backend import Backend, Echelon
+from ..runtime.arrays import Array
+from ..runtime.errors import BackendError
+from ..runtime.limits import require_memory
+from ..runtime.threads import in_bands, run_tasks, thread_count
 from . import leaves, products, random
-from .kernels import Kernels, choose_scheme, compile_kernels
+from .kernels.compiler import Kernels, choose_scheme, compile_kernels
+from .kernels.tiers import Tier, forced_tier, supported_tiers
 from .layout import CpuMatrix, Layout
-from .threads import in_bands, run_tasks, thread_count
-from .tiers import Tier, forced_tier, supported_tiers
 from .window import window_echelon
 
 # Rows that are eliminated one by one. With fewer, the recursion's calls in Python cost more than that.
@@ -45,7 +45,7 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def upload(self, array: Array) -> CpuMatrix:
         matrix = self._layout.zeros(*array.shape)
-        in_bands(lambda band: self._layout.fill(matrix.data[band], array[band]), array, self.threads)
+        in_bands(lambda band: fill_rows(self.field, matrix.data[band], array[band]), array, self.threads)
         return matrix
 
     def download(self, matrix: CpuMatrix) -> Array:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from llvmlite import ir
 
-from .binary_schemes import affine_bytes
-from .emitter import I8, I64, Emitter, Value, vector
+from .kernels.binary_schemes import affine_bytes
+from .kernels.emitter import I8, I64, Emitter, Value, vector
 from .tall import TallProduct
 
 # Bytes of a row that are packed at a time, into four registers.

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arithmetic import digit_type, from_digits, times_generator, to_digits, uniform_elements
-from ..arrays import Array
-from ..backend import Backend, Pool, Reducer
-from ..field import Field
-from ..limits import check_time, require_memory
-from ..plan import Plan
+from ..fields.arithmetic import digit_type, from_digits, times_generator, to_digits, uniform_elements
+from ..fields.field import Field
+from ..interface.backend import Backend, Pool, Reducer
+from ..interface.plan import Plan
+from ..runtime.arrays import Array
+from ..runtime.limits import check_time, require_memory
 from .backend import CpuBackend
 
 # Multiply-adds below which NumPy's own product beats the conversion to a kernel's or FLINT's matrices.

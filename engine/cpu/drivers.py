@@ -11,10 +11,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ..arrays import Array
-from ..jit import inline, jit
-from ..plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP
-from .kernels import Calls
+from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP
+from ..runtime.arrays import Array
+from ..runtime.jit import inline, jit
+from .kernels.compiler import Calls
 
 # Pivots lie all over the panel, so each is fetched this many rows before it is read.
 AHEAD = 4
@@ -119,7 +119,7 @@ def run_blocks(
                     for line in range(0, wide, CACHE_LINE):
                         _prefetch(base + reads[min(row + AHEAD, stop - 1)] * wide + line)
                     chosen[depth] = offsets[row] + blocks[b, SKIP]
-                    # A strip of zeros is overwritten by the next.
+                    # `narrow` returns 0 for a strip of zeros, which the next strip then overwrites.
                     depth += _call(calls.narrow, (base + slot * wide, sources + depth * narrow))
                 row += 1
             if depth:

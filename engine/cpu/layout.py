@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, round_up
-from ..jit import jit
-from ..limits import require_memory
+from ..fields.packing import fill_rows, read_rows
+from ..runtime.arrays import Array, round_up
+from ..runtime.jit import jit
+from ..runtime.limits import require_memory
+from ..runtime.threads import in_bands
 from .drivers import transpose_entries
-from .kernels import Kernels
-from .threads import in_bands
-from .tiling import CACHE_LINE
+from .kernels.compiler import Kernels
+from .kernels.tiling import CACHE_LINE
 
 # A smaller matrix is in the cache anyway, and finding its address would cost more than it gains.
 ALIGNED_BYTES = 1 << 16
@@ -49,7 +50,7 @@ class Layout:
         scheme, self._calls = kernels.scheme, kernels.calls
         self._bits = scheme.entry_bits
         self._lanes = scheme.lanes
-        self._dtype = scheme.field.dtype
+        self._field, self._dtype = scheme.field, scheme.field.dtype
 
     def zeros(self, rows: int, columns: int, spare_rows: int = 0) -> CpuMatrix:
         """A zero matrix, with `spare_rows` more that may be read behind its end."""
@@ -70,14 +71,8 @@ class Layout:
 
     def from_array(self, array: Array) -> CpuMatrix:
         matrix = self.zeros(*array.shape)
-        self.fill(matrix.data, array)
+        fill_rows(self._field, matrix.data, array)
         return matrix
-
-    def fill(self, data: Array, array: Array) -> None:
-        if self._bits == 1:
-            data[:, : (array.shape[1] + 7) // 8] = np.packbits(array, axis=1, bitorder="little")
-        else:
-            data.view(self._dtype)[:, : array.shape[1]] = array
 
     def put(self, matrix: CpuMatrix, rows: Array, columns: Array, value: int) -> None:
         """Set entries that are zero, at most one in each row."""
@@ -88,9 +83,7 @@ class Layout:
 
     def to_array(self, matrix: CpuMatrix) -> Array:
         require_memory(2 * matrix.rows * matrix.columns * self._dtype.itemsize, "a copy of a matrix")
-        if self._bits == 1:
-            return np.unpackbits(matrix.data, axis=1, count=matrix.columns, bitorder="little")
-        return self.entries(matrix).copy()
+        return read_rows(self._field, matrix.data, matrix.columns)
 
     def take_columns(
         self, matrix: CpuMatrix, columns: Array, threads: int = 1, spare_columns: int = 0

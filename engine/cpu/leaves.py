@@ -5,8 +5,8 @@ Each function fills `pivots` with the pivot column of each row, or −1 for a ro
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import inline, jit_in_place
+from ..runtime.arrays import Array
+from ..runtime.jit import inline, jit_in_place
 
 
 @inline

@@ -5,20 +5,21 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, grown
-from ..backend import Backend, Pool, Reducer
-from ..limits import available_memory
-from ..plan import COUNT, DEPTH, Plan
-from ..selftest import sample_factors
+from ..elimination.selftest import sample_factors
+from ..fields.packing import fill_rows, read_rows
+from ..interface.backend import Backend, Pool, Reducer
+from ..interface.plan import COUNT, DEPTH, Plan
+from ..runtime.arrays import Array, grown
+from ..runtime.limits import available_memory
+from ..runtime.threads import run_tasks
 from .bit_blocks import BlockProduct
 from .drivers import load_panel, run_blocks, run_product, store_panel
-from .kernels import Kernels
+from .kernels.compiler import Kernels
+from .kernels.tiling import POOL_SLACK, TILE_ROWS
 from .layout import CpuMatrix, Layout, aligned_bytes
 from .tables import TableProduct
 from .tall import TallProduct
 from .tasks import SLICE_WORK, THREADED_WORK, cut_product
-from .threads import run_tasks
-from .tiling import POOL_SLACK, TILE_ROWS
 
 # Rows of a dense product that share a panel: at most 144 KB of sums, inside any second-level cache.
 PRODUCT_ROWS = 576
@@ -89,17 +90,16 @@ class CpuPool(Pool[CpuMatrix]):
         self.append(np.ones(1, kernels.scheme.field.dtype))
 
     def append(self, entries: Array) -> int:
-        bits = self.kernels.scheme.entry_bits
-        content = np.packbits(entries, bitorder="little") if bits == 1 else entries.view(np.uint8)
-        start, self._used = self._used, self._used + len(content)
+        field = self.kernels.scheme.field
+        start, self._used = self._used, self._used + -(-len(entries) * field.entry_bits // 8)
         if self._used + POOL_SLACK > len(self.data):
             self.data = grown(self.data[:start], 2 * self._used + POOL_SLACK)
-        self.data[start : self._used] = content
-        return start * 8 // bits
+        fill_rows(field, self.data[start : self._used], entries)
+        return start * 8 // field.entry_bits
 
     def entries(self) -> Array:
-        field, content = self.kernels.scheme.field, self.data[: self._used]
-        return np.unpackbits(content, bitorder="little") if field.order == 2 else content.view(field.dtype)
+        field = self.kernels.scheme.field
+        return read_rows(field, self.data[: self._used], self._used * 8 // field.entry_bits)
 
     def load(self, plan: Plan) -> "CpuReducer":
         return CpuReducer(self, plan)

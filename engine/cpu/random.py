@@ -6,8 +6,8 @@ row. Over any other field it gives one entry, ⌊q · word / 2^64⌋.
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import inline, jit
+from ..runtime.arrays import Array
+from ..runtime.jit import inline, jit
 
 
 @inline

@@ -12,10 +12,10 @@ from itertools import accumulate
 import numpy as np
 from llvmlite import ir
 
-from ..arrays import Array
-from ..field import Field
-from .binary_schemes import times_generator
-from .emitter import I8, I64, Emitter, Value, vector
+from ..fields.field import Field
+from ..runtime.arrays import Array
+from .kernels.binary_schemes import times_generator
+from .kernels.emitter import I8, I64, Emitter, Value, vector
 from .tall import STRIP, TallProduct
 
 # These take 40 KB. On a Zen 3 smaller tables were slower, and tables of 8 bits won only from 4,000 rows on.

@@ -5,14 +5,14 @@ from abc import ABC, abstractmethod
 
 from llvmlite import ir
 
-from ..arrays import Array
-from ..field import Field
-from .emitter import I64, POINTER, Emitter
-from .kernels import machine_code
+from ..fields.field import Field
+from ..runtime.arrays import Array
+from ..runtime.threads import run_tasks
+from .kernels.compiler import machine_code
+from .kernels.emitter import I64, POINTER, Emitter
+from .kernels.tiers import Tier
 from .layout import aligned_bytes
 from .tasks import cut_product
-from .threads import run_tasks
-from .tiers import Tier
 
 STRIP = 64
 

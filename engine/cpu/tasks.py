@@ -1,6 +1,6 @@
 """How much work goes to a thread at a time. Work is counted in multiply-adds of whole strips."""
 
-from ..arrays import round_up
+from ..runtime.arrays import round_up
 
 # Below this (about 0.1 ms), waking a thread costs more than it gives.
 THREADED_WORK = 100_000

@@ -5,20 +5,16 @@ eliminated beside an identity matrix, which records the row operations, and one 
 the other columns. That takes the multiply-adds of the recursion, without its copies and shallow products.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from ..echelon import Echelon, by_halves, join
+from ..elimination.echelon import by_halves, join
+from ..interface.backend import Backend, Echelon
 from .layout import CpuMatrix, Layout
-
-if TYPE_CHECKING:
-    from .backend import CpuBackend
 
 MARGIN = 16
 
 
-def window_echelon(backend: "CpuBackend", layout: Layout, matrix: CpuMatrix) -> Echelon[CpuMatrix]:
+def window_echelon(backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatrix) -> Echelon[CpuMatrix]:
     rows, field = matrix.rows, backend.field
     used = np.bitwise_or.reduce(matrix.data.view(np.uint64), axis=0, keepdims=True).view(np.uint8)
     window = np.flatnonzero(layout.to_array(CpuMatrix(used, matrix.columns)))[: rows + MARGIN]

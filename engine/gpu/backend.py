@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..assembly import Assembly
-from ..backend import Backend
+from ..elimination.assembly import Assembly
+from ..interface.backend import Backend
+from ..runtime.arrays import Array
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
 from .plans import TENSOR_DEPTH, GpuPool

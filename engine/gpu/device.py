@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import BackendError
-from ..field import Field
+from ..fields.field import Field
+from ..runtime.arrays import Array
+from ..runtime.errors import BackendError
 from .source import MOST_BLOCKS, THREADS, cuda_source, signatures
 
 DeviceArray = Any

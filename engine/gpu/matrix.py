@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..field import Field
+from ..fields.field import Field
+from ..fields.packing import fill_rows, read_rows
+from ..runtime.arrays import Array
 from .device import Device, DeviceArray
 
 
@@ -53,13 +54,8 @@ class Program:
         """Rows of entries as rows of words, on the host."""
         rows, columns = array.shape
         packed = np.zeros((rows, 4 * self.pitch(columns)), np.uint8)
-        if self.field.order == 2:
-            packed[:, : (columns + 7) // 8] = np.packbits(array, axis=1, bitorder="little")
-        else:
-            packed.view(self.field.dtype)[:, :columns] = array
+        fill_rows(self.field, packed, array)
         return packed.view(np.uint32)
 
     def unpack(self, words: Array, columns: int) -> Array:
-        if self.field.order == 2:
-            return np.unpackbits(words.view(np.uint8), axis=1, count=columns, bitorder="little")
-        return np.ascontiguousarray(words.view(self.field.dtype)[:, :columns])
+        return read_rows(self.field, words.view(np.uint8), columns)

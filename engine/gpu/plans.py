@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array
-from ..backend import Pool, Reducer
-from ..errors import LimitError
-from ..jit import jit
-from ..limits import check_time
-from ..plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, Plan
+from ..interface.backend import Pool, Reducer
+from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, Plan
+from ..runtime.arrays import Array
+from ..runtime.errors import LimitError
+from ..runtime.jit import jit
+from ..runtime.limits import check_time
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
 from .source import TILE, blocks_for, tiles_along

@@ -7,17 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..assembly import assemble, null_space_assembly, rref_assembly
 from ..cpu.backend import CpuBackend
-from ..echelon import echelon
-from ..errors import BackendError
-from ..field import Field
-from ..selftest import fingerprint, product_is_exact
+from ..elimination.assembly import assemble, null_space_assembly, rref_assembly
+from ..elimination.echelon import echelon
+from ..elimination.selftest import fingerprint, product_is_exact
+from ..fields.field import Field
+from ..runtime.errors import BackendError
+from ..runtime.extras import install_command
 from .backend import GpuBackend
 from .device import Device
 from .matrix import Program
 
-INSTALL = "install solvdeg[cuda13], or solvdeg[cuda12] for a driver before 580 or a GPU before Turing"
+INSTALL = (
+    f"run {install_command('cuda13')}, or for a driver before 580 or a GPU before Turing, "
+    f"{install_command('cuda12')}"
+)
 DP4A_CAPABILITY = (6, 1)
 TENSOR_CAPABILITY = (7, 5)
 

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from importlib.resources import files
 
-from ..field import Field
+from ..fields.field import Field
 
 THREADS = 256
 TILE = 64

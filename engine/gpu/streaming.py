@@ -8,9 +8,9 @@ from math import isqrt
 
 import numpy as np
 
-from ..arrays import Array
 from ..cpu.backend import CpuBackend
 from ..cpu.layout import CpuMatrix
+from ..runtime.arrays import Array
 from .backend import GpuBackend
 from .matrix import GpuMatrix
 

@@ -142,7 +142,7 @@ def test_a_full_disk_gives_no_traceback():
 
 
 def test_a_first_run_says_that_it_compiles(run, monkeypatch):
-    monkeypatch.setattr("solvdeg.engine.jit.is_first_run", lambda: True)
+    monkeypatch.setattr("solvdeg.engine.runtime.jit.is_first_run", lambda: True)
     assert "compiling" in run("degree", SMALL)[2]
 
 

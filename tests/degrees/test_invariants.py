@@ -6,7 +6,7 @@ from samples import CASES, case_system, random_system
 import solvdeg
 from solvdeg import System
 from solvdeg.degrees.invariants import KEYS
-from solvdeg.ideals.graded import HomogeneousInvariants
+from solvdeg.ideals.homogeneous import HomogeneousInvariants
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

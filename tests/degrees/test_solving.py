@@ -8,7 +8,7 @@ from samples import CASES, MAIN_FIELDS, OTHER_FIELDS, case_system, random_system
 
 import solvdeg
 from solvdeg import System, solving_degree
-from solvdeg.engine import span
+from solvdeg.engine.elimination.sampler import Sampler
 
 
 def ranks(result):
@@ -60,7 +60,7 @@ def test_a_thousand_seeds_over_the_smallest_fields(q, batch, narrow_panels):
 
 def test_a_result_that_says_proved_is_right_whatever_the_luck(monkeypatch, narrow_panels):
     narrow_panels(1)
-    monkeypatch.setattr(span.Sampler, "next_surplus", lambda self, order: 3)
+    monkeypatch.setattr(Sampler, "next_surplus", lambda self, order: 3)
     proved = wrong = 0
     for seed in range(100):
         system = (

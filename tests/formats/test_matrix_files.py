@@ -10,7 +10,7 @@ from scipy import sparse
 
 import solvdeg
 from solvdeg import InputError, read_matrix, write_matrix
-from solvdeg.formats.disk import replaced
+from solvdeg.support.disk import replaced
 
 
 def dense(matrix):

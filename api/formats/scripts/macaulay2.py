@@ -2,7 +2,7 @@
 
 import re
 
-from ...engine.field import Field
+from ...engine.fields.field import Field
 from .script import N, Script
 from .spans import Span
 

@@ -1,6 +1,6 @@
 """Magma."""
 
-from ...engine.field import Field
+from ...engine.fields.field import Field
 from .script import N, Script
 from .spans import Span
 

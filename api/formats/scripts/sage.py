@@ -2,8 +2,8 @@
 
 import re
 
-from ...engine.field import Field
-from ...fields import prime_power
+from ...engine.fields.field import Field
+from ...polynomials.fields import prime_power
 from ..reading import Overrides
 from .script import N, Script
 from .spans import Span

@@ -10,16 +10,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import NoReturn
 
-from ...checks import MOST_VARIABLES, excerpt
-from ...engine.errors import InputError
-from ...engine.field import Field
-from ...fields import MOST_BITS, checked_field, field_with_modulus
+from ...engine.fields.field import Field
+from ...engine.runtime.errors import InputError
+from ...polynomials.expression import MOST_NESTING, Parser
+from ...polynomials.fields import MOST_BITS, checked_field, field_with_modulus
 from ...polynomials.ring import NAME, make_ring
 from ...polynomials.system import System
-from ..expression import MOST_NESTING, Parser
+from ...polynomials.terms import Terms
+from ...support.checks import MOST_VARIABLES
+from ...support.source import blank, on_line
+from ...support.text import excerpt
 from ..reading import Overrides, finish
-from ..source import blank, on_line
-from ..terms import Terms
 from .spans import Span
 
 N = NAME.pattern

@@ -3,8 +3,8 @@
 import re
 from itertools import product
 
-from ...checks import MOST_VARIABLES
-from ..expression import Parser
+from ...polynomials.expression import Parser
+from ...support.checks import MOST_VARIABLES
 from .script import N, Script
 from .spans import Span
 

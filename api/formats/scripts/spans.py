@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NoReturn
 
-from ..source import fail_at
+from ...support.source import fail_at
 
 _STRUCTURE = (
     r"""(?P<skip>"[^"\n]*"|'[^'\n]*')|(?P<open>[(\[{]|(?:(?<=ideal)|(?<=ext))\s*<)|(?P<close>[)\]}>])"""

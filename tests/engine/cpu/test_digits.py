@@ -3,7 +3,7 @@ from contract import BackendContract
 from samples import OTHER_FIELDS
 
 from solvdeg.engine.cpu.digits import DigitBackend
-from solvdeg.engine.echelon import echelon
+from solvdeg.engine.elimination.echelon import echelon
 
 
 class TestDigits(BackendContract):

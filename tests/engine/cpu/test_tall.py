@@ -9,11 +9,11 @@ from samples import FIELDS, random_matrix
 import solvdeg
 from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.cpu.bit_blocks import BlockProduct
-from solvdeg.engine.cpu.kernels import choose_scheme, compile_kernels
+from solvdeg.engine.cpu.kernels.compiler import choose_scheme, compile_kernels
+from solvdeg.engine.cpu.kernels.tiers import TIERS, supported_tiers
 from solvdeg.engine.cpu.products import tall_product
 from solvdeg.engine.cpu.tables import TableProduct
 from solvdeg.engine.cpu.tall import TallProduct
-from solvdeg.engine.cpu.tiers import TIERS, supported_tiers
 
 BINARY = [field for field in FIELDS if field.characteristic == 2]
 ROUTES = [(field, supported_tiers()[0]) for field in BINARY]

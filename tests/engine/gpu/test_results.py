@@ -8,9 +8,9 @@ from samples import CASES, MAIN_FIELDS, awkward_matrix, case_system, random_matr
 
 import solvdeg
 from solvdeg.cli.main import main
-from solvdeg.engine import select
 from solvdeg.engine.gpu import backend as gpu_backend
 from solvdeg.engine.gpu.probe import open_gpu
+from solvdeg.engine.linalg import backend_choice as select
 
 
 def summary(result):

@@ -9,8 +9,8 @@ from samples import ROOT, random_matrix
 
 import solvdeg
 from solvdeg.cli.main import main
-from solvdeg.engine import select
 from solvdeg.engine.gpu.probe import open_gpu
+from solvdeg.engine.linalg import backend_choice as select
 
 pytestmark = pytest.mark.cuda_host
 FIELD = solvdeg.as_field(31)
@@ -31,10 +31,10 @@ def replacing(old, new):
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
-        (None, r"CuPy is not installed; install solvdeg\[cuda13\]"),
+        (None, r"CuPy is not installed; run .* -m pip install .cupy-cuda13x"),
         ({"devices": 0}, "NVIDIA driver"),
         ({"capability": (5, 2)}, "too old"),
-        ({"edit": no_nvrtc}, r"libnvrtc.*solvdeg\[cuda13\]"),
+        ({"edit": no_nvrtc}, r"libnvrtc.*pip install .cupy-cuda13x"),
         ({"memory": 100}, "no free memory"),
         ({"edit": replacing("(Cell)(ORDER - sum)", "(Cell)sum")}, "wrong answers in the self-test"),
     ],
@@ -74,10 +74,10 @@ def test_tensor_cores_are_used_only_after_they_match(fresh_stand_in, machine, us
 
 
 def test_choosing_a_device(stand_in, monkeypatch):
-    assert "GPU 1" in select.Selection("gpu:1", FIELD).backend.kernels
+    assert "GPU 1" in select.BackendChoice("gpu:1", FIELD).backend.kernels
     assert [open_gpu(FIELD, None, worker).device.index for worker in range(3)] == [0, 1, 0]
     with stand_in.cuda.Device(1):
-        assert "GPU 1" in select.Selection("gpu", FIELD).backend.kernels
+        assert "GPU 1" in select.BackendChoice("gpu", FIELD).backend.kernels
         array = stand_in.asarray(random_matrix(FIELD, 4, 6))
     expected = solvdeg.rref(array.get(), FIELD).matrix
     for backend in ("auto", "gpu", "gpu:0", "cpu"):

@@ -8,11 +8,11 @@ from contract import random_plan, splitmix
 from samples import random_matrix
 
 import solvdeg
-from solvdeg.engine.assembly import Assembly
+from solvdeg.engine.elimination.assembly import Assembly
 from solvdeg.engine.gpu import device as gpu_device
 from solvdeg.engine.gpu.plans import GpuReducer
 from solvdeg.engine.gpu.probe import open_gpu
-from solvdeg.engine.plan import Plan
+from solvdeg.engine.interface.plan import Plan
 
 pytestmark = pytest.mark.cuda_host
 

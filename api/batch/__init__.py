@@ -1,1 +1,0 @@
-"""Batch jobs: sweeps, checkpoints, and Dask."""

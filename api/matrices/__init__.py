@@ -1,0 +1,1 @@
+"""Users' matrices: Macaulay matrices, and the linear algebra that is offered on any matrix."""

@@ -1,0 +1,198 @@
+"""Reduced echelon form, rank and null space of a matrix over a finite field."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..engine.elimination.assembly import Assembly, assemble, null_space_assembly, rref_assembly
+from ..engine.elimination.layers import Layers
+from ..engine.elimination.sampler import Sampler
+from ..engine.fields.arithmetic import negate_array
+from ..engine.fields.field import Field
+from ..engine.interface.backend import Backend, Echelon
+from ..engine.linalg.backend_choice import BackendChoice
+from ..engine.linalg.sparse import SparseEchelon, Triples, sorted_triples
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.limits import memory_as_limit, require_memory
+from ..polynomials.fields import FieldLike
+from ..support.checks import integer
+from .given import GivenMatrix
+
+Result = TypeVar("Result")
+
+# A large matrix goes to the backend a band at a time, so that a whole copy of it is never held.
+BANDS = 4
+BANDED_BYTES = 1 << 22
+
+
+@dataclass(frozen=True, eq=False)
+class EchelonForm:
+    matrix: Any
+    """The reduced row echelon form, in the shape of the input, with its zero rows last."""
+    pivots: tuple[int, ...]
+    """The pivot column of each non-zero row."""
+    rank: int
+    proved: bool
+    field: Field
+    backend: str
+    backend_reason: str
+
+
+def rref(
+    matrix: Any,
+    field: FieldLike | None = None,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+) -> EchelonForm:
+    """The reduced row echelon form. Columns are never permuted, and `matrix` is left unchanged.
+
+    `matrix` is a NumPy or CuPy array or nested lists of integers, a SciPy sparse matrix, a galois array or a
+    `MacaulayMatrix`. The last two bring their field. An array gives the same kind of array back.
+
+    Only a sparse matrix uses randomness. `seed` and `certify` are as in `solving_degree`.
+    """
+    given = GivenMatrix(matrix, field)
+    if given.sparse:
+        sparse, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify)
+        result = _with_units(given, given.shape, sparse.pivots, *sparse.tails())
+        pivots = tuple(sparse.pivots.tolist())
+        return EchelonForm(
+            result, pivots, len(pivots), sparse.proved, given.field, choice.backend.name, choice.reason
+        )
+    job = _Job(given, backend)
+
+    def finish(layers: Layers[Any]) -> EchelonForm:
+        form = layers.finish()
+        assembly = rref_assembly(form, given.shape[0])
+        result, pivots = job.deliver(form, assembly), tuple(assembly.units.tolist())
+        return EchelonForm(result, pivots, form.rank, True, given.field, job.backend.name, job.choice.reason)
+
+    return job.run(finish)
+
+
+def rank(
+    matrix: Any,
+    field: FieldLike | None = None,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+) -> int:
+    """The rank. The arguments are those of `rref`."""
+    given = GivenMatrix(matrix, field)
+    if given.sparse:
+        return len(_eliminate_sparse(given, given.triples(), backend, seed, certify)[0].pivots)
+    return _Job(given, backend).run(lambda layers: layers.rank)
+
+
+def null_space(
+    matrix: Any,
+    field: FieldLike | None = None,
+    *,
+    backend: str = "auto",
+    seed: int = 0,
+    certify: bool = False,
+) -> Any:
+    """A matrix whose rows are a basis of {x : matrix · x = 0}, in reduced row echelon form.
+
+    The arguments are those of `rref`.
+    """
+    given = GivenMatrix(matrix, field)
+    if not given.sparse:
+        job = _Job(given, backend)
+
+        def finish(layers: Layers[Any]) -> Any:
+            form = layers.finish()
+            return job.deliver(form, null_space_assembly(form))
+
+        return job.run(finish, reverse=True)
+    listed, last = given.triples(), given.shape[1] - 1
+    require_memory(64 * last, "a null space with so many columns")
+    mirrored = sorted_triples(given.field, given.shape, listed.rows, last - listed.columns, listed.values)
+    sparse = _eliminate_sparse(given, mirrored, backend, seed, certify)[0]
+    rows, columns, values = sparse.tails()
+    units = np.delete(np.arange(last + 1), last - sparse.pivots)
+    entries = (
+        np.searchsorted(units, last - columns),
+        last - sparse.pivots[rows],
+        negate_array(given.field, values),
+    )
+    return _with_units(given, (len(units), last + 1), units, *entries)
+
+
+def _eliminate_sparse(
+    given: GivenMatrix, listed: Triples, backend: str, seed: int, certify: bool
+) -> tuple[SparseEchelon, BackendChoice]:
+    choice = BackendChoice(backend, given.field)
+    with memory_as_limit():
+        return SparseEchelon(listed, choice, Sampler(integer(seed, "seed"), certify)), choice
+
+
+def _with_units(
+    given: GivenMatrix, shape: tuple[int, int], units: Array, rows: Array, columns: Array, values: Array
+) -> Any:
+    """A sparse result with these entries, and a 1 in column `units[i]` of each row i."""
+    parts = (np.arange(len(units)), rows), (units, columns), (np.ones(len(units), values.dtype), values)
+    return given.restore_sparse(sorted_triples(given.field, shape, *map(np.concatenate, parts)))
+
+
+class _Job:
+    """One dense elimination: on the CPU, on a GPU, or streamed through a GPU that it does not fit."""
+
+    def __init__(self, given: GivenMatrix, backend: str) -> None:
+        self.given = given
+        self.choice = BackendChoice(backend, given.field, given.device)
+        work = given.shape[0] * given.shape[1] * min(given.shape) / 2
+        self.backend: Backend[Any] = self.choice.for_work(work if given.device is None else inf)
+
+    def run(self, finish: Callable[[Layers[Any]], Result], reverse: bool = False) -> Result:
+        if self.backend.name == "gpu":
+            from ..engine.gpu.streaming import StreamingBackend
+
+            gpu: Any = self.backend
+            # The recursion holds the matrix, its halves' remainders and their stack.
+            rows, columns = self.given.shape
+            if 3 * rows * columns * gpu.field.entry_bits // 8 < gpu.device.free_bytes():
+                try:
+                    return finish(self._eliminate(reverse))
+                except MemoryError:
+                    pass
+            self.backend = StreamingBackend(gpu)
+        with memory_as_limit():
+            return finish(self._eliminate(reverse))
+
+    def _shares_device(self) -> bool:
+        """Whether the user's array and the backend's matrices are on the same GPU."""
+        device = getattr(self.backend, "device", None)
+        return device is not None and device.index == self.given.device
+
+    def _eliminate(self, reverse: bool) -> Layers[Any]:
+        backend: Any = self.backend
+        array, layers = self.given.original, Layers(backend, self.given.shape[1])
+        # Other types, and entries that are refused, go by the host, which says what is wrong and where.
+        if (
+            self._shares_device()
+            and array.dtype.kind in "biu"
+            and (matrix := backend.import_array(array, reverse))
+        ):
+            layers.add(matrix)
+            return layers
+        entries = self.given.entries()
+        bands = BANDS if entries.nbytes > BANDED_BYTES and len(entries) >= BANDS * backend.leaf_rows else 1
+        for band in np.array_split(entries[:, ::-1] if reverse else entries, bands):
+            if layers.rank < layers.columns:
+                layers.add(layers.remainder(backend.upload(band)))
+        return layers
+
+    def deliver(self, form: Echelon[Any], assembly: Assembly) -> Any:
+        backend: Any = self.backend
+        given, (rows, columns) = self.given, assembly.shape
+        if self._shares_device():
+            return backend.export_array(form.tail, assembly, given.dtype)
+        require_memory(rows * columns * given.dtype.itemsize, f"a result of {rows:,} × {columns:,}")
+        return given.restore(assemble(backend, form.tail, assembly, given.dtype))

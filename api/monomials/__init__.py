@@ -1,0 +1,1 @@
+"""Monomials and monomial ideals: keys, term orders, divisors and Hilbert series."""

@@ -1,0 +1,79 @@
+"""Users' arrays as exact integers, and as field elements."""
+
+from typing import Any
+
+import numpy as np
+
+from ..engine.fields.field import Field
+from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.threads import in_bands, thread_count
+from .fields import as_field, galois_class_of
+
+
+def integer_array(values: Any, what: str) -> Array:
+    """An array of NumPy or Python integers that equals `values` exactly."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "f" and not isinstance(values, np.ndarray):
+            array = np.asarray(values, dtype=object)  # NumPy rounds a list that mixes −1 with 2^63
+    except ValueError:
+        raise InputError(f"{what} must be a rectangular array of integers") from None
+    if array.dtype.kind in "iu":
+        return array
+    if array.dtype.kind == "b":
+        return array.astype(np.uint8)
+    if array.dtype.kind == "f":
+        # From 2^(mantissa + 1) on, a float may be an integer that was rounded.
+        wrong = ~(np.abs(array) <= 2.0 ** min(np.finfo(array.dtype).nmant + 1, 62)) | (
+            array != np.floor(array)
+        )
+        if not wrong.any():
+            return array.astype(np.int64)
+    elif array.dtype.kind == "O":
+        wrong = np.array([not _is_integer(value) for value in array.flat], bool).reshape(array.shape)
+        if not wrong.any():
+            return np.array([int(value) for value in array.flat], object).reshape(array.shape)
+    else:
+        raise InputError(f"{what} must hold integers, not {array.dtype}")
+    raise InputError(f"{what} has {_first(array, wrong)}, which is not an exact integer")
+
+
+def _is_integer(value: object) -> bool:
+    if isinstance(value, float):
+        return value.is_integer() and abs(value) <= 2**53
+    return hasattr(value, "__index__")
+
+
+def _first(array: Array, wrong: Array) -> str:
+    place = [int(k) for k in np.argwhere(wrong)[0]]
+    return f"{array[tuple(place)]} at {place}"
+
+
+def _in_range(array: Array, order: int) -> bool:
+    verdicts: list[bool] = []
+
+    def check(band: slice) -> None:
+        part = array[band]
+        verdicts.append((array.dtype.kind == "u" or int(part.min()) >= 0) and int(part.max()) < order)
+
+    in_bands(check, array, thread_count())
+    return all(verdicts)
+
+
+def field_elements(values: Any, field: Field, what: str) -> Array:
+    """`values` as an array of `field.dtype`, which may share their memory.
+
+    Over a prime field any integer is reduced. Over an extension an integer is a list of digits, not a
+    residue, so it must be in range.
+    """
+    if (given := galois_class_of(values)) and as_field(given) != field:
+        raise InputError(f"{what} is over {as_field(given)}, not over {field}")
+    array = integer_array(values, what)
+    if array.size and not _in_range(np.atleast_1d(array), field.order):
+        if field.degree > 1:
+            place = _first(array, (array < 0) | (array >= field.order))
+            raise InputError(f"{what} has {place}, but the elements of {field} are 0 to {field.order - 1}")
+        array = array.astype(object) if field.dtype == object else array
+        array = (array if array.dtype.itemsize == 8 else array.astype(np.int64)) % field.order
+    return array.astype(field.dtype, copy=False)

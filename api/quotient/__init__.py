@@ -1,0 +1,1 @@
+"""Quotient algebras: normal forms, and the change of term order."""

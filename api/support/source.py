@@ -1,0 +1,75 @@
+"""From bytes to clean text, and from a position in it to a line number."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from ..engine.runtime.errors import InputError
+
+# What PDFs, word processors and web pages make of signs and spaces. Each is one character, as is its
+# stand-in.
+_LOOKALIKES = {
+    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"),
+    **dict.fromkeys("\u2217\u00b7\u22c5\u00d7", "*"),
+    **dict.fromkeys("\u00a0\u2009\u202f\u200b\ufeff", " "),
+    **dict.fromkeys("\u201c\u201d", '"'),
+    **dict.fromkeys("\u2018\u2019", "'"),
+    "\u02c6": "^",
+}
+_TABLE = str.maketrans(_LOOKALIKES)
+
+
+def encoding_of(start: bytes) -> str:
+    """UTF-8, or the UTF-16 or UTF-32 that a byte order mark or the zero bytes give away."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if len(start) > 3 and any(start[0:4:2]) != any(start[1:4:2]):
+        return "utf-16-le" if any(start[0:4:2]) else "utf-16-be"
+    return "utf-8-sig"
+
+
+def decode(content: bytes) -> str:
+    """A byte that does not decode is harmless in a comment, so it is left for the grammar to refuse."""
+    return content.decode(encoding_of(content[:4]), errors="replace")
+
+
+def clean(text: str) -> str:
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return text if text.isascii() else text.removeprefix("\ufeff").translate(_TABLE)
+
+
+def blank(text: str, comments: str) -> str:
+    """Spaces in the place of comments, so that every position keeps its line and column.
+
+    Strings are passed over.
+    """
+
+    def replace(match: re.Match[str]) -> str:
+        return (
+            match[0]
+            if match[0][0] in "\"'" and not match[0].startswith('"""')
+            else re.sub(r"[^\n]", " ", match[0])
+        )
+
+    return re.sub(rf"""{comments}|"[^"\n]*"|'[^'\n]*'""", replace, text, flags=re.DOTALL)
+
+
+def fail_at(text: str, at: int, cause: str, column: bool = False) -> NoReturn:
+    line = text.count("\n", 0, at) + 1 + (at > len(text))
+    where = f", column {at - text.rfind(chr(10), 0, at)}" if column else ""
+    hint = "; the file is not UTF-8" if "\ufffd" in cause else ""
+    raise InputError(f"line {line}{where}: {cause}{hint}") from None
+
+
+@contextmanager
+def on_line(text: str, at: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith("line "):
+            raise
+        fail_at(text, at, str(error))

@@ -1,0 +1,26 @@
+"""Text for people: quotations, natural order and aligned tables."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+
+def excerpt(text: str) -> str:
+    """`text` quoted for a message, and cut if it is long."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def natural_key(text: str) -> tuple[list[tuple[int, str]], str]:
+    """Runs of digits compare as numbers, so x2 comes before x10."""
+    parts = re.split(r"([0-9]+)", text)
+    return [(len(p.lstrip("0")), p.lstrip("0")) if k % 2 else (0, p) for k, p in enumerate(parts)], text
+
+
+def natural_order(names: Iterable[str]) -> list[str]:
+    return sorted(set(names), key=natural_key)
+
+
+def aligned(cells: Sequence[Sequence[str]], *, left: bool = False, gap: int = 2) -> str:
+    """Rows of cells as lines, in columns that are flush right unless `left` is set."""
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    pad = str.ljust if left else str.rjust
+    return "\n".join((" " * gap).join(map(pad, row, widths)).rstrip() for row in cells)

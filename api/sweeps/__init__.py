@@ -1,0 +1,1 @@
+"""Sweeps: the invariants of many instances, their results files and summaries."""

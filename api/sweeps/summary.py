@@ -1,0 +1,118 @@
+"""The distribution of each invariant in a sweep, beside its prediction."""
+
+import csv
+import io
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ..degrees.estimate import estimate
+from ..engine.runtime.errors import InputError
+from ..polynomials.fields import field_size
+from ..support.text import aligned, natural_key
+from .results_file import Row
+
+
+@dataclass(frozen=True)
+class Distribution:
+    parameters: dict[str, Any]
+    invariant: str
+    measured: dict[str, int]
+    """How many instances had each value, as JSON; "limit" and "error" count those that gave none."""
+    predicted: int | None
+    """For a semi-regular system of the commonest shape among them, if there is a prediction."""
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    distributions: tuple[Distribution, ...]
+
+    def table(self, format: str = "text") -> str:
+        """As "text", "csv" or "latex"."""
+        names = list(dict.fromkeys(name for each in self.distributions for name in each.parameters))
+        cells = [[*names, "invariant", "predicted", "measured"]]
+        for each in self.distributions:
+            counts = ", ".join(f"{value} (x{count})" for value, count in each.measured.items())
+            shown = [
+                *(each.parameters.get(name, "") for name in names),
+                each.invariant,
+                each.predicted or "",
+                counts,
+            ]
+            cells.append([re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", str(cell)) for cell in shown])
+        if format == "csv":
+            # A spreadsheet would run a file's name that starts like a formula.
+            safe = ([re.sub(r"^(?=\s*[=+@]|\s*-(?![0-9]+ \(x))", "'", cell) for cell in row] for row in cells)
+            csv.writer(text := io.StringIO(), lineterminator="\n").writerows(safe)
+            return text.getvalue().rstrip("\n")
+        if format == "latex":
+            head, *body = (
+                " & ".join("{" + cell.translate(_LATEX) + "}" for cell in row) + r" \\" for row in cells
+            )
+            return "\n".join(
+                [rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}", head, r"\hline", *body, r"\end{tabular}"]
+            )
+        if format != "text":
+            raise InputError(f"the format must be text, csv or latex, not {format!r}")
+        return aligned(cells, left=True)
+
+    def __repr__(self) -> str:
+        return self.table()
+
+
+_LATEX = str.maketrans(
+    {
+        **{c: "\\" + c for c in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+    }
+)
+
+
+def summarize(rows: Iterable[Row]) -> Summary:
+    """Group the rows of `read_results` by their parameters."""
+    counts: dict[tuple[str, str], Counter[str]] = {}
+    shapes: dict[str, Counter[str]] = {}
+    for row in rows:
+        point, settings = (
+            json.dumps({k: v for k, v in row["parameters"].items() if k != "sha256"}),
+            row["settings"],
+        )
+        shape = shapes.setdefault(point, Counter())
+        if "equation_degrees" in row:
+            shape[
+                json.dumps(
+                    [row["variables"], row["field"], row["equation_degrees"], settings["field_equations"]]
+                )
+            ] += 1
+        for key in settings.get("invariants", ()):
+            value = row["status"] if key in row.get("unfinished", ()) else json.dumps(row.get(key))
+            counts.setdefault((point, key), Counter())[value] += 1
+
+    distributions = []
+    for point, key in sorted(counts, key=lambda pair: natural_key(pair[0])):
+        measured = {value: counts[point, key][value] for value in sorted(counts[point, key], key=natural_key)}
+        predicted = _predictions(shapes[point].most_common(1)[0][0]).get(key) if shapes[point] else None
+        distributions.append(Distribution(json.loads(point), key, measured, predicted))
+    return Summary(tuple(distributions))
+
+
+@cache
+def _predictions(shape: str) -> dict[str, int | None]:
+    n, field, degrees, field_equations = json.loads(shape)
+    try:
+        found = estimate(n, field_size(field), [degree for degree, count in degrees for _ in range(count)])
+    except InputError:
+        return {}
+    chosen = found.with_field_equations if field_equations else found.plain
+    if chosen is None:
+        return {}
+    return {
+        "solving_degree": chosen.predicted_solving_degree,
+        "degree_of_regularity": chosen.predicted_degree_of_regularity,
+    }

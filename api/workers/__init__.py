@@ -1,0 +1,1 @@
+"""Dask clusters, and one system shared among their workers."""

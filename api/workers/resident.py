@@ -1,0 +1,102 @@
+"""One system on many workers: what a worker is sent, and what it keeps between the tasks of a run."""
+
+import threading
+import uuid
+from dataclasses import replace
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ..engine.elimination.batches import LocalRows, RowBatch
+from ..engine.elimination.layers import Layers
+from ..engine.fields.field import Field
+from ..engine.fields.packing import pack_entries, unpack_entries
+from ..engine.interface.backend import Backend, Echelon
+from ..engine.interface.plan import Plan
+from ..engine.linalg.backend_choice import BackendChoice
+
+
+class Parcel:
+    """Named data. Dask looks inside lists, tuples and dataclasses for tasks, but it leaves this alone."""
+
+    def __init__(self, content: Any) -> None:
+        self.name, self.content = uuid.uuid4().hex, content
+
+    def opened(self) -> "Parcel":
+        return self
+
+
+class Order:
+    """A batch from the pool of this name, which has come in so many parcels."""
+
+    def __init__(self, pool: str, parcels: int, field: Field, backend: str, batch: RowBatch) -> None:
+        self.pool, self.parcels, self.field, self.backend, self.batch = pool, parcels, field, backend, batch
+
+
+class Packed:
+    """A matrix on its way from one backend to another."""
+
+    def __init__(self, backend: Backend[Any], matrix: Any) -> None:
+        self._shape = matrix.rows, matrix.columns
+        # As an array, it is sent without a copy.
+        self._content = np.frombuffer(pack_entries(backend.field, backend.download(matrix)), np.uint8)
+
+    def on(self, backend: Backend[Any]) -> Any:
+        return backend.upload(unpack_entries(backend.field, self._content.data, self._shape))
+
+
+class _Resident:
+    def __init__(self, order: Order) -> None:
+        self.name = order.pool
+        self.backend = BackendChoice(order.backend, order.field).for_work(inf)
+        self._pool, self._parcels = self.backend.new_pool(), 0
+        # Where each piece begins in the client's pool, and how far it has moved in this one.
+        self._starts, self._shifts = [0], [0]
+        self._rows: dict[str, LocalRows[Any]] = {}
+        self._forms: dict[str, Echelon[Any]] = {}
+
+    def fill_pool(self, parcels: tuple[Parcel, ...]) -> None:
+        for parcel in parcels[self._parcels :]:
+            for offset, entries in parcel.content:
+                self._starts.append(offset)
+                self._shifts.append(self._pool.append(np.array(entries)) - offset)
+            self._parcels += 1
+
+    def rows(self, parcel: Parcel) -> LocalRows[Any]:
+        if parcel.name not in self._rows:
+            self._rows.clear()  # its panels go before the next ones come
+            plan: Plan = parcel.content
+            shifts = np.array(self._shifts)[np.searchsorted(self._starts, plan.offsets, side="right") - 1]
+            # Arrays arrive read-only, and Numba would compile again for those.
+            arrays: dict[str, Any] = {
+                name: np.array(getattr(plan, name)) for name in ("blocks", "reads", "targets", "outputs")
+            }
+            moved = replace(plan, offsets=plan.offsets + shifts, **arrays)
+            self._rows[parcel.name] = LocalRows(self.backend, self._pool, moved)
+        return self._rows[parcel.name]
+
+    def layers(self, columns: int, parcels: tuple[Parcel, ...]) -> Layers[Any]:
+        self._forms = {parcel.name: self._forms.get(parcel.name) or self._form(parcel) for parcel in parcels}
+        return Layers(self.backend, columns, self._forms.values())
+
+    def _form(self, parcel: Parcel) -> Echelon[Any]:
+        pivots, free, tail = parcel.content
+        return Echelon(np.array(pivots), np.array(free), tail.on(self.backend))
+
+
+_residents: dict[int, _Resident] = {}
+
+
+def forget_pools() -> None:
+    _residents.clear()
+
+
+def reduce_batch(order: Order, plan: Parcel, *parcels: Parcel) -> Packed:
+    """The parcels of the pool come first, and then those of the layers."""
+    here = _residents.get(threading.get_ident())
+    if here is None or here.name != order.pool:
+        here = _residents[threading.get_ident()] = _Resident(order)
+    here.fill_pool(parcels[: order.parcels])
+    layers = here.layers(len(plan.content.outputs), parcels[order.parcels :])
+    return Packed(here.backend, here.rows(plan).remainders(order.batch, layers))

@@ -1,0 +1,1 @@
+"""The product kernels, generated for each field and instruction set."""

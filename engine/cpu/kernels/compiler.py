@@ -1,0 +1,92 @@
+"""From a field and a tier to machine code."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+from llvmlite import ir
+from numba.core.compiler_lock import global_compiler_lock
+
+from ...fields.field import Field
+from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables
+from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
+from .tiers import Tier
+from .tiling import Scheme, build_module
+
+
+class Calls(NamedTuple):
+    """What a compiled driver needs: the addresses of the functions, and the scheme's sizes."""
+
+    widen: int
+    narrow: int
+    transpose: int
+    update: int
+    narrow_bytes: int
+    wide_bytes: int
+    most_depth: int
+    most_load: int
+    capacity: int
+
+
+@dataclass(frozen=True)
+class Kernels:
+    scheme: Scheme
+    calls: Calls
+    machine_tier: Tier
+    owner: Any
+    """The machine code lives as long as this does."""
+
+
+def has_kernel(field: Field) -> bool:
+    return field.order < 2**31 if field.degree == 1 else field.characteristic == 2 and field.degree <= 32
+
+
+def choose_scheme(field: Field, tier: Tier) -> Scheme:
+    x86 = "avx2" in tier.features
+    if field.order == 2:
+        return BitTables(field, tier)
+    if field.characteristic == 2 and field.degree > 8:
+        return NibbleTables(field, tier)
+    if field.characteristic == 2:
+        return (AffineBytes if "gfni" in tier.features else NibbleShuffles if x86 else NibbleTables)(
+            field, tier
+        )
+    if field.order > 2**16 or not x86:
+        return Doubles(field, tier)
+    if field.order > Words.largest_prime:
+        return SplitWords(field, tier)
+    if field.order < 256 and "avx512vnni" in tier.features:
+        return DotBytes(field, tier)
+    return (PairedBytes if field.order <= PairedBytes.largest_prime else Words)(field, tier)
+
+
+def target_machine(tier: Tier) -> Any:
+    """A code generator that uses the features of `tier` and no others."""
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    features = [f"+{name}" for name in tier.features]
+    if features:
+        features.append("-slow-unaligned-mem-16")
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(features=",".join(features), opt=2, jit=True)
+
+
+def machine_code(source: ir.Module, tier: Tier) -> Any:
+    """An object that gives the addresses of the functions, and keeps them alive."""
+    with global_compiler_lock:  # LLVM's context is shared with Numba
+        module = llvm.parse_assembly(str(source))
+        module.triple = llvm.get_process_triple()
+        module.verify()
+        engine = llvm.create_mcjit_compiler(module, target_machine(tier))
+        engine.finalize_object()
+    return engine
+
+
+def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels:
+    """Compile for the scheme's own tier, or for another that has the instructions it uses."""
+    tier = machine_tier or scheme.tier
+    engine = machine_code(build_module(scheme), tier)
+    widen, narrow, transpose, update = map(engine.get_function_address, Calls._fields[:4])
+    most_load = 1 if scheme.reduces_tiles else scheme.most_depth
+    sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
+    return Kernels(scheme, Calls(widen, narrow, transpose, update, *sizes), tier, engine)

@@ -1,0 +1,55 @@
+"""Instruction sets, and which of them this CPU has."""
+
+import os
+from dataclasses import dataclass
+from functools import cache
+
+import llvmlite.binding as llvm
+
+from ...runtime.errors import BackendError
+
+TIER_VARIABLE = "SOLVDEG_CPU_TIER"
+
+
+@dataclass(frozen=True)
+class Tier:
+    name: str
+    features: tuple[str, ...]
+    """LLVM's names for what the CPU must have."""
+    vector_bytes: int
+    tile_vectors: int
+    """Width of the register tile. Six rows of it, and the operands, fill 32 or 16 registers."""
+
+
+_AVX2 = ("avx2", "fma")
+_AVX512 = (*_AVX2, "avx512f", "avx512bw", "avx512dq", "avx512vl")
+
+# Fastest first.
+TIERS = (
+    Tier("avx512-gfni", (*_AVX512, "avx512vnni", "avx512vbmi", "gfni"), 64, 4),
+    Tier("avx512-vnni", (*_AVX512, "avx512vnni"), 64, 4),
+    Tier("avx512", _AVX512, 64, 4),
+    Tier("avx2", _AVX2, 32, 2),
+    Tier("portable", (), 16, 2),
+)
+
+
+@cache
+def supported_tiers() -> tuple[Tier, ...]:
+    try:
+        present = llvm.get_host_cpu_features()
+    except RuntimeError:  # LLVM cannot list them on every platform
+        present = {}
+    return tuple(tier for tier in TIERS if all(present.get(feature) for feature in tier.features))
+
+
+def forced_tier() -> Tier | None:
+    """The tier that the environment asks for, if any."""
+    name = os.environ.get(TIER_VARIABLE)
+    if not name:
+        return None
+    for tier in supported_tiers():
+        if tier.name == name:
+            return tier
+    choices = ", ".join(tier.name for tier in supported_tiers())
+    raise BackendError(f"{TIER_VARIABLE} is {name!r}, but this CPU runs only: {choices}")

@@ -1,0 +1,1 @@
+"""Gaussian elimination, written once for every backend."""

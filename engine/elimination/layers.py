@@ -1,0 +1,56 @@
+"""A row space that grows, kept as a staircase of echelon forms.
+
+┌─────┬─────────────────┐
+│  I  │      tail       │      Each layer is reduced in itself, and lives on the columns that the
+└─────┼─────┬───────────┤      layers above it left free. A new layer changes none of them, so a
+      │  I  │   tail    │      worker needs each only once, and a rank needs no back-substitution.
+      └─────┴───────────┘
+"""
+
+from collections.abc import Iterable
+from typing import Generic
+
+import numpy as np
+
+from ..interface.backend import Backend, Echelon, M
+from .echelon import echelon, join, remainder
+
+# Layers are joined up to this rank, since a shallower product spends much of its time on moving its target.
+JOINED_RANK = 512
+JOINED_BIT_RANK = 2048
+
+
+class Layers(Generic[M]):
+    def __init__(self, backend: Backend[M], columns: int, forms: Iterable[Echelon[M]] = ()) -> None:
+        self.backend, self.columns = backend, columns
+        self.forms = list(forms)
+
+    @property
+    def rank(self) -> int:
+        return sum(form.rank for form in self.forms)
+
+    def remainder(self, rows: M) -> M:
+        """What is left of `rows` on the columns that are free in every layer."""
+        for form in self.forms:
+            rows = remainder(self.backend, rows, form)
+        return rows
+
+    def add(self, remainders: M) -> Echelon[M]:
+        """Add rows that `remainder` gave, and return their own reduced form."""
+        form = echelon(self.backend, remainders)
+        most = JOINED_BIT_RANK if self.backend.field.order == 2 else JOINED_RANK
+        if form.rank and self.forms and self.forms[-1].rank + form.rank <= most:
+            self.forms[-1] = join(self.backend, self.forms[-1], form)
+        elif form.rank:
+            self.forms.append(form)
+        return form
+
+    def finish(self) -> Echelon[M]:
+        """The reduced form of it all, by back-substitution. The layers are used up, to free their memory."""
+        backend = self.backend
+        if not self.forms:
+            return echelon(backend, backend.upload(np.zeros((0, self.columns), backend.field.dtype)))
+        form = self.forms.pop()
+        while self.forms:
+            form = join(backend, self.forms.pop(), form)
+        return form

@@ -1,0 +1,35 @@
+"""Seeds for random combinations of rows, and the bound on the chance that they miss a row."""
+
+import hashlib
+
+FAILURE_BITS = 64
+
+
+def derived_seed(seed: int, number: int) -> int:
+    return int.from_bytes(hashlib.blake2b(f"{seed:x} {number}".encode(), digest_size=8).digest(), "little")
+
+
+class Sampler:
+    """The randomness of one computation, and its budget for failure.
+
+    The j-th elimination may fail with probability 2^−64 / (j (j + 1)). These sum to less than 2^−64.
+    """
+
+    def __init__(self, seed: int, certify: bool) -> None:
+        self.certify = certify
+        self._seed = seed
+        self.draws = 0
+        self.eliminations = 0
+
+    def next_seed(self) -> int:
+        self.draws += 1
+        return derived_seed(self._seed, self.draws)
+
+    def next_surplus(self, order: int) -> int:
+        """By how many the combinations must outnumber their rank in the next elimination."""
+        self.eliminations += 1
+        odds = self.eliminations * (self.eliminations + 1) << FAILURE_BITS
+        surplus = 1
+        while (order - 1) * order ** (surplus - 1) < odds:
+            surplus += 1
+        return surplus

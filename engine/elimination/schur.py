@@ -1,0 +1,159 @@
+"""The echelon form of a Schur complement: of what is left of a plan's source rows after reduction.
+
+Most source rows depend on the others, so random combinations of them are reduced until s of these have added
+nothing. Say the row space has dimension R. To stop early, the first R − 1 + s combinations must lie in one
+hyperplane. There are fewer than q^R / (q − 1) hyperplanes, so the chance of that is below
+q^(1 − s) / (q − 1).
+
+The last source rows have the smallest leads. They reach few pivots, so they cost half as much or less, and in
+generic systems they are independent until the rank is full. So they are reduced as they are, for as long as
+most of them add to the rank. That only leaves the combinations fewer dimensions in which to miss.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Generic
+
+from ..interface.backend import Backend, Echelon, M, Pool
+from ..interface.plan import Plan
+from ..runtime.arrays import round_up
+from .batches import Pipeline, RowBatch, RowSource, row_source
+from .layers import Layers
+from .sampler import Sampler
+
+# A batch adds this share of the rank found so far. It bounds the rows reduced in vain, and keeps the
+# number of layers logarithmic.
+BATCH_SHARE = 4
+# Source rows are taken as they are while this share of them adds to the rank.
+PRODUCTIVE = 0.6
+# The weights of a batch are held at once; this caps them at 2^27 entries.
+MOST_WEIGHTS = 1 << 27
+
+
+@dataclass(frozen=True)
+class RowSpace(Generic[M]):
+    form: Echelon[M]
+    proved: bool
+    """False if random combinations might have missed a row."""
+
+
+@dataclass(frozen=True)
+class Partial(Generic[M]):
+    """An elimination between two batches. It can go on from here with new random numbers."""
+
+    forms: tuple[Echelon[M], ...]
+    """As in `Layers`."""
+    done: int
+    """Rows reduced so far."""
+
+    @property
+    def rank(self) -> int:
+        return sum(form.rank for form in self.forms)
+
+
+def schur_echelon(
+    backend: Backend[M],
+    pool: Pool[M],
+    plan: Plan,
+    sampler: Sampler,
+    *,
+    most_rank: int | None,
+    report: Callable[[Partial[M]], None],
+    resume: Partial[M] | None = None,
+) -> RowSpace[M]:
+    """The echelon form of the reduced source rows.
+
+    The search ends as soon as the rank reaches `most_rank`, which the caller knows it cannot pass.
+    `report` is told the state before each batch.
+    """
+    layers = Layers(backend, len(plan.outputs))
+    bound = min(plan.sources, len(plan.outputs), plan.sources if most_rank is None else most_rank)
+    if bound == 0:
+        return RowSpace(layers.finish(), True)
+    search = _RankSearch(row_source(backend, pool, plan), plan.sources, layers, bound, report, resume)
+    if plan.sources > search.source.batch:
+        # A caller's bound promises a large rank. Without one, a first batch of combinations finds out.
+        search.sample(sampler, last_rows_first=most_rank is not None and bound > 2 * search.source.batch)
+        if search.is_complete or not sampler.certify:
+            proved = search.is_complete  # asked first, since finishing uses up the layers
+            return RowSpace(layers.finish(), proved)
+    search.reduce_remaining_rows()
+    return RowSpace(layers.finish(), True)
+
+
+class _RankSearch(Generic[M]):
+    def __init__(
+        self,
+        source: RowSource[M],
+        rows: int,
+        layers: Layers[M],
+        bound: int,
+        report: Callable[[Partial[M]], None],
+        resume: Partial[M] | None,
+    ) -> None:
+        self.source, self._layers, self._bound, self._report = source, layers, bound, report
+        self._rows = rows
+        self._unreduced = rows
+        """Every source row from this one on has been reduced."""
+        self._resumed = resume is not None
+        self._done = 0
+        if resume is not None:
+            layers.forms, self._done = list(resume.forms), resume.done
+        # A checkpoint does not say which source rows it has, only that they are among the last `done`. So a
+        # resumed search takes rows before those, and cannot count any row as reduced.
+        self._untaken = max(rows - self._done, 0)
+
+    @property
+    def is_complete(self) -> bool:
+        return self._layers.rank >= self._bound or self._unreduced == 0
+
+    def sample(self, sampler: Sampler, last_rows_first: bool) -> None:
+        """Reduce last rows and random combinations, until enough combinations have added nothing."""
+        surplus = sampler.next_surplus(self._layers.backend.field.order)
+        pipeline = Pipeline(self.source, self._layers)
+        take_rows, rows_were_tried = last_rows_first, False
+        while surplus > 0 and not self.is_complete:
+            self._report(Partial(tuple(self._layers.forms), self._done))
+            self._start_batches(pipeline, sampler, take_rows)
+            batch, gain = pipeline.finish()
+            self._done += batch.count
+            if batch.is_random:
+                surplus -= batch.count - gain
+            else:
+                rows_were_tried = True
+                self._unreduced = self._unreduced if self._resumed else batch.first
+            # Once source rows have proved unproductive, productive combinations do not bring them back.
+            take_rows = gain >= PRODUCTIVE * batch.count and not (batch.is_random and rows_were_tried)
+
+    def _start_batches(self, pipeline: Pipeline[M], sampler: Sampler, take_rows: bool) -> None:
+        """Fill the pipeline, but not with rows that are needless if those under way are all independent."""
+        while not pipeline.is_full and (best_rank := self._layers.rank + pipeline.rows) < self._bound:
+            count = min(
+                max(best_rank // BATCH_SHARE, 1), self._bound - best_rank, MOST_WEIGHTS // self._rows + 1
+            )
+            count = round_up(count, self.source.batch)
+            if take_rows and self._untaken > 0:
+                count = min(count, self._untaken)
+                self._untaken -= count
+                pipeline.start(RowBatch(count, self._untaken))
+            else:
+                pipeline.start(RowBatch(count, seed=sampler.next_seed()))
+                if not self._done:  # the gain of the very first batch decides what the second is made of
+                    break
+
+    def reduce_remaining_rows(self) -> None:
+        """Reduce every source row that is not known to be done, which leaves nothing to chance."""
+        batches = deque(RowBatch(self._unreduced).split(self.source.batch))
+        pipeline = Pipeline(self.source, self._layers)
+        while self._layers.rank < self._bound and (batches or pipeline.rows):
+            self._report(Partial(tuple(self._layers.forms), self._done))
+            while batches and not pipeline.is_full:
+                pipeline.start(batches.popleft())
+            self._done += pipeline.finish()[0].count
+
+
+def schur_rows(backend: Backend[M], pool: Pool[M], plan: Plan) -> Iterator[M]:
+    """The Schur complement itself: each source row reduced by itself, in order, a batch at a time."""
+    source, no_layers = row_source(backend, pool, plan), Layers(backend, len(plan.outputs))
+    return (source.start(batch, no_layers)() for batch in RowBatch(plan.sources).split(source.batch))

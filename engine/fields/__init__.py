@@ -1,0 +1,1 @@
+"""Finite fields: their elements one by one, in arrays, and as bytes."""

@@ -1,0 +1,1 @@
+"""What a backend must provide, and the plans that it runs."""

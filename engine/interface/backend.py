@@ -1,0 +1,124 @@
+"""What a device must provide. Elimination is written once, on top of this.
+
+A backend is bound to one field. Nothing here checks its arguments: shapes must agree, and entries
+must be field elements.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from ..fields.field import Field
+from ..runtime.arrays import Array
+from .plan import Plan
+
+
+class Matrix(Protocol):
+    """A dense matrix on a device, in a layout that only its backend knows."""
+
+    @property
+    def rows(self) -> int: ...
+
+    @property
+    def columns(self) -> int: ...
+
+
+M = TypeVar("M", bound=Matrix)
+
+
+@dataclass(frozen=True)
+class Echelon(Generic[M]):
+    """A reduced row echelon form, without its unit columns."""
+
+    pivots: Array
+    """The pivot column of each row, in the order in which the rows were found."""
+    free: Array
+    """The other columns, ascending."""
+    tail: M
+    """rank × free."""
+
+    @property
+    def rank(self) -> int:
+        return len(self.pivots)
+
+
+class Reducer(ABC, Generic[M]):
+    """A plan that is ready to run."""
+
+    @abstractmethod
+    def reduce(self, weights: M) -> M:
+        """Run the plan on each column of `weights` (sources × k), and return k × outputs."""
+
+    def reduce_sources(self, backend: "Backend[M]", sources: int, first: int, count: int) -> M:
+        """`reduce` for some consecutive source rows, each by itself."""
+        return self.reduce(backend.upload(np.eye(sources, count, -first, backend.field.dtype)))
+
+
+class Pool(ABC, Generic[M]):
+    """A growing list of coefficients on a device, which plans refer to. It starts with a 1."""
+
+    @abstractmethod
+    def append(self, entries: Array) -> int:
+        """Add a flat array of entries, and return the offset of the first."""
+
+    @abstractmethod
+    def entries(self) -> Array:
+        """Everything in the pool, each entry at its offset."""
+
+    @abstractmethod
+    def load(self, plan: Plan) -> Reducer[M]:
+        """Prepare a plan whose offsets point into this pool."""
+
+
+class Backend(ABC, Generic[M]):
+    name: str
+    """ "cpu" or "gpu"."""
+    kernels: str
+    """Which kernels run, for people to read."""
+    field: Field
+    leaf_rows: int
+    """The most rows that `panel_echelon` is given."""
+    panel_rows: int
+    """Reducing this many rows keeps the device busy, and fewer take about as long."""
+
+    @abstractmethod
+    def upload(self, array: Array) -> M:
+        """Copy a two-dimensional array of field elements to the device."""
+
+    @abstractmethod
+    def download(self, matrix: M) -> Array:
+        """Copy a matrix to an array of `field.dtype`."""
+
+    @abstractmethod
+    def random(self, rows: int, columns: int, seed: int) -> M:
+        """Uniform entries, which depend only on the field, the shape and the 64-bit seed."""
+
+    @abstractmethod
+    def row_range(self, matrix: M, start: int, stop: int) -> M:
+        """Consecutive rows. They may share memory with `matrix`."""
+
+    @abstractmethod
+    def take_columns(self, matrix: M, columns: Array) -> M:
+        """A new matrix of the given columns."""
+
+    @abstractmethod
+    def stack(self, matrices: Sequence[M]) -> M:
+        """A new matrix with the rows of all the given ones."""
+
+    @abstractmethod
+    def subtract_product(self, c: M, a: M, b: M) -> None:
+        """c −= a · b, in place."""
+
+    @abstractmethod
+    def panel_echelon(self, matrix: M) -> tuple[Array, M]:
+        """The pivot columns and the non-zero rows of the reduced echelon form, in any one order."""
+
+    def wide_echelon(self, matrix: M) -> Echelon[M] | None:
+        """The reduced form, if the backend has a quicker way than halving for a matrix of this shape."""
+        return None
+
+    @abstractmethod
+    def new_pool(self) -> Pool[M]: ...

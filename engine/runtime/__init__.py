@@ -1,0 +1,1 @@
+"""What all computation runs under: errors, limits, threads and the compiler."""
