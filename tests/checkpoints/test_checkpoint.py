@@ -81,7 +81,7 @@ def test_kills_at_random_moments(tmp_path):
     system, rng = solvdeg.random_mq(17, 32, 65521).system, random.Random(0)
     expected = outcome(solving_degree(system))
     (tmp_path / "in.ms").write_text(solvdeg.format_system(system))
-    script = "import solvdeg, solvdeg.batch.checkpoint as c; c.SAVE_SECONDS = 0\n"
+    script = "import solvdeg, solvdeg.checkpoints.journal as c; c.SAVE_SECONDS = 0\n"
     script += "F = solvdeg.read_system('in.ms')\n"
     script += "solvdeg.solving_degree(F, checkpoint='saved', progress=lambda state: print(flush=True))"
     for _ in range(4):
