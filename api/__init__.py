@@ -7,7 +7,7 @@ package, and the command's help, do not wait for NumPy and Numba.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .engine.runtime.errors import BackendError, InputError, LimitError, SolvdegError
+from .engine.runtime.errors import BackendError, InputError, InputWarning, LimitError, SolvdegError
 
 if TYPE_CHECKING:
     from .degrees.bounds import Bound
@@ -61,6 +61,7 @@ __all__ = [
     "HilbertSeries",
     "HomogeneousInvariants",
     "InputError",
+    "InputWarning",
     "Instance",
     "Invariants",
     "LimitError",

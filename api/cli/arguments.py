@@ -75,9 +75,12 @@ def _add_matrix_commands(commands: Any) -> None:
     rref = _command(commands, "rref", "matrices", "the reduced row echelon form of a matrix")
     for parser in (rank, rref):
         parser.add_argument(
-            "file", metavar="FILE", help="SMS, Matrix Market, .npy or .npz, or - for standard input"
+            "file",
+            metavar="FILE",
+            help="dense text, SMS, Matrix Market, .npy or .npz, or - for standard input",
         )
         parser.add_argument("--field", required=True, help=FIELD_HELP)
+        _add_strict(parser)
         _add_computing(parser)
     for parser in (matrix, rref):
         parser.add_argument(
@@ -129,6 +132,8 @@ def _add_sweeps(commands: Any) -> None:
         )
         if family is None:
             parser.add_argument("folder", metavar="FOLDER")
+            _add_integers(parser)
+            _add_strict(parser)
         for parameter in family.parameters if family else ():
             _add_parameter(
                 parser, replace(parameter, kind="text") if parameter.kind == "integer" else parameter
@@ -220,7 +225,21 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a system, or - for standard input")
     parser.add_argument("--field", help=f"use this field and not the file's: {FIELD_HELP}")
     parser.add_argument("--variables", metavar="X,Y,...", help="use these variables, largest first")
+    _add_integers(parser)
+    _add_strict(parser)
     _add_equations(parser)
+
+
+def _add_integers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--integers",
+        choices=["prime", "elements"],
+        help="over GF(p^k): reduced modulo p (the default), or the elements with those digits",
+    )
+
+
+def _add_strict(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--strict", action="store_true", help="refuse a file whose meaning is in doubt")
 
 
 def _add_limits(parser: argparse.ArgumentParser) -> None:

@@ -4,15 +4,15 @@ import io
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO, TextIO
 
 import solvdeg
 
-from ..formats.files import read_bounded
+from ..formats.files import load_system
 from ..formats.reading import BOOLEAN_NOTE, NO_FIELD_EQUATIONS
-from ..polynomials.system import System, with_notes
+from ..polynomials.system import System, with_remarks
 from ..support.disk import opened, replaced
 
 
@@ -25,18 +25,27 @@ def from_standard_input() -> Iterator[BinaryIO]:
 
 
 def read(arguments: Namespace) -> System:
+    chosen = {name: getattr(arguments, name) for name in ("field", "variables", "integers", "strict")}
     with from_standard_input() if arguments.file == "-" else opened(arguments.file) as file:
-        system = solvdeg.parse_system(
-            read_bounded(file), field=arguments.field, variables=arguments.variables
-        )
+        system = load_system(file, order=getattr(arguments, "order", "drl"), **chosen)
+    print_warnings(system.warnings, arguments)
     return with_equations(system, arguments)
 
 
+def print_warnings(warnings: Iterable[str], arguments: Namespace) -> None:
+    """They come before the work, which may be long."""
+    for warning in warnings:
+        name = "standard input" if arguments.file == "-" else arguments.file
+        print(f"solvdeg: warning: {name}: {warning}", file=sys.stderr, flush=True)
+
+
 def with_equations(system: System, arguments: Namespace) -> System:
-    notes = list(system.notes)
+    notes, warnings = list(system.notes), system.warnings
     if arguments.field_equations and BOOLEAN_NOTE not in notes:
         system, notes = system.with_field_equations(), [note for note in notes if note != NO_FIELD_EQUATIONS]
-    return with_notes(system.with_fake_weil_descent() if arguments.fake_weil_descent else system, notes)
+    return with_remarks(
+        system.with_fake_weil_descent() if arguments.fake_weil_descent else system, notes, warnings
+    )
 
 
 def print_notes(system: System, file: TextIO | None = None) -> None:
@@ -74,6 +83,12 @@ def counted(number: int, noun: str) -> str:
 def print_json(system: System, **report: Any) -> None:
     print(
         json.dumps(
-            {**report, "field": str(system.field), "variables": system.variables, "notes": system.notes}
+            {
+                **report,
+                "field": str(system.field),
+                "variables": system.variables,
+                "notes": system.notes,
+                "warnings": system.warnings,
+            }
         )
     )

@@ -12,7 +12,7 @@ from ..formats.matrix_files import load_matrix, matrix_format, store_matrix
 from ..matrices.given import GivenMatrix
 from ..pictures import PICTURE_SUFFIXES
 from ..support.disk import opened
-from .common import from_standard_input, options, print_json, print_notes, read
+from .common import from_standard_input, options, print_json, print_notes, print_warnings, read
 
 
 def matrix(arguments: Namespace) -> None:
@@ -36,15 +36,15 @@ def matrix(arguments: Namespace) -> None:
 
 def rank(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        given, field = _read(arguments)
+        given, field, warnings = _read(arguments)
         result = solvdeg.rank(given, field, **options(arguments))
-    print(json.dumps({"rank": result, **_describe(given, field)}) if arguments.json else result)
+    print(json.dumps({"rank": result, **_describe(given, field, warnings)}) if arguments.json else result)
 
 
 def rref(arguments: Namespace) -> None:
     _check_output(arguments)
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        given, field = _read(arguments)
+        given, field, warnings = _read(arguments)
         form = solvdeg.rref(given, field, **options(arguments))
         _write(form.matrix, field, arguments)
     if arguments.json:
@@ -54,15 +54,17 @@ def rref(arguments: Namespace) -> None:
             report["entries"] = list(
                 zip(listed.rows.tolist(), listed.columns.tolist(), listed.values.tolist(), strict=True)
             )
-        print(json.dumps(report | _describe(given, field)))
+        print(json.dumps(report | _describe(given, field, warnings)))
     elif arguments.out:
         print(f"rank {form.rank}")
 
 
-def _read(arguments: Namespace) -> tuple[Any, Field]:
+def _read(arguments: Namespace) -> tuple[Any, Field, tuple[str, ...]]:
     field = solvdeg.as_field(arguments.field)
     with from_standard_input() if arguments.file == "-" else opened(arguments.file) as file:
-        return load_matrix(file, field), field
+        given, warnings = load_matrix(file, field, arguments.strict)
+    print_warnings(warnings, arguments)
+    return given, field, warnings
 
 
 def _check_output(arguments: Namespace) -> None:
@@ -78,5 +80,5 @@ def _write(result: Any, field: Field, arguments: Namespace) -> None:
         store_matrix(sys.stdout.buffer, GivenMatrix(result, field), "sms")
 
 
-def _describe(given: Any, field: Field) -> dict[str, Any]:
-    return {"rows": given.shape[0], "columns": given.shape[1], "field": str(field)}
+def _describe(given: Any, field: Field, warnings: tuple[str, ...]) -> dict[str, Any]:
+    return {"rows": given.shape[0], "columns": given.shape[1], "field": str(field), "warnings": warnings}

@@ -17,7 +17,9 @@ def sweep(arguments: Namespace) -> None:
     if arguments.plot:
         picture_format(arguments.plot)
     names = (
-        ["folder"] if arguments.family == "files" else [p.name for p in FAMILIES[arguments.family].parameters]
+        ["folder", "integers", "strict"]
+        if arguments.family == "files"
+        else [p.name for p in FAMILIES[arguments.family].parameters]
     )
     passed = "samples", "invariants", "field_equations", "shard", "timeout", "memory", "max_degree"
 
@@ -53,6 +55,9 @@ def merge(arguments: Namespace) -> None:
 
 def _report(paths: Sequence[str], arguments: Namespace) -> None:
     found = solvdeg.summarize(solvdeg.read_results(*paths))
+    for row in solvdeg.read_results(*paths):
+        for warning in row.get("warnings", ()):
+            print(f"solvdeg: warning: {row.get('file')!a}: {warning}", file=sys.stderr)
     print(json.dumps(asdict(found)) if arguments.json else found.table(arguments.format))
     if arguments.plot:
         solvdeg.plot_summary(found, arguments.plot)

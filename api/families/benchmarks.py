@@ -19,7 +19,9 @@ def katsura(n: int, field: FieldLike) -> Instance:
     both = range(1 - n, n)
     sums = [" + ".join(f"{x[abs(i)]}*{x[abs(k - i)]}" for i in both if abs(k - i) < n) for k in range(n - 1)]
     linear = " + ".join(x[abs(i)] for i in both) + " - 1"
-    return Instance(System([linear, *(f"{each} - {x[k]}" for k, each in enumerate(sums))], x, field))
+    return Instance(
+        System([linear, *(f"{each} - {x[k]}" for k, each in enumerate(sums))], x, field, integers="prime")
+    )
 
 
 def cyclic(n: int, field: FieldLike) -> Instance:

@@ -17,32 +17,42 @@ from ..engine.runtime.limits import require_memory
 from ..matrices.given import GivenMatrix, to_coo, to_dense
 from ..polynomials.elements import field_elements, integer_array
 from ..polynomials.fields import FieldLike, as_field
+from ..support.compression import unpacked
 from ..support.disk import PathLike, opened, replaced
+from ..support.doubts import Doubts, warn
 from .matrix_text import MOST_SIDE, read_text_matrix, write_text_matrix
 
 FORMATS = ("sms", "mtx", "npy", "npz")
 
 
-def read_matrix(path: PathLike, field: FieldLike) -> Any:
+def read_matrix(path: PathLike, field: FieldLike, *, strict: bool = False) -> Any:
     """A file's matrix, with its entries reduced: a SciPy `coo_array`, or a NumPy array for a dense file.
 
     The format is recognized by the content. Nothing is unpickled. SciPy cannot hold a field of more than 32
-    bits, so such a matrix is always dense.
+    bits, so such a matrix is always dense. A doubt is an `InputWarning`, or with `strict` an `InputError`.
     """
     field = as_field(field)
     with opened(path) as file:
-        matrix = load_matrix(file, field)
+        matrix, warnings = load_matrix(file, field, strict)
+    warn(f"{path}: {each}" for each in warnings)
     if isinstance(matrix, Triples):
         return to_dense(matrix) if field.dtype == object else to_coo(matrix)
     return matrix
 
 
-def load_matrix(file: BinaryIO, field: Field) -> Triples | Array:
-    buffered = file if isinstance(file, io.BufferedReader) else io.BufferedReader(file)  # type: ignore[type-var]
+def load_matrix(
+    file: BinaryIO, field: Field, strict: bool = False
+) -> tuple[Triples | Array, tuple[str, ...]]:
+    """The matrix, and the warnings about it."""
+    doubts = Doubts()
+    return _load(unpacked(file), field, doubts), doubts.settle(strict)
+
+
+def _load(buffered: io.BufferedReader, field: Field, doubts: Doubts) -> Triples | Array:
     start = buffered.peek(8)[:8]
     if not start.startswith((b"\x93NUMPY", b"PK")):
-        return read_text_matrix(buffered, start, field)
-    source = buffered if buffered.seekable() else io.BytesIO(buffered.read())
+        return read_text_matrix(buffered, start, field, doubts)
+    source = buffered if buffered.seekable() else _in_memory(buffered)
     try:
         if start.startswith(b"PK"):
             with ZipFile(source) as archive:
@@ -63,6 +73,15 @@ def load_matrix(file: BinaryIO, field: Field) -> Triples | Array:
     if array.ndim != 2:
         raise InputError(f"a matrix has two dimensions, but this has shape {array.shape}")
     return field_elements(array, field, "the matrix")
+
+
+def _in_memory(file: BinaryIO) -> BinaryIO:
+    copy = io.BytesIO()
+    while piece := file.read(1 << 24):
+        require_memory(copy.tell() + len(piece), "the matrix")
+        copy.write(piece)
+    copy.seek(0)
+    return copy
 
 
 def _array(file: Any) -> Array:

@@ -1,12 +1,10 @@
-"""Matrices as text: SMS, and Matrix Market's coordinate and array forms. Entries of any length are exact."""
+"""Matrices as text: SMS, and Matrix Market's coordinate and array forms. Other text is a dense matrix."""
 
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
-from itertools import islice
-from typing import BinaryIO, NoReturn
+from itertools import chain
+from typing import BinaryIO
 
 import numpy as np
 
@@ -16,84 +14,38 @@ from ..engine.linalg.sparse import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
-from ..polynomials.elements import field_elements
-from ..support.source import clean, encoding_of
+from ..support.doubts import Doubts
+from ..support.source import encoding_of
 from ..support.text import excerpt
+from .dense_text import read_dense
+from .number_lines import elements_of, fail, integer_batches, is_content, line_integers
 
 MOST_SIDE = 2**31 - 1
 _BATCH_LINES = 1 << 16
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 
 
-def _fail(line: int, cause: str) -> NoReturn:
-    raise InputError(f"line {line}: {cause}")
-
-
-def _integers(line: str, number: int, width: int) -> list[int]:
-    tokens = line.split()
-    if len(tokens) != width:
-        _fail(number, f"expected {width} number{'s' * (width > 1)}, but found {excerpt(line.strip())}")
-    for token in tokens:
-        # A long real has probably been rounded, so it is exact only if it is written out.
-        exact = (
-            _NUMBER.fullmatch(token)
-            and len(token) <= 100_000
-            and Decimal(token) == Decimal(token).to_integral_value()
-        )
-        if not exact or (not token.lstrip("+-").isdigit() and Decimal(token).copy_abs() > 2**53):
-            _fail(number, f"{excerpt(token)} is not an exact integer")
-    return [int(Decimal(token)) for token in tokens]
-
-
-def _is_content(line: str) -> bool:
-    return line.lstrip()[:1] not in ("", "%", "#")
-
-
-def _batches(lines: Iterator[str], number: int, width: int) -> Iterator[tuple[Array, Array]]:
-    """Rows of integers, and the number of the line of each. `number` is that of the last line read."""
-    while batch := list(islice(lines, _BATCH_LINES)):
-        check_time()
-        numbers = number + 1 + np.arange(len(batch))
-        number += len(batch)
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error")
-                table = np.loadtxt(batch, np.int64, comments=None, ndmin=2)
-        except (ValueError, OverflowError, Warning):
-            table = np.zeros((0, 0), np.int64)
-        if table.shape != (len(batch), width):
-            content = [
-                (clean(line), int(k)) for line, k in zip(batch, numbers, strict=True) if _is_content(line)
-            ]
-            table = np.array([_integers(line, k, width) for line, k in content], object).reshape(
-                len(content), width
-            )
-            numbers = np.array([k for _, k in content], np.int64)
-        yield table, numbers
-
-
-def read_text_matrix(file: BinaryIO, start: bytes, field: Field) -> Triples:
+def read_text_matrix(file: BinaryIO, start: bytes, field: Field, doubts: Doubts) -> Triples | Array:
     lines = io.TextIOWrapper(file, encoding_of(start), errors="replace")
     try:
-        return _read(lines, field)
+        return _read(lines, field, doubts)
     except UnicodeError as error:
         raise InputError(f"line 1: this is not text: {error}") from None
     finally:
         lines.detach()
 
 
-def _read(lines: Iterator[str], field: Field) -> Triples:
+def _read(lines: Iterator[str], field: Field, doubts: Doubts) -> Triples | Array:
     banner, number, line = None, 0, ""
     for number, line in enumerate(lines, 1):  # noqa: B007
         if line.lstrip().lower().startswith("%%matrixmarket"):
             banner = line.lower().split()[1:]
-        elif _is_content(line):
+        elif is_content(line):
             break
     else:
-        _fail(max(number, 1), "expected the size of a matrix, but the text ends")
+        fail(max(number, 1), "expected the size of a matrix, but the text ends")
     sms = banner is None
     if sms and not re.fullmatch(r"\s*\S+\s+\S+\s+[MIRPmirp]\s*", line):
-        _fail(number, "this is not SMS ('rows columns M'), Matrix Market, .npy or .npz")
+        return read_dense(chain([line], lines), number, field, doubts)
     banner = ["matrix", "coordinate", "integer", "general"] if banner is None else banner
     known = (
         ("matrix",),
@@ -106,18 +58,18 @@ def _read(lines: Iterator[str], field: Field) -> Triples:
         or any(word not in words for word, words in zip(banner, known, strict=True))
         or banner[1:3] == ["array", "pattern"]
     ):
-        _fail(1, f"a Matrix Market file of the kind {excerpt(' '.join(banner))} is not supported")
+        fail(1, f"a Matrix Market file of the kind {excerpt(' '.join(banner))} is not supported")
     _, layout, kind, symmetry = banner
-    height, width, *stated = _integers(
+    height, width, *stated = line_integers(
         line.rstrip()[:-1] if sms else line, number, 2 if sms or layout == "array" else 3
     )
     if not (0 <= height <= MOST_SIDE and 0 <= width <= MOST_SIDE) or (
         symmetry != "general" and height != width
     ):
-        _fail(number, f"a {symmetry} matrix cannot have this size; a side is from 0 to {MOST_SIDE:,}")
+        fail(number, f"a {symmetry} matrix cannot have this size; a side is from 0 to {MOST_SIDE:,}")
 
     shape, header = (height, width), number
-    batches = _batches(lines, number, 1 if layout == "array" else 2 if kind == "pattern" else 3)
+    batches = integer_batches(lines, number, 1 if layout == "array" else 2 if kind == "pattern" else 3)
     if layout == "array":
         rows, columns, values = _array(batches, shape, symmetry, field, header)
     else:
@@ -125,7 +77,7 @@ def _read(lines: Iterator[str], field: Field) -> Triples:
             _until_end_mark(batches, header) if sms else batches, shape, symmetry, field
         )
         if stated and len(values) != stated[0]:
-            _fail(
+            fail(
                 header,
                 f"the header gives another number of entries than the {len(values):,} in the file",
             )
@@ -143,20 +95,11 @@ def _until_end_mark(batches: Iterable[tuple[Array, Array]], last: int) -> Iterat
     for table, numbers in batches:
         marks = np.flatnonzero((table == 0).all(axis=1))
         if len(table) and (ended or (len(marks) and marks[0] < len(table) - 1)):
-            _fail(numbers[0 if ended else marks[0] + 1], "there is more after the end mark '0 0 0'")
+            fail(numbers[0 if ended else marks[0] + 1], "there is more after the end mark '0 0 0'")
         ended, last = ended or len(marks) > 0, int(numbers.max(initial=last))
         yield table[: len(table) - len(marks)], numbers
     if not ended:
-        _fail(last, "the end mark '0 0 0' is missing, so the file may have been cut short")
-
-
-def _values(column: Array, numbers: Array, field: Field) -> Array:
-    if field.degree > 1 and len(wrong := np.flatnonzero((column < 0) | (column >= field.order))):
-        _fail(
-            numbers[wrong[0]],
-            f"the elements of {field} are 0 to {field.order - 1}, and this entry is not one",
-        )
-    return field_elements(column, field, "the matrix")
+        fail(last, "the end mark '0 0 0' is missing, so the file may have been cut short")
 
 
 def _coordinates(
@@ -168,16 +111,18 @@ def _coordinates(
         if len(
             wrong := np.flatnonzero((rows < 1) | (rows > shape[0]) | (columns < 1) | (columns > shape[1]))
         ):
-            _fail(
+            fail(
                 numbers[wrong[0]],
                 f"this entry is outside the {shape[0]:,} × {shape[1]:,} matrix; indices start at 1",
             )
         if symmetry != "general" and len(wrong := np.flatnonzero(rows < columns + (symmetry != "symmetric"))):
-            _fail(numbers[wrong[0]], f"a {symmetry} matrix lists only its lower triangle")
+            fail(numbers[wrong[0]], f"a {symmetry} matrix lists only its lower triangle")
         size += len(table)
         require_memory(12 * size, "the entries of the matrix")
         values = (
-            _values(table[:, 2], numbers, field) if table.shape[1] == 3 else np.ones(len(table), field.dtype)
+            elements_of(table[:, 2], numbers, field)
+            if table.shape[1] == 3
+            else np.ones(len(table), field.dtype)
         )
         parts.append((rows.astype(np.int32) - 1, columns.astype(np.int32) - 1, values))
     return tuple(map(np.concatenate, zip(*parts, strict=True)))
@@ -188,12 +133,12 @@ def _array(
 ) -> tuple[Array, ...]:
     """Column by column; for a symmetric matrix, only the lower triangle."""
     values = np.concatenate(
-        [np.zeros(0, field.dtype), *(_values(table[:, 0], numbers, field) for table, numbers in batches)]
+        [np.zeros(0, field.dtype), *(elements_of(table[:, 0], numbers, field) for table, numbers in batches)]
     )
     skew, n = symmetry == "skew-symmetric", shape[0]
     wanted = shape[0] * shape[1] if symmetry == "general" else n * (n + 1 - 2 * skew) // 2
     if len(values) != wanted:
-        _fail(header, f"a matrix of this size has {wanted:,} entries, but the file has {len(values):,}")
+        fail(header, f"a matrix of this size has {wanted:,} entries, but the file has {len(values):,}")
     columns, rows = (
         np.divmod(np.arange(wanted), max(n, 1)) if symmetry == "general" else np.triu_indices(n, int(skew))
     )

@@ -15,17 +15,17 @@ from ..monomials.enumeration import Enumeration
 from ..polynomials.expression import Parser
 from ..polynomials.fields import as_field, field_with_modulus
 from ..polynomials.polynomial import from_row
-from ..polynomials.ring import Ring, make_ring
+from ..polynomials.ring import Ring
 from ..polynomials.system import System
 from ..support.checks import MOST_VARIABLES
 from ..support.source import fail_at, on_line
 from ..support.text import excerpt
-from .reading import NO_FIELD_EQUATIONS, Overrides, finish
+from .reading import NO_FIELD_EQUATIONS, Reading
 
 START = re.compile(r"\s*Galois\s+Field\s*:", re.IGNORECASE)
 
 
-def parse_mq_challenge(text: str, overrides: Overrides) -> System:
+def parse_mq_challenge(text: str, reading: Reading) -> System:
     stars = re.search(r"^[ \t]*\*{3,}[ \t]*$", text, re.MULTILINE)
     if stars is None:
         fail_at(text, len(text.rstrip()), "expected a line of stars after the header of an MQ Challenge file")
@@ -57,12 +57,14 @@ def parse_mq_challenge(text: str, overrides: Overrides) -> System:
     with on_line(text, stated.start(1)):
         field = _field(stated[1].strip())
         if (
-            overrides.field
-            and (overrides.field.degree > 1 or field.degree > 1)
-            and overrides.field.order != field.order
+            reading.field
+            and (reading.field.degree > 1 or field.degree > 1)
+            and reading.field.order != field.order
         ):
-            raise InputError(f"coefficients in {field} cannot be moved to {overrides.field}")
-    field = overrides.field or field
+            raise InputError(f"coefficients in {field} cannot be moved to {reading.field}")
+    if reading.field and field.degree > 1:
+        reading.check_replaced(field.order, field.modulus, stated.start(1))
+    field = reading.field or field
 
     size, rows = Enumeration.size(n, 2), []
     for line in re.compile(r"[^;\s][^;]*").finditer(text, stars.end()):
@@ -77,16 +79,16 @@ def parse_mq_challenge(text: str, overrides: Overrides) -> System:
         rows.append(_coefficients(text, line, tokens, field))
     if len(rows) != m:
         fail_at(text, count.start(1), f"the header says {m:,} polynomials, but the file has {len(rows):,}")
-    ring = make_ring(field, overrides.variables or [f"x{k + 1}" for k in range(n)])
-    if overrides.variables and (
+    ring = reading.ring(field, reading.variables or [f"x{k + 1}" for k in range(n)])
+    if reading.variables and (
         len(ring.variables) != n or set(ring.variables) == {f"x{k + 1}" for k in range(n)}
     ):
-        ring = make_ring(
+        ring = reading.ring(
             field, [f"x{k + 1}" for k in range(n)]
         )  # the user reorders them, and does not rename them
     monomials = Enumeration(n, 2).descending(0, 2 if rows else 0)
-    notes = [NO_FIELD_EQUATIONS] * (field.order == 2)
-    return finish([from_row(ring, monomials, row) for row in rows], ring, overrides, notes)
+    reading.notes += [NO_FIELD_EQUATIONS] * (field.order == 2)
+    return reading.finish([from_row(ring, monomials, row) for row in rows], ring)
 
 
 def _field(text: str) -> Field:

@@ -1,13 +1,13 @@
-"""The one grammar of polynomials, under every format.
+"""The grammar of polynomials in lists, and in text that is given to `System`.
 
     equation = sum [("=" | "==") sum]
     sum      = product {("+" | "-") product}
     product  = factor {("*" | "/") factor}      a number may also touch what it multiplies: 3x, 2(x + 1)
     factor   = {"+" | "-"} atom [("^" | "**") exponent]
-    atom     = digits | name | "(" sum ")"
+    atom     = integer | name | "(" sum ")"
 
-Digits are an element of the prime field. Only a non-zero constant can divide. Two factors with just a
-space or a line break between them are an error, since that is what a forgotten comma looks like.
+An integer is decimal or hexadecimal. Only a non-zero constant can divide. Two factors with just a space or a
+line break between them are an error, since that is what a forgotten comma looks like.
 """
 
 import re
@@ -17,8 +17,10 @@ from typing import Any, NoReturn
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time
 from ..support.checks import MOST_DEGREE
+from ..support.doubts import Doubts
 from ..support.source import clean, fail_at
 from ..support.text import excerpt
+from .integers import IntegerReading, read_integer
 from .polynomial import Polynomial
 from .ring import NAME, SPELLING, Ring, plain_name
 from .terms import DEGREE_MASK, TermAlgebra, Terms
@@ -27,36 +29,33 @@ MOST_NESTING = 100
 
 _SPACE = re.compile(r"\s*")
 _DIGITS = re.compile(r"[0-9]+")
+HEXADECIMAL = re.compile(r"(?<![\w.])0[xX][0-9a-fA-F]++(?![A-Za-z_])")
+_TOUCHING_X = re.compile(r"(?<![\w^])[1-9][0-9]*+[xX][0-9]")
 _TOKEN = re.compile(r"\w+|.", re.DOTALL)
-_EXPONENT = re.compile(rf"([0-9]+|{NAME.pattern})|\(\s*([0-9]+)\s*\)")
+_EXPONENT = re.compile(r"([0-9]+)|\(\s*([0-9]+)\s*\)")
 # Most files hold nothing but terms like "+17*x1^2*x3", and one match reads each of them.
 _FLAT_TERM = re.compile(
     r"\s*+([-+]?)\s*+(?:([0-9]{1,600}+|\([^()]{1,999}+\))\*)?([A-Za-z_](?:[A-Za-z0-9_*^]++|\[[0-9]++\]|\([0-9]++\))*+)\s*+(?=[-+,)=]|\Z)"
 )
 _FLAT_FACTOR = re.compile(rf"({SPELLING.pattern})(?:\^([0-9]{{1,6}}))?")
 _PLAIN_PART = re.compile(r"(?:([0-9]{1,600})(?:\*(?=.)|\Z))?(.*)", re.DOTALL)
-_SHORT_MONOMIAL = re.compile(r"([0-9]{0,600})((?:[A-Za-z][0-9]{0,6})+)(?![\w(\[])")
 
 
 class Parser:
     """Reads polynomials of one ring. It is not safe to share between threads."""
 
-    def __init__(self, ring: Ring) -> None:
+    def __init__(self, ring: Ring, integers: IntegerReading | None = None) -> None:
         self.ring = ring
+        self.integers = integers or IntegerReading("prime", Doubts())
         self.algebra = TermAlgebra(ring)
         self._field = field = ring.field
         self.symbols: dict[str, Terms] = {
             name: {monomial: 1} for name, monomial in self.algebra.variables.items()
         }
-        """What each name stands for. A script adds its own."""
+        """What each name stands for."""
         if field.degree > 1:
-            self.symbols[field.generator] = {0: field.characteristic}
-        self.integers: dict[str, int] = {}
-        self.used: set[str] = set()
-        self.guess_indices = True
-        """Whether x[1] may mean x1 or x_1. A script knows better: in Sage it is the second variable."""
-        self.short_monomials = False
-        """Singular's 3x2y for 3*x^2*y, which is one atom."""
+            self.symbols.setdefault(field.generator, {0: field.characteristic})
+        self._products_touch: bool | None = None
         self._flat_terms: dict[str, tuple[int, int]] = {}
         self._constants: dict[str, int] = {}
         self._text = ""
@@ -76,14 +75,21 @@ class Parser:
             self._unexpected("an operator")
         return result
 
-    def listed(self, text: str, start: int, end: int) -> Iterator[Terms]:
-        """The polynomials in a part of `text`, with commas between them and perhaps around them."""
+    def listed(self, text: str, start: int, end: int, begins: Callable[[int], int]) -> Iterator[Terms]:
+        """The polynomials in a part of `text`, with commas between them and perhaps around them.
+
+        `begins` is told where each item starts, and says where its polynomial does.
+        """
         self._text, self._at, self._end, self._place = text, start, end, None
         self._take(",")
         while self._peek():
+            self._at = begins(self._at)
             yield self._equation()
             if self._peek() and not self._take(","):
                 self._unexpected("an operator or a comma")
+
+    def knows(self, spelling: str) -> bool:
+        return self._resolve(spelling) is not None
 
     def _equation(self) -> Terms:
         check_time()
@@ -97,6 +103,7 @@ class Parser:
         total: Terms = {}
         p, add, multiply, first = self._field.characteristic, self._field.add, self._field.multiply, True
         match, text, end, known = _FLAT_TERM.match, self._text, self._end, self._flat_terms
+        prime = self._field.degree == 1
         while True:
             if flat := match(text, self._at, end):
                 sign, factor, name = flat.groups("1")
@@ -104,7 +111,11 @@ class Parser:
                 if (
                     term
                     and (first or sign)
-                    and (coefficient := int(factor) % p if factor[0] != "(" else self._constant(factor))
+                    and (
+                        coefficient := int(factor) % p
+                        if prime and factor[0] != "("
+                        else self._coefficient(factor)
+                    )
                     is not None
                 ):
                     monomial, scale = term
@@ -135,6 +146,22 @@ class Parser:
         self._flat_terms[text] = monomial, coefficient
         return monomial, coefficient
 
+    def _coefficient(self, text: str) -> int | None:
+        if text[0] == "(":
+            return self._constant(text)
+        number = int(text)
+        return number if number < self._field.characteristic else self._element(number, self._after_space())
+
+    def _after_space(self) -> int:
+        self._peek()
+        return self._at
+
+    def _element(self, number: int, at: int) -> int:
+        try:
+            return self.integers.element(self._field, number, at)
+        except InputError as error:
+            self._fail(str(error), at)
+
     def _constant(self, text: str) -> int | None:
         """The value of a sum in brackets, if it is a constant of the plainest kind, as an extension's are."""
         if text not in self._constants:
@@ -142,11 +169,14 @@ class Parser:
             for part in text[1:-1].split("+"):
                 digits, name = _PLAIN_PART.fullmatch(part.strip()).groups()  # type: ignore[union-attr]
                 term = (self._flat_terms.get(name) or self._flat_term(name)) if name else (0, 1)
-                if term is None or term[0] or not (digits or name):
+                if (
+                    term is None
+                    or term[0]
+                    or not (digits or name)
+                    or int(digits or 1) >= self._field.characteristic
+                ):
                     return None
-                value = self._field.add(
-                    value, self._field.multiply(int(digits or 1) % self._field.characteristic, term[1])
-                )
+                value = self._field.add(value, self._field.multiply(int(digits or 1), term[1]))
             self._constants[text] = value
         return self._constants[text]
 
@@ -156,12 +186,11 @@ class Parser:
             # Magma also prints the unnamed generator of a field as $.1.
             index = int(spelling[2:12])
             names = list(self.ring.variables[index - 1 : index]) if self._field.degree == 1 else []
-        elif self.guess_indices and spelling[-1] in ")]":
+        elif spelling[-1] in ")]":
             plain, base = plain_name(spelling), re.split(r"[(\[]", spelling)[0]
             names += [plain, f"{base}_{plain[len(base) :]}"]
         for name in names:
             if name in self.symbols:
-                self.used.add(name)
                 return self.symbols[name]
         return None
 
@@ -199,19 +228,15 @@ class Parser:
         if name and (terms := self._resolve(name[0])) is not None:
             self._at = name.end()
             return terms
-        if (
-            self.short_monomials
-            and (short := self._match(_SHORT_MONOMIAL))
-            and (terms := self._short(short)) is not None
-        ):
-            return terms
-        if digits := self._match(_DIGITS):
+        if digits := self._hexadecimal() or self._match(_DIGITS):
             self._at = digits.end()
-            return self._number(digits[0])
+            try:
+                number = read_integer(digits[0])
+            except InputError as error:
+                self._fail(str(error), digits.start())
+            value = self._element(number, digits.start())
+            return {0: value} if value else {}
         if name:
-            if name[0] in self.integers:
-                self._at = name.end()
-                return self._number(str(self.integers[name[0]] % self._field.characteristic))
             if name[0].startswith("$") and self._field.degree > 1:
                 self._fail(
                     f"{name[0]} could be a variable or the generator of the field; give them names", start
@@ -230,36 +255,29 @@ class Parser:
         self._nesting -= 1
         return result
 
-    def _number(self, digits: str) -> Terms:
-        value = 0
-        for k in range(0, len(digits), 600):  # int() refuses very long numbers
-            piece = digits[k : k + 600]
-            value = (value * 10 ** len(piece) + int(piece)) % self._field.characteristic
-        return {0: value} if value else {}
-
-    def _short(self, match: re.Match[str]) -> Terms | None:
-        factors = re.findall(r"(.)([0-9]*)", match[2])
-        if not all(
-            letter in self.algebra.variables or letter == self._field.generator in self.symbols
-            for letter, _ in factors
-        ):
-            return None
-        self._at, result = match.end(), self._number(match[1] or "1")
-        for letter, digits in factors:
-            power = self._compute(self.algebra.power, self.symbols[letter], int(digits or 1))
-            result = self._compute(self.algebra.multiply, result, power)
-        return result
+    def _hexadecimal(self) -> re.Match[str] | None:
+        """0x3 is 3. Only beside terms such as 2x3, and with a variable x3, is it 0 times that variable."""
+        found = self._match(HEXADECIMAL)
+        if found is None or found[0][1:] not in self.symbols:
+            return found
+        if self._products_touch is None:
+            self._products_touch = _TOUCHING_X.search(self._text) is not None
+        readings = ["a hexadecimal number", f"0 times {found[0][1:]}"][:: -1 if self._products_touch else 1]
+        message = (
+            f"{found[0]} is read as {readings[0]}, and not as {readings[1]}; write a decimal number, or 0*"
+        )
+        self.integers.doubt(found.start(), message + found[0][1:], "hexadecimal")
+        return None if self._products_touch else found
 
     def _exponent(self) -> int:
         self._peek()
         match = self._match(_EXPONENT)
-        text = (match[1] or match[2]) if match else ""
-        if match is None or not (text.isdigit() or self.integers.get(text, -1) >= 0):
+        if match is None:
             self._unexpected("a non-negative integer as the exponent")
-        if len(text) > 100 or self.integers.get(text, 0) > 10**100:
+        if len(text := match[1] or match[2]) > 100:
             self._fail("the exponent has more than 100 digits", self._at)
         self._at = match.end()
-        return int(text) if text.isdigit() else self.integers[text]
+        return int(text)
 
     def _reciprocal(self, divisor: Terms, start: int) -> Terms:
         shown = excerpt(self._text[start : self._at].strip())

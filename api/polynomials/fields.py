@@ -46,9 +46,20 @@ def as_field(field: FieldLike) -> Field:
     return checked_field(order, None, "a")
 
 
+def names_generator(field: object) -> bool:
+    """Whether whoever wrote this field chose the name of its generator."""
+    return isinstance(field, Field) or (isinstance(field, str) and "," in field)
+
+
 def _parse(text: str) -> Field:
     order, modulus = _size_and_modulus(text)
     return checked_field(order, None, "a") if modulus is None else field_with_modulus(order, modulus)
+
+
+def size_and_modulus(text: str) -> tuple[int, int | None]:
+    """Without looking for Conway's modulus if the text has none."""
+    order, modulus = _size_and_modulus(text)
+    return order, None if modulus is None else field_with_modulus(order, modulus).modulus
 
 
 def field_size(text: str) -> int:

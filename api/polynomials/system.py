@@ -10,14 +10,16 @@ import numpy as np
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
-from ..support.checks import MOST_DEGREE, MOST_VARIABLES, integer
-from ..support.text import natural_order
+from ..support.checks import MOST_DEGREE, integer
+from ..support.doubts import Doubts, warn
 from .elements import field_elements, integer_array
 from .expression import Parser
-from .fields import FieldLike, as_field, prime_power
+from .fields import FieldLike, as_field, names_generator, prime_power
 from .foreign import Foreign, from_foreign, inspect_foreign, library_of, to_flint, to_sage, to_sympy
+from .integers import IntegerReading, integer_mode
 from .polynomial import Polynomial, from_terms
-from .ring import SPELLING, Ring, make_ring, plain_name
+from .ring import Ring, make_ring
+from .undeclared import doubtful_names, undeclared_variables
 
 PolynomialLike = str | Polynomial | tuple[Any, Any] | Any
 
@@ -31,19 +33,24 @@ class System(Sequence[Polynomial]):
 
     A polynomial is text, a `Polynomial`, one of SymPy, python-flint or Sage, or a pair (exponents,
     coefficients) of arrays, with a row of exponents for each coefficient. The variables and the field can be
-    left out if the polynomials know them; names in text are then put in natural order.
+    left out if the polynomials know them; names in text are then put in natural order. `integers` and
+    `strict` are as in `read_system`.
 
     Zero polynomials are dropped. Nothing else is changed, since the solving degree depends on the generators
     and not only on their ideal.
     """
 
     _notes: tuple[str, ...] = ()
+    _warnings: tuple[str, ...] = ()
 
     def __init__(
         self,
         polynomials: Iterable[PolynomialLike],
         variables: str | Iterable[str] | None = None,
         field: FieldLike | None = None,
+        *,
+        integers: str | None = None,
+        strict: bool = False,
     ) -> None:
         if library_of(polynomials) == "sage" and hasattr(polynomials, "gens"):
             polynomials = polynomials.gens()
@@ -57,30 +64,44 @@ class System(Sequence[Polynomial]):
         field = next((each.field for each in known if each.field), None) if field is None else field
         if field is None:
             raise InputError("these polynomials do not say what their field is; pass field=")
-        field = as_field(field)
+        doubts, named = Doubts(), names_generator(field)
+        field, reading = as_field(field), IntegerReading(integer_mode(integers), doubts)
         orders = {each.variables for each in known if getattr(each, "ordered", True)}
         if variables is None and len(orders) > 1:
             raise InputError("the polynomials differ in their variables; pass variables=")
         guessed = variables is None and not orders
-        if variables is None:
-            texts = (
+        if guessed:
+            texts = [
                 each if isinstance(each, str) else " ".join(getattr(each, "variables", ())) for each in given
-            )
-            variables = (
-                undeclared_variables(texts, field)
-                if guessed
-                else [x for x in orders.pop() if field.degree == 1 or x != field.generator]
-            )
+            ]
+            variables = undeclared_variables(texts, field)
+            written = [each if isinstance(each, str) else "" for each in given]
+            for k, _, message in doubtful_names(written, variables, field, named):
+                doubts.add(f"polynomial {k + 1}", message)
+        elif variables is None:
+            variables = [x for x in orders.pop() if field.degree == 1 or x != field.generator]
         self._ring = ring = make_ring(field, variables)
         self._notes = (order_note(ring),) * guessed
-        parser = cache(lambda: Parser(ring))
+        reader = cache(lambda: Parser(ring))
+
+        def parser(place: str) -> Parser:
+            reader().integers = reading.at_place(place)
+            return reader()
+
         made = (_convert(ring, parser, each, k) for k, each in enumerate(given, 1))
         self._polynomials = tuple(f for f in made if f)
+        self._warnings = doubts.settle(strict)
+        warn(self._warnings)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What had to be inferred from the input, or was added to it, that bears on the results."""
         return self._notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Each doubt about what the input means, with its place and the way to settle it."""
+        return self._warnings
 
     @property
     def field(self) -> Field:
@@ -168,7 +189,13 @@ class System(Sequence[Polynomial]):
             lines.append(f"  {head}" + (f" + ... ({hidden:,} more)" if hidden > 0 else ""))
         if len(self) > SHOWN_POLYNOMIALS:
             lines.append(f"  ... ({len(self) - SHOWN_POLYNOMIALS:,} more)")
-        return "\n".join([*lines, *(f"note: {note}" for note in self._notes)])
+        return "\n".join(
+            [
+                *lines,
+                *(f"note: {note}" for note in self._notes),
+                *(f"warning: {each}" for each in self._warnings),
+            ]
+        )
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
@@ -183,30 +210,13 @@ def require_system(system: object) -> Ring:
     return system._ring
 
 
-def with_notes(system: System, notes: Iterable[str]) -> System:
-    system._notes = tuple(notes)
+def with_remarks(system: System, notes: Iterable[str], warnings: Iterable[str]) -> System:
+    system._notes, system._warnings = tuple(notes), tuple(warnings)
     return system
 
 
 def order_note(ring: Ring) -> str:
     return f"the variables were not declared, and are ordered {' > '.join(ring.variables)}"
-
-
-def undeclared_variables(texts: Iterable[str], field: Field) -> list[str]:
-    """The names in some polynomials, in natural order."""
-    spellings = {spelling for text in texts for spelling in set(SPELLING.findall(text))}
-    names = {plain_name(spelling) for spelling in spellings} - (
-        {field.generator} if field.degree > 1 else set()
-    )
-    # $.k is the k-th variable, whether or not the earlier ones occur.
-    last = max((int(spelling[2:12]) for spelling in spellings if spelling[0] == "$"), default=0)
-    if last and any(spelling[0] != "$" for spelling in spellings):
-        raise InputError(
-            "$.1 stands beside named variables, so it is not clear what it is; declare the variables"
-        )
-    if not names:
-        raise InputError("there is no variable; declare them")
-    return natural_order(names | {f"x{k + 1}" for k in range(min(last, MOST_VARIABLES + 1))})
 
 
 def _at(number: int, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -216,10 +226,10 @@ def _at(number: int, function: Callable[..., Any], *arguments: Any) -> Any:
         raise InputError(f"polynomial {number}: {error}") from None
 
 
-def _convert(ring: Ring, parser: Callable[[], Parser], given: Any, number: int) -> Polynomial:
+def _convert(ring: Ring, parser: Callable[[str], Parser], given: Any, number: int) -> Polynomial:
     place = f"polynomial {number}"
     if isinstance(given, str):
-        return parser().polynomial(given, place)
+        return parser(place).polynomial(given, place)
     if isinstance(given, Foreign):
         return _at(number, from_foreign, given, ring)
     if isinstance(given, Polynomial):

@@ -42,27 +42,19 @@ def clean(text: str) -> str:
     return text if text.isascii() else text.removeprefix("\ufeff").translate(_TABLE)
 
 
-def blank(text: str, comments: str) -> str:
-    """Spaces in the place of comments, so that every position keeps its line and column.
+def blank(text: str, pattern: str) -> str:
+    """Spaces in the place of what matches, so that every position keeps its line and column."""
+    return re.sub(pattern, lambda match: re.sub(r"[^\n]", " ", match[0]), text)
 
-    Strings are passed over.
-    """
 
-    def replace(match: re.Match[str]) -> str:
-        return (
-            match[0]
-            if match[0][0] in "\"'" and not match[0].startswith('"""')
-            else re.sub(r"[^\n]", " ", match[0])
-        )
-
-    return re.sub(rf"""{comments}|"[^"\n]*"|'[^'\n]*'""", replace, text, flags=re.DOTALL)
+def line_of(text: str, at: int) -> int:
+    return text.count("\n", 0, at) + 1 + (at > len(text))
 
 
 def fail_at(text: str, at: int, cause: str, column: bool = False) -> NoReturn:
-    line = text.count("\n", 0, at) + 1 + (at > len(text))
     where = f", column {at - text.rfind(chr(10), 0, at)}" if column else ""
     hint = "; the file is not UTF-8" if "\ufffd" in cause else ""
-    raise InputError(f"line {line}{where}: {cause}{hint}") from None
+    raise InputError(f"line {line_of(text, at)}{where}: {cause}{hint}") from None
 
 
 @contextmanager

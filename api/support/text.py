@@ -9,6 +9,12 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+def listing(names: Sequence[str]) -> str:
+    """Names for a message: "f, g and h", or the ends of a long list."""
+    shown = [name[:40] for name in (names if len(names) <= 8 else [*names[:5], "...", names[-1]])]
+    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
 def natural_key(text: str) -> tuple[list[tuple[int, str]], str]:
     """Runs of digits compare as numbers, so x2 comes before x10."""
     parts = re.split(r"([0-9]+)", text)

@@ -12,6 +12,7 @@ from ..engine.runtime.errors import InputError
 from ..families.catalog import FAMILIES
 from ..formats.files import read_bounded
 from ..polynomials.fields import as_field
+from ..polynomials.integers import integer_mode
 from ..support.checks import integer
 from ..support.disk import PathLike, opened
 from ..support.text import excerpt
@@ -78,9 +79,10 @@ def family_grid(family: str, given: Mapping[str, Any]) -> list[Parameters]:
     return list(points.values())
 
 
-def folder_grid(folder: PathLike, field: Any, skip: Path) -> list[Parameters]:
+def folder_grid(folder: PathLike, given: Mapping[str, Any], skip: Path) -> list[Parameters]:
     """A file that has changed is another instance."""
-    root, points = Path(folder), []
+    root, points, field = Path(folder), [], given.get("field")
+    chosen = {"integers": integer_mode(given.get("integers")), "strict": bool(given.get("strict"))}
     paths = sorted(path for path in root.rglob("*") if path.is_file() and path.resolve() != skip.resolve())
     for path in (
         path for path in paths if not any(part.startswith(".") for part in path.relative_to(root).parts)
@@ -89,6 +91,7 @@ def folder_grid(folder: PathLike, field: Any, skip: Path) -> list[Parameters]:
             point = {
                 "file": path.relative_to(root).as_posix(),
                 "sha256": hashlib.sha256(read_bounded(file)).hexdigest(),
+                **{name: value for name, value in chosen.items() if value},
             }
         points += [point] if field is None else [{**point, "field": each} for each in _fields(field)]
     if not points:

@@ -13,10 +13,11 @@ from ..degrees.invariants import invariants
 from ..degrees.solving import solving_degree
 from ..engine.runtime.errors import BackendError, LimitError
 from ..families.catalog import FAMILIES
-from ..formats.files import read_system
+from ..formats.files import load_system
 from ..formats.reading import BOOLEAN_NOTE
 from ..polynomials.system import System
 from ..support.checks import limits
+from ..support.disk import opened
 from .grid import Parameters, identity
 from .results_file import FORMAT, Row
 
@@ -90,6 +91,7 @@ def _measure(job: Job, parameters: Parameters, sample: int) -> Row:
                 "variables": len(system.variables),
                 "equation_degrees": sorted(Counter(system.degrees).items()),
             }
+            row |= {"warnings": list(system.warnings)} if job.folder is not None else {}
             if settings["field_equations"] and BOOLEAN_NOTE not in system.notes:
                 system = system.with_field_equations()
             found = None
@@ -113,7 +115,9 @@ def _measure(job: Job, parameters: Parameters, sample: int) -> Row:
 
 def _system(job: Job, parameters: Parameters, seed: int) -> System:
     if job.folder is not None:
-        return read_system(Path(job.folder, parameters["file"]), field=parameters.get("field"))
+        chosen = {name: parameters[name] for name in ("field", "integers", "strict") if name in parameters}
+        with opened(Path(job.folder, parameters["file"])) as file:
+            return load_system(file, **chosen)
     family = FAMILIES[job.settings["family"]]
     seeding = {"seed": seed} if family.seeded else {}
     planting = {"planted": job.settings["planted"]} if family.can_be_unplanted else {}

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from ..engine.runtime.errors import InputError
+from ..support.compression import unpacked
 from ..support.disk import PathLike, opened
 from ..support.locks import lock
 from .grid import identity
@@ -50,7 +51,7 @@ def read_results(*paths: PathLike) -> Iterator[Row]:
     settings = None
     for path in paths:
         with opened(path) as file:
-            for row, _ in _rows(file):
+            for row, _ in _rows(unpacked(file)):
                 _require_same(settings := settings or row["settings"], row["settings"])
                 if (key := identity(row["parameters"], row["sample"])) not in seen:
                     seen.add(key)

@@ -46,7 +46,7 @@ def sweep(
     Args:
         family: the name of a family, or "files".
         parameters: the family's, and `field`. A number may be a list, or text such as "6..12" or "2n". For
-            "files", `folder` and perhaps `field`.
+            "files", `folder`, and perhaps the `field`, `integers` and `strict` of `read_system`.
         cluster: a Dask client, a scheduler's address or file, or a number of local workers. By default
             there is one for each core. With 0, the work is done in this process.
         shard: "i/k", to do only part i of k, counting from 1.
@@ -63,9 +63,7 @@ def sweep(
         if "folder" not in parameters:
             raise InputError("a sweep over files needs the parameter 'folder'")
         folder = str(Path(parameters["folder"]).absolute())
-    grid = (
-        folder_grid(folder, parameters.get("field"), Path(out)) if folder else family_grid(family, parameters)
-    )
+    grid = folder_grid(folder, parameters, Path(out)) if folder else family_grid(family, parameters)
     samples = min(integer(samples, "samples", 1), 1 if folder or not FAMILIES[family].seeded else samples)
     part, parts = _shard(shard)
     settings = {

@@ -12,6 +12,13 @@ class InputError(SolvdegError, ValueError):
     """The input is malformed or not supported. The message names the cause and the place."""
 
 
+class InputWarning(UserWarning):
+    """The input has two plausible readings.
+
+    The message gives the line, the one taken, and how to settle it.
+    """
+
+
 class BackendError(SolvdegError):
     """The requested backend, or its kernels, cannot run on this machine."""
 

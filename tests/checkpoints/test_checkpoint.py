@@ -12,6 +12,7 @@ from samples import DATA
 import solvdeg
 from solvdeg import InputError, solving_degree
 from solvdeg.checkpoints import journal as checkpoint
+from solvdeg.checkpoints.folder import open_journal
 from solvdeg.groebner.run import Run
 
 
@@ -101,7 +102,7 @@ def test_what_is_not_this_runs_checkpoint_is_refused_by_name(tmp_path):
     solving_degree(system, checkpoint=tmp_path)
     with pytest.raises(InputError, match=r"checkpoint\.json: .*another system"):
         solving_degree(solvdeg.random_mq(4, 8, 31, seed=1).system, checkpoint=tmp_path)
-    with checkpoint.open_journal(tmp_path, system), pytest.raises(InputError, match="another run"):
+    with open_journal(tmp_path, system), pytest.raises(InputError, match="another run"):
         solving_degree(system, checkpoint=tmp_path)
     first, second, *_ = sorted(tmp_path.glob("*.rows"))
     for content, message in (first.read_bytes()[:-1], "damaged"), (second.read_bytes(), "elsewhere"):

@@ -1,11 +1,14 @@
 """Damaged files may be read or refused, but nothing else may come out. FUZZ_ROUNDS makes the run longer."""
 
+import gzip
 import io
+import json
 import os
 import random
 
 import numpy as np
 import pytest
+import written
 from samples import DATA
 from scipy import sparse
 
@@ -22,7 +25,15 @@ SYSTEMS = [
     b"a,b\na*b + 1\nb\n",
     b"K.<w> = GF(4, modulus=x^2+x+1)\nR = PolynomialRing(K, 2, 'x')\nx = R.gens()\nF = [w*x[0]] + [x1]\nideal(F).variety()",
     b'q := 7; P<[x]> := BooleanPolynomialRing(2); F := [P | x[1]^q] cat [P.2]; G := GroebnerBasis(F : Al := "x");',
+    *(
+        case["text"].encode()
+        for case in json.loads((DATA / "reading.json").read_text())
+        if case["command"] == "basis"
+    ),
+    *(script.encode() for script in written.SCRIPTS),
+    gzip.compress(b"x,y\n7\nx*y - 1", mtime=0),
 ]
+WORDS = "for in end if 0x ! ~ & % @ -> => cat gens K R F I -1 [] () {} ^9"
 PIECES = [
     *(bytes([c]) for c in b"xya019^*/+-()[]{}<>,;:=.$_|'\"\\ \n#\0\xff"),
     b"..",
@@ -30,6 +41,7 @@ PIECES = [
     b"9" * 30,
     b"GF(",
     b"ideal",
+    *(word.encode() for word in WORDS.split()),
     b"\xe2\x88\x92",
 ]
 
@@ -45,6 +57,8 @@ MATRICES = [
     b"%%MatrixMarket matrix coordinate integer symmetric\n% note\n2 2 2\n1 1 2\n2 1 3\n",
     b"%%MatrixMarket matrix array real general\n2 1\n1\n2e0\n",
     saved(np.save, np.eye(2, dtype=int)),
+    b"2 3\n\n1 2 3\n0x4 -5 6\n",
+    b"[1, 2, 3]\n[4, 5, 6]\n",
     saved(lambda file, matrix: sparse.save_npz(file, matrix, compressed=False), sparse.csr_array(np.eye(2))),
 ]
 
@@ -76,6 +90,7 @@ def outcomes(read, content, seed):
     return seen
 
 
+@pytest.mark.filterwarnings("ignore::solvdeg.InputWarning")
 @pytest.mark.parametrize("number", range(len(SYSTEMS)))
 def test_systems(number):
     assert "refused" in outcomes(

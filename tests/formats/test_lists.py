@@ -42,7 +42,7 @@ def test_overrides(tmp_path):
         ("x,,y\n7\nx", "line 1: '' is not a variable"),
         ("x,x\n7\nx", "line 1: .*twice"),
         ("x\n\n15\nx", "line 3: .*15"),
-        ("x,y\n7\nx+y\nx-y\n", "line 4, column 1: expected an operator or a comma"),
+        ("x,y\n7\nx+y\nx-y,\nx\n", "line 4, column 1: expected an operator or a comma"),
         ("x,y\n7\nx+y,,\nx\n", "line 3, column 5"),
         ("x,y\n7\nx,\ny+\n\n", "line 4.*ends"),
         ("x\n7\nx,\n  x+zeta\n", "line 4, column 5: 'zeta'"),

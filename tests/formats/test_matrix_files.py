@@ -65,7 +65,7 @@ def saved(save, *arrays, **options):
     ("content", "message"),
     [
         ("", "line 1"),
-        ("1 2\n3 4\n", "line 1: this is not SMS"),
+        ("x,y\n7\n", "line 1: this is not a dense matrix, SMS"),
         ("2 2 M\n1 1 1\n", "line 2.*cut short"),
         ("2 2 M\n0 0 0\n1 1 1\n", "line 3.*after the end"),
         ("2 2 M\n1 1 1\n3 1 1\n0 0 0", "line 3.*outside"),
@@ -112,3 +112,47 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     (tmp_path / "link.sms").symlink_to(path)
     write_matrix([[1]], tmp_path / "link.sms", 7)
     assert path.read_text() == "1 1 M\n1 1 1\n0 0 0\n" and path.stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 2 3\n4 5 -1\n",
+        "2 3\n1 2 3\n4 5 30",
+        "# rows\n2,3\n1,2,3,\n\n4, 5, 30,\n",
+        "1;2;3\r\n4;5;0x1e\r\n",
+        "1\t2\t3\n4.0\t5e0\t61\n",
+        "[[1, 2, 3],\n [4, 5, 30]]",
+        "[ 1  2  3]\n[ 4  5 30]",
+        '"1","2","3"\n"4","5","30"',
+    ],
+)
+def test_dense_text(tmp_path, content):
+    (tmp_path / "m").write_text(content)
+    assert solvdeg.read_matrix(tmp_path / "m", 31, strict=True).tolist() == [[1, 2, 3], [4, 5, 30]]
+
+
+def test_a_first_row_that_may_be_a_size(tmp_path):
+    path = tmp_path / "m"
+    for content, expected in ("2 2\n1 2\n3 4\n", [[1, 2], [3, 4]]), ("1 2\n3 4\n", [[1, 2], [3, 4]]):
+        path.write_text(content)
+        with pytest.warns(solvdeg.InputWarning, match="line 1: .*blank line"):
+            assert solvdeg.read_matrix(path, 31).tolist() == expected
+    path.write_text("2 2\n\n1 2\n3 4\n")
+    assert solvdeg.read_matrix(path, 31, strict=True).tolist() == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("3 3\n1 2 3\n4 5 6", "line 1: .*neither a row nor the size"),
+        ("1 2 3\n4 5 6\n7 8", "line 3: expected 3"),
+        ("1,2,3\n4,,6", "line 2: .*between each two"),
+        ("1,0;2,0\n", "line 1: .*'1,0'"),
+        ("2 2 2\n1 1 1\n2 2 5", "line 1: .*triples"),
+        ("[[1, 2], [3, 4]]", "line 1: several rows"),
+    ],
+)
+def test_dense_text_that_is_refused(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content)

@@ -1,1 +1,5 @@
-"""The declarations of Magma, Singular, Macaulay2 and Sage. A script is read, and never run."""
+"""Scripts of Magma, Singular, Macaulay2, Sage and OSCAR. They are parsed and evaluated here, and never run.
+
+`parser` turns text into the `nodes` that all the languages share, and `evaluator` gives those their `values`.
+Each language has a module with its grammar and its functions. `choice` says which object is the system.
+"""

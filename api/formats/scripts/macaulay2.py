@@ -1,107 +1,333 @@
 """Macaulay2."""
 
 import re
+from dataclasses import dataclass
+from itertools import product
+from math import prod
 
-from ...engine.fields.field import Field
-from .script import N, Script
-from .spans import Span
+from ...engine.runtime.errors import InputError
+from ...support.checks import MOST_VARIABLES
+from . import nodes
+from .lexer import QUOTED
+from .nodes import Node, builtin
+from .parser import AND, ARITHMETIC, COMPARISONS, OR, POWER, PRODUCT, RANGE, SIGN, SUM, Parser
+from .script import Script, table, words
+from .values import Domain, Items, Poly, PolynomialRing, Unknown, Value, describe, require
+
+# A function takes what follows it more tightly than *, and less tightly than ^. K[x] is looser than /.
+_APPLICATION, _BRACKETS = SIGN, SUM + 5
+_KEYWORDS = words("from to in list do when then else and or")
+
+
+class _Grammar(Parser):
+    comments = r"--[^\n]*|-\*.*?\*-"
+    strings = rf"{QUOTED}|///.*?///"
+    names = r"[A-Za-z][A-Za-z0-9']*+"
+    symbols = r":=|=>|->|\.\.|//|\*\*|-\*|_\*|<<|[=!<>]="
+    by_lines = True
+    infix = {
+        **ARITHMETIC,
+        **COMPARISONS,
+        **{"->": 2, "=>": 2, "<<": 4, "or": OR, "and": AND, "|": RANGE - 5, "..": RANGE},
+        **{"//": PRODUCT, "%": PRODUCT, "_": POWER, "#": POWER},
+    }
+    prefix = {"-": SUM, "+": SUM, "not": AND, "#": _APPLICATION, "<<": 4, "time": 0, "elapsedTime": 0}
+    reserved = words("load input needs while try new return break continue") | _KEYWORDS
+    powers_from_the_right = False
+    variable = r"[A-Za-z][A-Za-z0-9]*+(?:_[0-9]++|_\([0-9, ]++\))?+"
+
+    def statement(self) -> Node:
+        at = self.token.start
+        if word := self.take("end", "exit", "quit", "restart", "clearAll"):
+            return builtin(at, "restart" if word.text in ("restart", "clearAll") else "stop")
+        statement = self._assignment()
+        self.end_statement()
+        return statement
+
+    def _assignment(self) -> Node:
+        self.take("time", "elapsedTime")
+        left = self.expression()
+        if not self.take("=", ":="):
+            return left
+        self.skip_line_breaks()
+        return nodes.Assign(left.at, left, self.expression())
+
+    def atom(self) -> Node:
+        token = self.token
+        if token.text == "{":
+            return nodes.Listed(token.start, "list", self.bracketed(self.expression))
+        if self.take("("):
+            items = self.separated(self._assignment, ")")
+            if len(items) == 1 and self.token.text == ";":
+                while self.take(";") and self.token.text != ")":
+                    items.append(self.nested(self._assignment))
+                items = [nodes.If(token.start, nodes.Literal(token.start, True), items, [])]
+            self.expect(")")
+            return items[0] if len(items) == 1 else nodes.Listed(token.start, "tuple", items)
+        if self.take("for"):
+            return self._for(token.start)
+        if self.take("symbol"):
+            return nodes.Name(token.start, self.name())
+        return super().atom()
+
+    def _for(self, at: int) -> Node:
+        target = nodes.Name(at, self.name())
+        if self.take("in"):
+            values = self.expression()
+        else:
+            first = self.expression() if self.take("from") else nodes.Literal(at, 0)
+            self.expect("to")
+            values = nodes.Binary(at, "..", first, self.expression())
+        word = self.take("list") or self.expect("do")
+        self.skip_line_breaks()
+        if word.text == "list":
+            return nodes.Comprehension(at, self.expression(), [(target, values)])
+        return nodes.For(at, target, values, [self.nested(self._assignment)])
+
+    def postfix(self, left: Node, power: int) -> Node | None:
+        token = self.token
+        if token.text == "[" and power < _BRACKETS:
+            return builtin(left.at, "ring_over", left, *self.bracketed(self.expression))
+        if power < POWER and self.take("_*"):
+            return builtin(left.at, "as_list", left)
+        begins = token.kind in ("name", "number", "string") or token.text in ("(", "{")
+        if not begins or token.text in _KEYWORDS or power >= _APPLICATION:
+            return None
+        argument = self.expression(_APPLICATION - 1)
+        given = (
+            argument.items if isinstance(argument, nodes.Listed) and argument.kind == "tuple" else [argument]
+        )
+        call = nodes.Call(left.at, left, [])
+        for each in given:
+            if isinstance(each, nodes.Binary) and each.operator == "=>" and isinstance(each.left, nodes.Name):
+                call.options[each.left.name] = each.right
+            else:
+                call.arguments.append(each)
+        last = call.arguments[-1] if call.arguments else None
+        if getattr(left, "name", "") == "apply" and isinstance(last, nodes.Binary) and last.operator == "->":
+            if len(call.arguments) != 2:
+                self.refuse(token)
+            return nodes.Comprehension(left.at, last.right, [(last.left, builtin(left.at, "span", given[0]))])
+        return call
+
+
+@dataclass(frozen=True)
+class _Subscripted:
+    """The x of x_1, x_2, …"""
+
+    variables: dict[str, Poly]
 
 
 class Macaulay2(Script):
-    comments = r"--[^\n]*|-\*.*?\*-"
-    # A line that ends in an operator goes on.
-    terminator = r";|(?<=[^-+*/^=,\s])[ \t]*+\n"
-    wrappers = "ideal"
-    solvers = (r"\b(?:gb|groebnerBasis)\b",)
-    harmless = frozenset(
-        [
-            "gb",
-            "gens",
-            "groebnerBasis",
-            "print",
-            "toString",
-            "time",
-            "elapsedTime",
-            "dim",
-            "degree",
-            "codim",
-            "regularity",
-            "betti",
-            "res",
-            "resolution",
-            "hilbertSeries",
-            "leadTerm",
-            "numgens",
-            "flatten",
-            "entries",
-            "transpose",
-            "needsPackage",
-            "exit",
-            "quit",
-            "end",
-        ]
-    )
+    grammar = _Grammar
+    signature = r"=[\s(]*(?:ZZ|QQ|GF|toField)\b"
     first_index = 0
+    functions = table(
+        groebner="gb groebnerBasis",
+        galois_field="GF",
+        to_field="toField",
+        ideal="ideal",
+        generators_of="gens generators",
+        as_list="toList toSequence",
+        matrix="matrix",
+        entries="entries",
+        flatten="flatten",
+        length="numgens length",
+        appended="append",
+        concatenate="join",
+        total="sum",
+        product="product",
+        promote="sub substitute promote",
+        use="use",
+    )
+    unevaluated = words("ring_over galois_field")
+    inspecting = words(
+        "print toString toExternalString net netList describe dim degree degrees codim regularity betti res "
+        "resolution hilbertSeries hilbertPolynomial hilbertFunction reduceHilbert leadTerm transpose max min "
+        "isHomogeneous cpuTime currentTime needsPackage loadPackage setRandomSeed"
+    )
 
-    def statement(self, span: Span) -> None:
-        parts = span.match(rf"({N}) :?=(?![=>])(.*)")
-        if not parts:
-            if span.match(rf"use\s {self.ring_name}|gbTrace = [0-9]+") is None:
-                self.compute(span)
-            return
-        name, value = str(parts[0]), parts[1]
-        if name == "gbTrace":
-            return
-        if field := self._field(value):
-            self.claim(name)
-            self.fields[name] = field
-        elif ring := value.match(
-            r"((?:ZZ|QQ|GF|toField|\(|" + "|".join([*self.fields, "QQ"]) + r").*)\[([^\[\]]*)\]"
+    def unbound(self, name: str) -> Value:
+        if name in ("ZZ", "QQ"):
+            return self.rationals()
+        if name in ("endl", "stdio", "oo"):
+            return Unknown(self.at)
+        return name == "true" if name in ("true", "false") else super().unbound(name)
+
+    def unary(self, symbol: str, value: Value) -> Value:
+        if symbol == "#":
+            return self.length(value)
+        if symbol == "<<":
+            return Unknown(self.at)
+        return value if symbol in ("time", "elapsedTime") else super().unary(symbol, value)
+
+    def binary(self, symbol: str, left: Value, right: Value) -> Value:
+        if (
+            isinstance(left, Unknown)
+            or isinstance(right, Unknown)
+            or (symbol == "|" and isinstance(left, str))
         ):
-            self._ring(name, self._field(ring[0]) or self.refuse(ring[0]), ring[1])
-        else:
-            self.assign(name, value)
+            return Unknown(self.at)
+        kinds = [x.kind if isinstance(x, Items) else None for x in (left, right)]
+        if symbol in ("_", "#"):
+            return self._subscript(left, right)
+        if symbol == "/" and isinstance(left, Domain) and left.order == 0:
+            return self.integers_modulo(right)
+        if symbol == "/" and isinstance(left, PolynomialRing):
+            return left, self.ideal(right)  # only GF and toField take such a quotient
+        if symbol == "|" and kinds[0] == kinds[1] and kinds[0] in ("list", "tuple", "matrix"):
+            return self.concatenate(left, right)
+        if symbol == "+" and "ideal" in kinds and set(kinds) <= {"ideal", None}:
+            return self.ideal(left, right)
+        if symbol in ("+", "-") and kinds == ["list", "list"]:  # entry by entry
+            if len(left) != len(right):
+                raise InputError(
+                    "Macaulay2 adds lists entry by entry, and these differ in length; | joins them"
+                )
+            return Items("list", (self.binary(symbol, a, b) for a, b in zip(left, right, strict=True)))
+        return super().binary(symbol, left, right)
 
-    def _field(self, span: Span) -> Field | None:
-        span = span.inside() or span
-        if parts := span.match(rf"(?:GF|toField) \( \(? ZZ /([^\[\])]*)\)? \[ ({N}) \] / (?:ideal)?(.*)\)"):
-            return self.extension(self.integer(parts[0]) or 0, parts[2], str(parts[1]))
-        if parts := span.match(r"ZZ /([^\[]*)"):
-            field = self.finite_field(self.integer(parts[0]), "")
-            if field.degree > 1 and not self.overrides.field:
-                span.fail(f"the integers modulo {field.order} are not a field")
-            return field
-        if parts := span.match(rf"GF \(([^,\[]*)(?:, ([0-9]+))?(?: , Variable => ({N}))? \)") or span.match(
-            r"GF ([0-9]+)()()"
-        ):
-            base = self.integer(parts[0])
-            return self.finite_field(
-                base and base ** (self.count(parts[1]) if parts[1] else 1), str(parts[2])
-            )
-        if span.end - span.start > 200:
-            return None
-        return self.finite_field(0, "") if str(span) in ("QQ", "ZZ") else self.fields.get(str(span))
+    def _subscript(self, base: Value, index: Value) -> Value:
+        if isinstance(base, _Subscripted):
+            if (key := _subscript_text(index)) not in base.variables:
+                raise InputError(f"the ring has no variable with the subscript {key}")
+            return base.variables[key]
+        if isinstance(index, Domain | PolynomialRing):
+            return self.convert(index, base)
+        if isinstance(base, Domain) and index == 0:
+            return self.generator(base)
+        if getattr(base, "kind", "") == "matrix":
+            self.refuse("a subscript of a matrix")
+        return self.item(base.variables() if isinstance(base, PolynomialRing) else base, index)
 
-    def _ring(self, name: str, field: Field, span: Span) -> None:
-        variables, drl = [], True
-        for item in span.split(","):
-            if option := item.match(rf"({N}) =>(.*)"):
-                if str(option[0]) not in ("MonomialOrder", "MonomialSize"):
-                    self.refuse(item)
-                drl &= str(option[0]) == "MonomialSize" or str(option[1]) == "GRevLex"
+    def call(self, node: nodes.Call) -> Value:
+        name = getattr(node.function, "name", None)
+        if name is None or name in self.scope.bindings:
+            self.refuse(f"{describe(self.value(node.function))} beside another value, with no operator,")
+        return super().call(node)
+
+    def bind(self, target: Node, value: Value, incidental: bool = False) -> None:
+        if isinstance(value, tuple):
+            self.refuse("a quotient ring")
+        super().bind(target, value, incidental)
+
+    def span(self, values: Value) -> Value:
+        """What `apply` runs through."""
+        return self.integer_range(0, values - 1) if isinstance(values, int) else values
+
+    def galois_field(self, node: nodes.Call) -> Domain:
+        variable = node.options.get("Variable")
+        if set(node.options) - {"Variable", "SizeLimit"} or not 1 <= len(node.arguments) <= 2:
+            self.refuse("GF with these arguments")
+        name = self._variables(variable)[0] if variable else "a"
+        first, *degree = self.values_at(node, *node.arguments)
+        if isinstance(first, tuple) and not variable:
+            return self.to_field(first)
+        domain = self.field_of_degree(first, degree[0] if degree else 1, name)
+        if self.field_of(domain).degree > 1:
+            self.bind_generator(domain, name)
+        return domain
+
+    def to_field(self, quotient: Value) -> Domain:
+        if not (isinstance(quotient, tuple) and len(quotient[0].algebra.variables) == 1):
+            self.refuse("a field that is not a quotient in one variable")
+        ring, moduli = quotient
+        (name,) = ring.algebra.variables
+        if not isinstance(moduli, Items) or len(moduli) != 1:
+            self.refuse("a field with several moduli")
+        domain = self.extension(ring.domain, require(moduli[0], Poly, "a polynomial"), name)
+        self.scope.bindings.pop(name, None)
+        self.bind_generator(domain, name)
+        return domain
+
+    def ring_over(self, node: nodes.Call) -> PolynomialRing:
+        base, *items = node.arguments
+        domain, names, order = self.value(base), [], None
+        for item in items:
+            if not (isinstance(item, nodes.Binary) and item.operator == "=>"):
+                names += self._variables(item)
+            elif (option := getattr(item.left, "name", "")) in ("MonomialOrder", "Degrees", "Weights"):
+                word = getattr(item.right, "name", None) or "weights or blocks"
+                if word in ("RevLex", "GroupLex", "GroupRevLex"):
+                    raise InputError("a local order changes the ring, and is not supported")
+                stated = {"GRevLex": "drl", "Lex": "lex"}.get(word, word)
+                order = stated if order in (None, "drl") else order
+            elif option != "MonomialSize":
+                self.refuse(f"the option {option[:40]!r} of a ring")
+        self.at = node.at
+        return self.use(self.polynomial_ring(domain, names, order))
+
+    def use(self, ring: Value) -> PolynomialRing:
+        self.ring = require(ring, PolynomialRing, "a ring")
+        families: dict[str, dict[str, Poly]] = {}
+        for name, variable in zip(ring.algebra.variables, ring.variables(), strict=True):
+            base, _, subscript = name.partition("_")
+            if subscript:
+                families.setdefault(base, {})[subscript] = variable
             else:
-                variables += self._variables(item)
-        self.declare_ring(name, field, variables, drl)
-        self.name_variables(f"{name}_{{}}")
+                self.scope.bind(name, variable, self.at, incidental=True)
+        for base, variables in families.items():
+            self.scope.bind(base, _Subscripted(variables), self.at, incidental=True)
+        return ring
 
-    def _variables(self, span: Span) -> list[str]:
-        if ".." not in str(span):
-            return [str(span).replace(" ", "")]
-        if parts := span.match(r"([A-Za-z]) \.\. ([A-Za-z])"):
-            return [chr(k) for k in range(ord(str(parts[0])), ord(str(parts[1])) + 1)]
-        prefix, first, last = span.match(r"([A-Za-z]+_|[A-Za-z]+(?=[0-9]))(.*?) \.\. \1(.*)") or self.refuse(
-            span
+    def _variables(self, node: Node) -> list[str]:
+        """x, x_1, x_(1,2), and the ranges a..d, x1..x4 and x_1..x_4."""
+        if isinstance(node, nodes.Name):
+            return [node.name]
+        if isinstance(node, nodes.Listed):
+            return [name for item in node.items for name in self._variables(item)]
+        if isinstance(node, nodes.Binary) and node.operator == "_" and isinstance(node.left, nodes.Name):
+            return [f"{node.left.name}_{_subscript_text(self.value(node.right))}"]
+        if not (isinstance(node, nodes.Binary) and node.operator == ".."):
+            self.refuse("this variable")
+        first, last = ("".join(self._variables(side)) for side in (node.left, node.right))
+        if len(first) == len(last) == 1 and first.islower() == last.islower():
+            return [chr(k) for k in range(ord(first), ord(last) + 1)]
+        (base, *starts), (other, *stops) = (
+            re.split(r"(?<=\D)(?=\d+$|\d+_)", n, maxsplit=1) for n in (first, last)
         )
-        if not re.fullmatch(r"\w+|\([^,]*\)", str(first)):
-            self.refuse(span)
-        return [f"{prefix}{k}" for k in range(self.count(first), self.count(last) + 1)]
+        starts, stops = ("".join(each).split("_") for each in (starts, stops))
+        if base != other or len(starts) != len(stops) or not all(k.isdigit() for k in (*starts, *stops)):
+            self.refuse("this range of variables")
+        ranges = [range(int(a[:9]), int(b[:9]) + 1) for a, b in zip(starts, stops, strict=True)]
+        if prod(map(len, ranges)) > MOST_VARIABLES:
+            raise InputError(f"a ring has from 1 to {MOST_VARIABLES:,} variables")
+        return [base + "_".join(map(str, index)) for index in product(*ranges)]
+
+    def generators_of(self, value: Value) -> Value:
+        listed = self.as_list(value)
+        return listed.extended(kind="matrix") if isinstance(value, Items) else listed
+
+    def matrix(self, rows: Value) -> Value:
+        if isinstance(rows, Unknown):
+            return rows
+        if len(require(rows, Items, "a list of rows")) != 1:
+            self.refuse("a matrix of several rows")
+        return require(rows[0], Items, "a row").extended(kind="matrix")
+
+    def entries(self, matrix: Value) -> Value:
+        return matrix if isinstance(matrix, Unknown) else Items("list", [self.as_list(matrix)])
+
+    def flatten(self, lists: Value) -> Value:
+        if isinstance(lists, Unknown) or getattr(lists, "kind", "") == "matrix":
+            return lists
+        return Items(
+            "list", (x for v in self.iterate(lists) for x in (v if getattr(v, "kind", "") == "list" else [v]))
+        )
+
+    def appended(self, items: Value, value: Value) -> Value:
+        return self.concatenate(items, Items("list", [value]))
+
+    def promote(self, value: Value, target: Value) -> Value:
+        known = isinstance(target, Domain | PolynomialRing) and not isinstance(value, Unknown | Items)
+        return self.convert(target, value) if known else Unknown(self.at)
+
+
+def _subscript_text(index: Value) -> str:
+    indices = [
+        require(k, int, "an integer as the subscript")
+        for k in (index if isinstance(index, Items) else [index])
+    ]
+    if not all(0 <= k < 10**9 for k in indices):
+        raise InputError("a subscript must be from 0 to 999,999,999")
+    return "_".join(map(str, indices))

@@ -1,90 +1,294 @@
 """Magma."""
 
-from ...engine.fields.field import Field
-from .script import N, Script
-from .spans import Span
+from ...engine.runtime.errors import InputError
+from . import nodes
+from .nodes import Node, builtin
+from .parser import AND, ARITHMETIC, COMPARISON, OR, POSTFIX, POWER, PRODUCT, SIGN, Parser
+from .rings import variable_count
+from .script import Script, table, words
+from .values import Domain, Items, Poly, PolynomialRing, Unknown, Value, require
+
+_COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+_UPDATES = ("+", "-", "*", "cat")
+
+
+class _Grammar(Parser):
+    comments = r"//[^\n]*|/\*.*?\*/|\\\n"
+    symbols = r":=|\.\.|\*\*|/\*|[-+*]:=|&[+*]|&cat\b"
+    infix = {
+        **ARITHMETIC,
+        **dict.fromkeys([*_COMPARISONS, "="], COMPARISON),
+        **{"or": OR, "and": AND, "div": PRODUCT, "mod": PRODUCT, "cat": PRODUCT + 1, "!": POWER + 1},
+    }
+    prefix = {"-": SIGN, "+": SIGN, "not": AND, **dict.fromkeys(["#", "&+", "&*", "&cat"], POWER + 2)}
+    synonyms = {**_COMPARISONS, "**": "^", "div": "//", "mod": "%"}
+    reserved = words(
+        "function procedure repeat case load iload import eval read readi restore try break continue"
+    )
+
+    def statement(self) -> Node:
+        at = self.token.start
+        self.take("time")
+        if self.take("for"):
+            return self._for(at)
+        if self.take("if"):
+            return self._if(at)
+        if self.take("while"):
+            return nodes.While(at, self.expression(), self._body("do", "while"))
+        if word := self.take("clear", "quit", "exit"):
+            statement: Node = builtin(at, "restart" if word.text == "clear" else "stop")
+        elif self.take("print", "printf", "assert", "delete"):
+            statement = builtin(at, "inspect", *self.separated(self.expression, ";"))
+        else:
+            statement = self._assignment(at)
+        self.end_statement()
+        return statement
+
+    def _body(self, opening: str, kind: str) -> list[Node]:
+        self.expect(opening)
+        body = self.block("end")
+        self.expect("end")
+        self.expect(kind)
+        return body
+
+    def _for(self, at: int) -> Node:
+        target = nodes.Name(at, self.name())
+        if self.take(":="):
+            values = self._range(self.expression(), "to")
+        else:
+            self.expect("in")
+            values = self.expression()
+        return nodes.For(at, target, values, self._body("do", "for"))
+
+    def _range(self, first: Node, mark: str) -> Node:
+        self.expect(mark)
+        last = self.expression()
+        return builtin(
+            first.at, "integer_range", first, last, *([self.expression()] if self.take("by") else [])
+        )
+
+    def _if(self, at: int) -> Node:
+        condition = self.expression()
+        self.expect("then")
+        body = self.block("end", "else", "elif")
+        if self.take("elif"):
+            return nodes.If(at, condition, body, [self.nested(lambda: self._if(at))])
+        otherwise = self.block("end") if self.take("else") else []
+        self.expect("end")
+        self.expect("if")
+        return nodes.If(at, condition, body, otherwise)
+
+    def _assignment(self, at: int) -> Node:
+        if self.token.kind == "name" and self.following().text == "cat":  # F cat:= …
+            target = self.atom()
+            if self.following().text == ":=":
+                self.advance()
+                self.advance()
+                return nodes.Assign(at, target, nodes.Binary(at, "cat", target, self.expression()))
+            self.jump(at)
+        left = self.separated(self.expression, ";")
+        if update := self.take(*(f"{symbol}:=" for symbol in _UPDATES)):
+            return nodes.Assign(at, left[0], nodes.Binary(at, update.text[0], left[0], self.expression()))
+        generators = self._generators() if self.token.text == "<" else []
+        if not self.take(":="):
+            return left[0] if len(left) == 1 and not generators else builtin(at, "inspect", *left)
+        target = left[0] if len(left) == 1 else nodes.Listed(at, "tuple", left)
+        return nodes.Assign(at, target, self.expression(), generators)
+
+    def _generators(self) -> list[str]:
+        """`<x, y>`, or `<[x]>` for a sequence of them."""
+        self.advance()
+        if self.take("["):
+            names = [f"[{self.name()}]"]
+            self.expect("]")
+        else:
+            names = [self.name()]
+            while self.take(","):
+                names.append(self.name())
+        self.expect(">")
+        if self.token.text != ":=":
+            self.unexpected("':='")
+        return names
+
+    def atom(self) -> Node:
+        token = self.token
+        if self.take("("):
+            inner = self.expression()
+            self.expect(")")
+            return inner
+        if self.take("[", "{"):
+            return self._sequence(token.start, "]" if token.text == "[" else "}")
+        if token.text in ("ideal", "ext") and self.following().text == "<":
+            self.advance()
+            self.advance()
+            base = self.expression()
+            self.expect("|")
+            items = self.separated(self.expression, ">")
+            self.expect(">")
+            return builtin(token.start, "ideal" if token.text == "ideal" else "ext", base, *items)
+        if self.take("$"):
+            return builtin(token.start, "unnamed_ring")
+        return super().atom()
+
+    def _sequence(self, at: int, closer: str) -> Node:
+        items, universe = self.separated(self.expression, closer), None
+        if len(items) == 1 and self.take("|"):
+            universe, items = items[0], self.separated(self.expression, closer)
+        result: Node = nodes.Listed(at, "list", items)
+        if len(items) == 1 and self.token.text == "..":
+            result = self._range(items[0], "..")
+        elif len(items) == 1 and self.take(":"):
+            loops: list[tuple[Node, Node]] = []
+            while not loops or self.take(","):
+                target = nodes.Name(self.token.start, self.name())
+                self.expect("in")
+                loops.insert(0, (target, self.expression()))  # the first of them runs fastest
+            result = nodes.Comprehension(at, items[0], loops, self.expression() if self.take("|") else None)
+        self.expect(closer)
+        result = result if universe is None else builtin(at, "in_universe", universe, result)
+        return result if closer == "]" else builtin(at, "as_set", result)
+
+    def postfix(self, left: Node, power: int) -> Node | None:
+        if power >= POSTFIX:
+            return None
+        if self.token.text == "[":
+            return nodes.Index(left.at, left, self.bracketed(self.expression))
+        if self.take("."):
+            return builtin(left.at, "numbered", left, self.expression(POSTFIX))
+        if not self.take("("):
+            return None
+        changes, call = self.take("~"), nodes.Call(left.at, left, self.separated(self.expression, ")", ":"))
+        while self.take("," if call.options else ":"):
+            name = self.name()
+            call.options[name] = self.expression() if self.take(":=") else nodes.Literal(left.at, True)
+        self.expect(")")
+        if changes and isinstance(left, nodes.Name):
+            call.function = nodes.Name(left.at, f"{left.name}(~")
+        return call
 
 
 class Magma(Script):
-    comments = r"//[^\n]*|/\*.*?\*/"
-    argument_separator = ",|:(?!=)"
-    wrappers = "Ideal|ideal"
-    solvers = (r"\b(?:GroebnerBasis|Groebner|Variety|VarietySequence)\b",)
-    harmless = frozenset(
-        [
-            "GroebnerBasis",
-            "Groebner",
-            "Variety",
-            "VarietySequence",
-            "VarietySizeOverAlgebraicClosure",
-            "Dimension",
-            "Degree",
-            "Basis",
-            "HilbertSeries",
-            "LeadingMonomial",
-            "TotalDegree",
-            "IsZeroDimensional",
-            "SetVerbose",
-            "SetNthreads",
-            "SetGPU",
-            "SetSeed",
-            "SetColumns",
-            "SetMemoryLimit",
-            "Cputime",
-            "Realtime",
-            "print",
-            "printf",
-            "time",
-            "quit",
-            "exit",
-            "true",
-            "false",
-        ]
+    grammar = _Grammar
+    signature = r":=\s*(?:Boolean)?Polynomial(?:Ring|Algebra)\b"
+    functions = table(
+        groebner="GroebnerBasis Groebner Variety VarietySequence VarietySizeOverAlgebraicClosure",
+        galois_field="GF FiniteField GaloisField",
+        rationals="Rationals RationalField",
+        residues="Integers IntegerRing ResidueClassRing",
+        ring_over="PolynomialRing PolynomialAlgebra",
+        boolean_ring="BooleanPolynomialRing",
+        ideal="Ideal IdealWithFixedBasis",
+        as_list="Basis Generators SetToSequence Setseq",
+        length="Rank Ngens",
+        appended="Append",
+        append="Append(~",
+        univariate="Polynomial",
+        from_sequence="Seqelt SequenceToElement",
+        same_basis="ChangeOrder",
+    )
+    unevaluated = words("append")
+    inspecting = words(
+        "Dimension Degree TotalDegree HilbertSeries HilbertPolynomial LeadingMonomial LeadingTerm "
+        "Max Maximum "
+        "Min Minimum IsZeroDimensional IsHomogeneous IsRadical QuotientDimension Evaluate NormalForm Roots "
+        "Factorization UnivariatePolynomial Cputime Realtime GetMemoryUsage GetMaximumMemoryUsage Sprint "
+        "Sprintf PrintFile Write SetVerbose SetNthreads SetGPU SetSeed SetColumns SetMemoryLimit SetLogFile "
+        "SetOutputFile UnsetLogFile UnsetOutputFile SetAutoColumns SetEchoInput SetQuitOnError "
+        "SetShowRealTime SetPowerPrinting ResetMaximumMemoryUsage"
     )
 
-    def statement(self, span: Span) -> None:
-        parts = span.match(rf"(?:time\s)? ({N}(?: , {N})*) (?:<([^<>]*)>)? :=(.*)")
-        if not parts:
-            return self.compute(span)
-        name, names, value = str(parts[0]), str(parts[1]), parts[2]
-        if "," in name:
-            self.compute(value, kept=True)
-            for each in name.split(","):
-                self.claim(each.strip())
-                self.opaque.add(each.strip())
-        elif ring := value.match(r"(Boolean)?Polynomial(?:Ring|Algebra) \((.*)\)"):
-            self._ring(name, names, bool(ring[0]), ring[1])
-        elif field := self._field(value, names):
-            self.claim(name)
-            self.fields[name] = field
-        elif names:
-            self.refuse(span)
-        else:
-            self.assign(name, value)
+    def unbound(self, name: str) -> Value:
+        return name == "true" if name in ("true", "false") else super().unbound(name)
 
-    def _field(self, span: Span, generator: str = "") -> Field | None:
-        if parts := span.match(r"(?:GF|FiniteField|GaloisField) \(([^,]*)(?:,(.*))?\)"):
-            base, power = self.integer(parts[0]), self.count(parts[1]) if parts[1] else 1
-            return self.finite_field(base and base**power, generator)
-        if parts := span.match(r"ext <([^|<]*)\|(.*)>"):
-            base_field = self._field(parts[0]) or self.refuse(parts[0])
-            if (degree := self.integer(parts[1])) is not None:
-                return self.finite_field(base_field.order ** min(max(degree, 1), 4097), generator)
-            return self.extension(base_field.order, parts[1], generator or "a")
-        if span.match(r"(?:Rationals|RationalField|Integers|IntegerRing) \( \)") is not None:
-            return self.finite_field(0, generator)
-        return self.fields.get(str(span)) if span.end - span.start < 200 else None
+    def unary(self, symbol: str, value: Value) -> Value:
+        reductions = {"#": self.length, "&+": self.total, "&*": self.product, "&cat": self._joined}
+        return reductions[symbol](value) if symbol in reductions else super().unary(symbol, value)
 
-    def _ring(self, name: str, names: str, boolean: bool, span: Span) -> None:
-        arguments = list(span.split(","))
-        if not arguments:
-            self.refuse(span)
-        field = self.finite_field(2, "") if boolean else self._field(arguments.pop(0)) or self.refuse(span)
-        n = self.count(arguments.pop(0)) if arguments else 1
-        if names.startswith("[") or not names:
-            spellings = [f"{names.strip('[] ') or 'x'}[{k + 1}]" for k in range(n)]
+    def _joined(self, lists: Value) -> Value:
+        return Unknown(self.at) if isinstance(lists, Unknown) else self.concatenate(*self.iterate(lists))
+
+    def binary(self, symbol: str, left: Value, right: Value) -> Value:
+        if symbol == "!" and not isinstance(right, Unknown):
+            return self.convert(left, right)
+        if symbol == "cat":
+            return Unknown(self.at) if isinstance(left, str) else self.concatenate(left, right)
+        if symbol == "+" and all(isinstance(x, Items) and x.kind == "ideal" for x in (left, right)):
+            return self.ideal(left, right)
+        if symbol in ("==", "!=") and any(isinstance(x, Poly | Items) for x in (left, right)):
+            return Unknown(self.at)
+        return super().binary("-" if symbol == "=" else symbol, left, right)
+
+    def name_generators(self, value: Value, names: list[str]) -> None:
+        if names[0][0] == "[":
+            self.scope.bind(names[0][1:-1], self.as_list(value), self.at, incidental=True)
         else:
-            spellings = [each.strip() for each in names.split(",")]
-        if len(spellings) != n:
-            span.fail(f"the ring has {n} variables, but {len(spellings)} names")
-        self.declare_ring(name, field, spellings, list(map(str, arguments)) == ['"grevlex"'], boolean)
+            super().name_generators(value, names)
+
+    def galois_field(self, order: Value, degree: Value = 1, /, **options: Value) -> Domain:
+        return self.field_of_degree(order, degree, self._generator_name())
+
+    def _generator_name(self) -> str:
+        return self.generators[0] if len(self.generators) == 1 and self.generators[0][0] != "[" else ""
+
+    def ext(self, base: Value, modulus: Value) -> Domain:
+        return self.extension(require(base, Domain, "a finite field"), modulus, self._generator_name())
+
+    def residues(self, modulus: Value = 0) -> Domain:
+        return self.integers_modulo(modulus)
+
+    def ring_over(
+        self, domain: Value, count: Value = 1, /, *order: Value, **options: Value
+    ) -> PolynomialRing:
+        if isinstance(count, Items):  # the weights of a graded ring
+            count, order = len(count), ("grevlex" if set(count) == {1} else "weights",)
+        return self._ring(domain, count, order, False)
+
+    def boolean_ring(self, count: Value, /, *order: Value) -> PolynomialRing:
+        return self._ring(self.finite_field(2), count, order, True)
+
+    def _ring(self, domain: Value, count: Value, order: tuple[Value, ...], boolean: bool) -> PolynomialRing:
+        count, names = variable_count(count), self.generators
+        if not names or names[0][0] == "[":
+            names = [f"{names[0][1:-1] if names else 'x'}[{k + 1}]" for k in range(count)]
+        if len(names) != count:
+            raise InputError(f"the ring has {count} variables, but {len(names)} names")
+        kind = require(order[0], str, "the name of a term order") if order else "lex"
+        return self.polynomial_ring(domain, names, "drl" if kind == "grevlex" else kind, boolean)
+
+    def unnamed_ring(self) -> PolynomialRing:
+        if self.current_ring().field.degree > 1:
+            raise InputError("$.1 could be a variable or the generator of the field; give them names")
+        return self.current_ring()
+
+    def numbered(self, base: Value, number: Value) -> Value:
+        if isinstance(base, Domain) and number == 1:
+            return self.generator(base)
+        return self.item(self.as_list(base), number)
+
+    def in_universe(self, universe: Value, items: Items) -> Items:
+        return Items("list", (v if isinstance(v, Unknown) else self.convert(universe, v) for v in items))
+
+    def as_set(self, items: Items) -> Items:
+        keys = (frozenset(v.terms.items()) if isinstance(v, Poly) else v for v in items)
+        return Items("set", dict(zip(keys, items, strict=True)).values())
+
+    def appended(self, items: Value, value: Value) -> Value:
+        return self.concatenate(items, Items("list", [value]))
+
+    def append(self, node: nodes.Call) -> None:
+        if len(node.arguments) != 2:
+            self.refuse("Append with these arguments")
+        self.append_to(node.arguments[0], self.values_at(node, node.arguments[1]))
+
+    def univariate(self, domain: Value, coefficients: Value) -> Value:
+        ring = self.auxiliary_ring(require(domain, Domain, "a finite field").order, "x")
+        return self.convert(ring, require(coefficients, Items, "a list of coefficients"))
+
+    def from_sequence(self, digits: Value, domain: Value) -> Value:
+        return self.with_digits(domain, require(digits, Items, "a list of coefficients"))
+
+    def same_basis(self, ideal: Value, *order: Value) -> Value:
+        """The same ideal in another term order, which can only matter once its basis has been asked for."""
+        if self.request is None:
+            self.refuse("a change of order before the Gröbner call")
+        return self.groebner(ideal)

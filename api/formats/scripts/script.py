@@ -1,279 +1,301 @@
-"""What the four languages have in common: integers, fields, one ring, polynomials, and lists of them.
+"""Statements and calls: from the first line of a script to its system."""
 
-Every statement must be one of those declarations, or be made only of known names and of functions that change
-nothing. Anything else could change the system, and is refused. The system is what a Gröbner basis is asked
-of; or else the one list that no other includes; or else the polynomials that no other uses.
-"""
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any
 
-import re
-from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import NoReturn
-
-from ...engine.fields.field import Field
 from ...engine.runtime.errors import InputError
-from ...polynomials.expression import MOST_NESTING, Parser
-from ...polynomials.fields import MOST_BITS, checked_field, field_with_modulus
-from ...polynomials.ring import NAME, make_ring
+from ...engine.runtime.limits import check_time
 from ...polynomials.system import System
-from ...polynomials.terms import Terms
-from ...support.checks import MOST_VARIABLES
-from ...support.source import blank, on_line
+from ...support.source import fail_at
 from ...support.text import excerpt
-from ..reading import Overrides, finish
-from .spans import Span
+from ..reading import Reading
+from . import nodes
+from .choice import Request, system_of
+from .evaluator import Evaluator
+from .nodes import Node
+from .values import MOST_ITEMS, Domain, Items, PolynomialRing, Unknown, Value, describe, require
 
-N = NAME.pattern
-MOST_POLYNOMIALS = 10_000_000
+
+class _Stop(Exception):
+    """The script ends here."""
 
 
-class Script(ABC):
-    comments: str
-    terminator = ";"
-    wrappers: str
-    """Functions that make an ideal or a list of their arguments."""
-    solvers: tuple[str, ...]
-    """Patterns whose group is what a Gröbner basis is asked of."""
-    harmless: frozenset[str]
-    """Functions, methods and options that change no polynomial."""
-    first_index = 1
-    argument_separator = ","
+class Script(Evaluator):
+    signature: str
+    """The pattern of a declaration by which the language is recognized."""
+    functions: Mapping[str, str]
+    """The method for each function. It gets the values of the arguments, and options by keyword."""
+    inspecting: frozenset[str]
+    """Functions that change nothing, and whose results are not needed."""
+    unevaluated: frozenset[str] = frozenset()
+    """Methods that get the call itself, since its arguments are not all values."""
+    lists_are_shared = False
+    """Whether `G = F` makes G the same list, as in Python, and not a copy."""
 
-    def __init__(self, text: str, overrides: Overrides) -> None:
-        self.text, self.overrides = blank(text, self.comments), overrides
-        self.integers: dict[str, int] = {}
-        self.fields: dict[str, Field] = {}
-        self.lists: dict[str, tuple[Span, list[Terms]]] = {}
-        self.polynomials: list[str] = []
-        self.opaque: set[str] = set()
-        """The names of results that we do not compute."""
-        self.ring_name = ""
-        self.notes: list[str] = []
-        self._parser: Parser | None = None
-        self._boolean = False
-        self._included: set[str] = set()
-        self._asked: list[Terms] | None = None
-
-    @abstractmethod
-    def statement(self, span: Span) -> None: ...
+    def __init__(self, text: str, reading: Reading) -> None:
+        super().__init__(text, reading)
+        self._assignment: nodes.Assign | None = None
+        self.generators: list[str] = []
+        """The names in `R<x, y> := …`, during the outermost call of its right side."""
+        self.request: Request | None = None
+        self._undecided: int | None = None
+        """The place of a condition or loop whose outcome only running the script would tell."""
 
     def system(self) -> System:
-        whole = Span(self.text, 0, len(self.text))
-        for span in whole.split(self.terminator):
-            with on_line(self.text, span.start):
-                self.statement(span)
-        last = whole.part(len(self.text.rstrip()), len(self.text.rstrip()))
-        with on_line(self.text, last.start):
-            parser, every = self.parser(), self._asked
-            lists = [entry for name, entry in self.lists.items() if name not in self._included]
-            if every is None and len(lists) > 1:
-                lists[1][0].fail(
-                    "there are several ideals, and the script asks for the Gröbner basis of none"
-                )
-            if every is None and not lists and not self.polynomials:
-                raise InputError("the script declares no ideal and no polynomial")
-            if every is None:
-                every = (
-                    lists[0][1]
-                    if lists
-                    else [parser.symbols[f] for f in self.polynomials if f not in parser.used]
-                )
-            return finish(
-                parser.algebra.polynomials(every), parser.ring, self.overrides, self.notes, self._boolean
-            )
+        try:
+            try:
+                for statement in self.parser(self.text).statements():
+                    self.scope.reads.clear()
+                    self.execute(statement)
+            except _Stop:
+                pass
+            self.at = len(self.text.rstrip())
+            return system_of(self, self.request)
+        except RecursionError:
+            fail_at(self.text, self.at, "this is nested too deeply")
+        except InputError as error:
+            if str(error).startswith("line "):
+                raise
+            fail_at(self.text, self.at, str(error), column=True)
 
-    def parser(self) -> Parser:
-        if self._parser is None:
-            raise InputError("no polynomial ring has been declared")
-        return self._parser
-
-    def refuse(self, span: Span) -> NoReturn:
-        shown = excerpt(" ".join(str(span)[:200].split()))
-        span.fail(f"{shown} is not understood, and could change the system; a script is read, not run")
-
-    def claim(self, name: str) -> None:
-        symbols = self._parser.symbols if self._parser else {}
-        if any(
-            name in names for names in (self.integers, self.fields, self.lists, symbols, [self.ring_name])
-        ):
-            raise InputError(
-                f"{name!r} is assigned again, which could change the system; a script is read, not run"
-            )
-        self.opaque.discard(name)
-
-    def integer(self, span: Span) -> int | None:
-        """Sums of products of powers, such as 2^31 - 1. None for anything else."""
-        text = re.sub(r"\s", "", str(span.inside() or span)[:2000].replace("**", "^"))
-        power = rf"(?:[0-9]{{1,1240}}|{N})(?:\^(?:[0-9]{{1,4}}|{N}))?"
+    def execute(self, statement: Node) -> None:
+        check_time()
+        reads = len(self.scope.reads)
+        value = self.value(statement)
         if (
-            span.end - span.start > 2000
-            or re.search(r"\w\s+\w", str(span))
-            or not re.fullmatch(rf"-?{power}(?:[-+*]{power})*", text)
+            isinstance(value, Items)
+            and value.kind == "ideal"
+            and isinstance(statement, nodes.Call | nodes.Sum)
         ):
-            return None
-        if not set(NAME.findall(text)) <= set(self.integers):
-            return None
-        total = 0
-        for sign, term in re.findall(r"([-+]?)([^-+]+)", text):
-            product = 1
-            for factor in term.split("*"):
-                base, exponent = (int(self.integers.get(part, part)) for part in f"{factor}^1".split("^")[:2])
-                if exponent < 0 or (base.bit_length() - 1) * exponent + product.bit_length() > 2 * MOST_BITS:
-                    raise InputError(f"{excerpt(factor)} is not an integer of at most {2 * MOST_BITS} bits")
-                product *= base**exponent
-            total += -product if sign == "-" else product
-        return total
+            self.scope.bind(f"%{statement.at}", value, statement.at)  # it has no name, but may be the system
+        del self.scope.reads[reads:]
 
-    def count(self, span: Span) -> int:
-        number = self.integer(span)
-        if number is None or not 0 <= number <= MOST_VARIABLES:
-            span.fail(f"expected a number of at most {MOST_VARIABLES:,}, but found {excerpt(str(span))}")
-        return number
+    def other(self, node: Node) -> Value:
+        match node:
+            case nodes.Assign():
+                self.assign(node)
+            case nodes.For():
+                values = self.value(node.values)
+                undecided = isinstance(values, Unknown)
+                for value in [Unknown(values.at)] if undecided else self.iterate(values):
+                    self.bind(node.target, value, incidental=True)
+                    self._run(node.body, node.at if undecided else None)
+            case nodes.While():
+                while (holds := self.truth(self.value(node.condition))) and self._undecided is None:
+                    self._run(node.body)
+                if holds is not False:
+                    self._run(node.body, node.at)
+            case nodes.If():
+                holds = self.truth(self.value(node.condition))
+                for body, wanted in (node.body, True), (node.otherwise, False):
+                    if holds in (wanted, None):
+                        self._run(body, node.at if holds is None else None)
+            case nodes.Member():
+                self.refuse(excerpt(f".{node.name}"))
+        return None
 
-    def finite_field(self, order: int | None, generator: str, modulus: str | None = None) -> Field:
-        """The user's field replaces it, but keeps the script's name for the generator."""
-        if given := self.overrides.field:
-            return checked_field(given.order, given.modulus or None, generator or given.generator)
-        if order is None:
-            raise InputError("the size of the field is not understood; give the field with --field")
-        return (
-            checked_field(order, None, generator or "a")
-            if modulus is None
-            else field_with_modulus(order, modulus, generator)
-        )
+    def _run(self, body: list[Node], undecided: int | None = None) -> None:
+        """All that is changed under an undecided condition becomes unknown."""
+        outer = self._undecided
+        self._undecided = outer if undecided is None else undecided
+        for statement in body:
+            self.execute(statement)
+        self._undecided = outer
 
-    def extension(self, p: int, modulus: Span, generator: str) -> Field:
-        name = next(iter(NAME.findall(str(modulus))), "a")
-        prime = checked_field(p, None, "a")
-        if prime.degree > 1:
-            raise InputError(f"an extension of {prime} is not supported; write it over the prime field")
-        degree = Parser(make_ring(prime, [name])).polynomial(str(modulus), "the modulus").degree
-        return self.finite_field(p ** min(max(degree, 0), MOST_BITS + 1), generator, str(modulus))
+    def _certain(self, value: Value) -> Value:
+        return value if self._undecided is None else Unknown(self._undecided)
 
-    def declare_ring(
-        self, name: str, field: Field, spellings: Iterable[str], drl: bool, boolean: bool = False
-    ) -> None:
-        # An earlier ring may have served to write a modulus, but no more than that.
-        if self.polynomials or self.lists or self._asked is not None:
-            raise InputError("a second ring is declared, so it is not clear which system is meant")
-        self._parser, self.ring_name = None, ""
-        self.claim(name)
-        spellings = list(spellings)
-        parser = Parser(make_ring(field, spellings))
-        for spelling, variable in zip(spellings, parser.ring.variables, strict=True):
-            self.claim(spelling)
-            parser.symbols[spelling] = parser.symbols[variable]
-        parser.integers, parser.guess_indices = self.integers, False
-        self._parser, self.ring_name, self._boolean = parser, name, boolean
-        self.name_variables(f"{name}.{{}}")
-        for field_name, other in self.fields.items():
-            if other == field and field.degree > 1:
-                parser.symbols[f"{field_name}.{self.first_index}"] = parser.symbols[field.generator]
-        self.notes = [] if drl else ["the term order in the script is not used"]
+    def assign(self, node: nodes.Assign) -> None:
+        self._assignment = node
+        (value,) = self.values_at(node, node.value)
+        if node.generators:
+            self.name_generators(value, node.generators)
+        self.bind(node.target, value)
 
-    def name_variables(self, template: str) -> None:
-        parser = self.parser()
-        for k, variable in enumerate(parser.ring.variables, self.first_index):
-            parser.symbols[template.format(k)] = parser.symbols[variable]
+    def generators_for(self, node: Node) -> list[str]:
+        return self._assignment.generators if self._assignment and self._assignment.value is node else []
 
-    def assign(self, name: str, value: Span, is_list: bool = False) -> None:
-        self.claim(name)
-        if not is_list and (number := self.integer(value)) is not None:
-            self.integers[name] = number
-        elif self._is_computation(value):
-            self.compute(value, kept=True)
-            self.opaque.add(name)
-        elif is_list or self._is_list(value):
-            self.lists[name] = value, self.elements(value)
+    def name_generators(self, value: Value, names: list[str]) -> None:
+        if isinstance(value, Domain) and len(names) == 1:
+            self.bind_generator(value, names[0])
+        elif (count := len(require(value, PolynomialRing, "a ring or a field").algebra.variables)) != len(
+            names
+        ):
+            raise InputError(f"the ring has {count} variables, but {len(names)} names")
         else:
-            parser = self.parser()
-            parser.symbols[name] = parser.terms(self.text, value.start, value.end)
-            self.polynomials.append(name)
+            self.bind_variables(value, names)
 
-    def _is_computation(self, span: Span) -> bool:
-        names, parser = set(NAME.findall(str(span))), self._parser
-        declared = {*self.integers, *self.lists, *(parser.symbols if parser else ())}
-        return bool((names - declared) & (self.harmless | self.opaque))
+    def bind(self, target: Node, value: Value, incidental: bool = False) -> None:
+        if isinstance(target, nodes.Name):
+            copied = isinstance(value, Items) and not self.lists_are_shared
+            self.scope.bind(
+                target.name, self._certain(value.extended() if copied else value), target.at, incidental
+            )
+        elif isinstance(target, nodes.Listed):
+            self._unpack(target.items, value, incidental)
+        elif isinstance(target, nodes.Index) and len(target.indices) == 1:
+            self.store(target.base, self.value(target.indices[0]), value)
+        else:
+            self.refuse("this left side")
 
-    def compute(self, span: Span, kept: bool = False) -> None:
-        """A statement that only computes or prints. A result that is `kept` must not be a new system."""
-        text = re.sub(r""""[^"\n]*"|'[^'\n]*'""", lambda string: " " * len(string[0]), str(span))
-        options = rf"[(,:]\s*({N})\s*:?=(?!=)>?"
-        if "~" in text or re.search(r"(?<![=<>!])=(?![=>])", re.sub(options, ",", text)):
-            self.refuse(span)
-        symbols = {NAME.findall(symbol)[0] for symbol in (self._parser.symbols if self._parser else ())} - {
-            self.ring_name
-        }
-        known = {*self.integers, *self.fields, *self.lists, *self.opaque, self.ring_name, *self.harmless}
-        known |= symbols | set(re.findall(options, text))
-        if not all(name in known or re.fullmatch(self.wrappers, name) for name in set(NAME.findall(text))):
-            self.refuse(span)
-        rest = text
-        for pattern in self.solvers:
-            for found in re.finditer(pattern, text):
-                argument = self._argument(span, found)
-                self._ask(argument)
-                rest = (
-                    rest[: argument.start - span.start]
-                    + " " * (argument.end - argument.start)
-                    + rest[argument.end - span.start :]
-                )
-        if kept and (
-            symbols & set(NAME.findall(rest)) or re.search(r"[+*^]", rest) or len(list(span.split(","))) > 1
-        ):
-            self.refuse(span)
+    def _unpack(self, targets: list[Node], values: Value, incidental: bool) -> None:
+        if isinstance(values, Unknown):  # a basis may come with its step degrees
+            values = Items("tuple", [values, *[Unknown(values.at)] * (len(targets) - 1)])
+        if len(require(values, Items, "a list of values")) != len(targets):
+            raise InputError(f"there are {len(values):,} values for {len(targets):,} names")
+        for target, value in zip(targets, list(values), strict=True):
+            self.bind(target, value, incidental or values.of_variables)
 
-    def _argument(self, span: Span, found: re.Match[str]) -> Span:
-        """The pattern's group, or else the first argument of the call that starts where it ends."""
-        if found.groups():
-            return span.part(span.start + found.start(1), span.start + found.end(1))
-        rest = span.part(span.start + found.end(), span.end)
-        if not str(rest).startswith("("):
-            return rest
-        inside = rest.part(rest.start + 1, rest.closing())
-        return next(inside.split(self.argument_separator), inside)
+    def changing(self, target: Node) -> Items | None:
+        """The list that is about to change; None if it is unknown, or becomes so."""
+        if not isinstance(target, nodes.Name) or target.name not in self.scope.bindings:
+            self.refuse("a change to anything but a named list")
+        items = self.scope.bindings[target.name].value
+        if isinstance(items, Unknown):
+            self.scope.bind(target.name, Unknown(items.at), target.at)
+            return None
+        if require(items, Items, "a list").kind == "tuple":
+            self.refuse("a change to a tuple")
+        self.scope.changed(items)
+        self.scope.credit(target.name)
+        if self._undecided is not None:
+            items.extend([Unknown(self._undecided)])
+            return None
+        return items
 
-    def _ask(self, argument: Span) -> None:
-        if self._asked is not None and str(argument)[:200] in self.opaque:
-            return  # a basis that is computed already
-        asked = self.elements(argument)
-        if self._asked not in (None, asked):
-            argument.fail("the script asks for the Gröbner bases of several ideals; keep one")
-        self._asked = asked
+    def store(self, target: Node, index: Value, value: Value) -> None:
+        if (items := self.changing(target)) is None:
+            return
+        if not self.lists_are_shared and len(items) < require(index, int, "an index") <= MOST_ITEMS:
+            self.spend(index - len(items))
+            items.extend([0 if items.kind == "ideal" else None] * (index - len(items) - 1) + [value])
+        else:
+            items.overwrite(self.place(items, index), value)
 
-    def _is_list(self, span: Span) -> bool:
-        start = re.compile(rf"[\[{{]|(?:{self.wrappers})(?!\w)|({N})").match(self.text, span.start, span.end)
-        if start:
-            return start[1] is None or start[1] in self.lists
-        inside = span.inside()
-        return inside is not None and (
-            not inside or len(list(inside.split(","))) > 1 or str(inside).endswith(",")
+    def append_to(self, target: Node, values: list[Value]) -> None:
+        if (items := self.changing(target)) is not None:
+            if items.kind != "list":
+                self.refuse(f"appending to {describe(items)}")
+            items.extend(values)
+
+    def call(self, node: nodes.Call) -> Value:
+        function = node.function
+        if isinstance(function, nodes.Name) and function.name not in self.scope.bindings:
+            return self.apply(function.name, node)
+        callee, *arguments = self.values_at(node, function, *node.arguments)
+        if not isinstance(callee, Domain | PolynomialRing) or len(arguments) != 1 or node.options:
+            self.refuse(f"a call of {describe(callee)}")
+        return Unknown(node.at) if isinstance(arguments[0], Unknown) else self.convert(callee, arguments[0])
+
+    def apply(self, name: str, node: nodes.Call, *first: Value) -> Value:
+        """Call one of the language's functions. `first` is the object of a method."""
+        method = (
+            "inspect" if name in self.inspecting else self.functions.get(name, name[1:] * (name[0] == "%"))
+        )
+        if not method:
+            self.refuse(excerpt(name))
+        if method in self.unevaluated:
+            return getattr(self, method)(node)
+        arguments = [*first, *self.values_at(node, *node.arguments)]
+        options = {key: self._option(value) for key, value in node.options.items()}
+        self.at, self.generators = node.at, self.generators_for(node)
+        try:
+            _signature(getattr(type(self), method)).bind(self, *arguments, **options)
+        except TypeError:
+            self.refuse(f"{excerpt(name.lstrip('%'))} with these arguments")
+        return getattr(self, method)(*arguments, **options)
+
+    def _option(self, node: Node) -> Value:
+        """A word that the script has not bound, such as a strategy, stands for itself."""
+        return (
+            node.name
+            if isinstance(node, nodes.Name) and node.name not in self.scope.bindings
+            else self.value(node)
         )
 
-    def elements(self, span: Span, depth: int = 0) -> list[Terms]:
-        """The polynomials in items with commas between them. An item is a polynomial or a sum of lists."""
-        if depth > MOST_NESTING:
-            span.fail(f"lists are nested more than {MOST_NESTING} deep")
-        found: list[Terms] = []
-        for item in span.split(","):
-            if self._is_list(item):
-                for part in item.split(r"\+|\bcat\b"):
-                    found += self._list(part, depth + 1)
-            elif str(item) != self.ring_name:
-                found.append(self.parser().terms(self.text, item.start, item.end))
-            if len(found) > MOST_POLYNOMIALS:
-                item.fail(f"a list has more than {MOST_POLYNOMIALS:,} polynomials")
-        return found
+    def inspect(self, /, *arguments: Value, **options: Value) -> Value:
+        return Unknown(self.at)
 
-    def _list(self, span: Span, depth: int) -> list[Terms]:
-        if span.end - span.start < 200 and str(span) in self.lists:
-            self._included.add(str(span))
-            return self.lists[str(span)][1]
-        if parts := span.match(rf"(?:{self.wrappers}) < {N} \|(.*)>") or span.match(rf"\[ {N} \|(.*)\]"):
-            return self.elements(parts[0], depth)
-        if parts := span.match(rf"(?:{self.wrappers})\s ({N})"):
-            return self.elements(parts[0], depth)
-        if parts := span.match(rf"(?:{self.wrappers})(?!\w)(.+)"):
-            return self._list(parts[0], depth + 1) if depth < MOST_NESTING else self.refuse(span)
-        inside = span.inside()
-        return self.refuse(span) if inside is None else self.elements(inside, depth)
+    def stop(self, *status: Value) -> None:
+        if self._undecided is None:
+            raise _Stop
+
+    def restart(self) -> None:
+        self.scope.clear()
+
+    def groebner(self, system: Value, /, *limits: Value, **options: Value) -> Value:
+        """The call that says what the system is. Options and a limit on the degree do not change it."""
+        if not all(isinstance(limit, int | str | Domain) for limit in limits):
+            self.refuse("the second argument of this call")
+        if isinstance(system, Unknown) and system.is_basis:
+            return system
+        request = Request.of(self, self._certain(system), self.at)
+        if self.request is not None and not self.request.is_same(request):
+            raise InputError("the script asks for the Gröbner bases of several ideals; keep one")
+        self.request = self.request or request
+        return Unknown(self.at, is_basis=True)
+
+    def ideal(self, *parts: Value) -> Value:
+        """From polynomials and lists of them, perhaps after their ring."""
+        ring = parts[0] if parts and isinstance(parts[0], PolynomialRing) else None
+        parts = parts[ring is not None :]
+        if len(parts) == 1 and isinstance(parts[0], Unknown):
+            return parts[0]
+        start = parts[0] if parts and isinstance(parts[0], Items) and parts[0].kind == "ideal" else None
+        generators = list(self._flattened(parts[start is not None :]))
+        if ring is not None:
+            generators = [g if isinstance(g, Unknown) else self.convert(ring, g) for g in generators]
+        return Items("ideal", generators) if start is None else start.extended(generators)
+
+    def _flattened(self, parts: Any) -> Iterator[Value]:
+        for part in parts:
+            self.spend(1)
+            if isinstance(part, Items):
+                yield from self._flattened(part)
+            else:
+                yield part
+
+    def as_list(self, values: Value) -> Value:
+        """The generators of a ring or an ideal, or the items of a list."""
+        if isinstance(values, PolynomialRing):
+            return values.variables()
+        return (
+            values if isinstance(values, Unknown) else require(values, Items, "a list").extended(kind="list")
+        )
+
+    def length(self, values: Value) -> Value:
+        return Unknown(self.at) if isinstance(values, Unknown) else len(self.as_list(values))
+
+    def concatenate(self, *lists: Value) -> Value:
+        if not lists or any(isinstance(each, Unknown) for each in lists):
+            return Unknown(self.at)
+        first, *rest = (require(each, Items, "a list") for each in lists)
+        return first.extended(value for each in rest for value in self.iterate(each))
+
+    def total(self, values: Value, start: Value = 0) -> Value:
+        if isinstance(values, Unknown):
+            return Unknown(values.at)
+        terms = [nodes.Unary(self.at, "+", nodes.Literal(self.at, value)) for value in self.iterate(values)]
+        return self.value(nodes.Sum(self.at, nodes.Literal(self.at, start), list(terms)))
+
+    def product(self, values: Value) -> Value:
+        result: Value = 1
+        for value in [values] if isinstance(values, Unknown) else self.iterate(values):
+            result = self.binary("*", result, value)
+        return result
+
+
+@cache
+def _signature(method: Callable[..., Any]) -> inspect.Signature:
+    return inspect.signature(method)
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def table(**methods: str) -> dict[str, str]:
+    """From method="its functions" to the method of each function."""
+    return {name: method for method, names in methods.items() for name in names.split()}

@@ -1,121 +1,465 @@
 """Singular."""
 
 import re
+from collections.abc import Callable
+from fractions import Fraction
 from itertools import product
+from math import prod
 
-from ...polynomials.expression import Parser
+from ...engine.runtime.errors import InputError
+from ...polynomials.fields import prime_power
+from ...polynomials.integers import read_integer
 from ...support.checks import MOST_VARIABLES
-from .script import N, Script
-from .spans import Span
+from ..reading import Reading
+from . import nodes
+from .arithmetic import Number
+from .lexer import Token
+from .nodes import Node, builtin
+from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, RANGE, SIGN, Parser
+from .script import Script, table, words
+from .values import BigInteger, Domain, Element, Items, Poly, Unknown, Value, require
+
+_TYPES = words("int bigint number poly ideal list def string intvec matrix resolution")
+_SETTINGS = words("short timer rtimer printlevel echo degBound pagewidth")
+# 3x2y is 3·x²·y. Like the fraction 2/3 it is one token, so 3x^2 is 9·x², and 2/3^2 is 4/9.
+_SHORT = re.compile(r"([0-9]*)(?:/([0-9]+))?((?:[A-Za-z][0-9]{0,9})*)")
+_LOCAL_ORDERS = words("ls ds Ds ws Ws rs M")
+
+
+class _Grammar(Parser):
+    comments = r"//[^\n]*|/\*.*?\*/"
+    numbers = r"[0-9]++(?:/[0-9]++)?+(?:[A-Za-z][A-Za-z0-9_]*+)?+"
+    symbols = r"\.\.|\*\*|/\*|\+\+|--|[=!<>]=|<>|&&|\|\|"
+    infix = {
+        **ARITHMETIC,
+        **COMPARISONS,
+        **{"<>": COMPARISONS["!="], "or": OR, "||": OR, "and": AND, "&&": AND, "..": RANGE},
+        **dict.fromkeys(["div", "mod", "%"], PRODUCT),
+    }
+    synonyms = {"**": "^", "<>": "!=", "||": "or", "&&": "and", "div": "//", "mod": "%"}
+    reserved = words("proc qring map execute keepring return break continue export")
+    powers_from_the_right = False
+    variable = r"[A-Za-z][A-Za-z0-9_]*+(?:\([0-9]++\))*+"
+    coefficient_mark = r"\*|(?<![-+ ]0)(?=[A-Za-z][A-Za-z0-9]*+(?![*^(_]))"
+    is_short: Callable[[str], bool]
+    """Whether letters and digits are a monomial of the current ring."""
+
+    def statement(self) -> Node:
+        at, statement = self.token.start, None
+        if self.token.text in ("for", "while", "if"):
+            return self._control(at, self.advance().text)
+        if self.take("ring"):
+            statement = self._ring(at)
+        elif self.take("LIB", "kill"):
+            statement = builtin(at, "inspect", *self.separated(self.expression, ";"))
+        elif self.take("setring"):
+            statement = builtin(at, "set_ring", self.expression())
+        elif self.take("quit", "exit", "$"):
+            return builtin(at, "stop")
+        statement = statement or self._simple()
+        self.end_statement()
+        return statement
+
+    def _simple(self) -> Node:
+        at = self.token.start
+        kind = self.advance().text if self.token.text in _TYPES and self.following().kind == "name" else ""
+        targets = self._several()
+        if step := self.take("++", "--"):
+            return nodes.Assign(at, targets, nodes.Binary(at, step.text[0], targets, nodes.Literal(at, 1)))
+        value = self._several() if self.take("=") else None
+        if kind:
+            return builtin(at, "declare", nodes.Literal(at, kind), targets, *([value] if value else []))
+        return targets if value is None else nodes.Assign(at, targets, value)
+
+    def _several(self) -> Node:
+        items = [self.expression()]
+        while self.take(","):
+            items.append(self.expression())
+        return items[0] if len(items) == 1 else nodes.Listed(items[0].at, "tuple", items)
+
+    def _control(self, at: int, word: str) -> Node:
+        self.expect("(")
+        if word == "for":
+            start, _, condition, _, step = (
+                self._simple(),
+                self.expect(";"),
+                self.expression(),
+                self.expect(";"),
+                self._simple(),
+            )
+            self.expect(")")
+            loop = nodes.While(at, condition, [*self._braces(), step])
+            return nodes.If(at, nodes.Literal(at, True), [start, loop], [])
+        condition = self.expression()
+        self.expect(")")
+        if word == "while":
+            return nodes.While(at, condition, self._braces())
+        return nodes.If(at, condition, self._braces(), self._braces() if self.take("else") else [])
+
+    def _braces(self) -> list[Node]:
+        self.expect("{")
+        body = self.block("}")
+        self.expect("}")
+        return body
+
+    def _ring(self, at: int) -> Node:
+        name = nodes.Name(at, self.name())
+        self.expect("=")
+        return builtin(at, "declare_ring", name, *self.separated(self.expression, ";"))
+
+    def number(self, power: int) -> Node:
+        token = self.token
+        if power > SIGN and (digits := re.match(r"[0-9]+(?=/)", token.text)):  # x^2/3 can only be x²/3
+            self.token = token = Token("number", digits[0], token.start, token.start + digits.end())
+        if token.text.isdigit():
+            return super().number(power)
+        head = re.match(r"[0-9/]*", token.text)
+        assert head is not None
+        if self.is_short(token.text[head.end() :]) and self.following().text != "(":
+            return nodes.Name(token.start, self.advance().text)
+        if power > PRODUCT or re.match(r"0[xX][0-9a-fA-F]", token.text):
+            self.fail(f"{token.text!r} is not a number or a monomial of this ring in Singular", token.start)
+        self.jump(token.start + head.end())  # 3z1, for a name of several characters
+        return nodes.Binary(token.start, "*", nodes.Name(token.start, head[0]), self.expression(SIGN))
+
+    def integer(self, token: Token) -> int:
+        number = read_integer(token.text)
+        return BigInteger(number) if number >= 2**31 else number
+
+    def atom(self) -> Node:
+        if not self.take("("):
+            return super().atom()
+        inner = self._several()
+        self.expect(")")
+        return inner
+
+    def postfix(self, left: Node, power: int) -> Node | None:
+        if power < POSTFIX and self.token.text == "(":
+            return nodes.Call(left.at, left, self.bracketed(self.expression))
+        if power < POSTFIX and self.token.text == "[":
+            return nodes.Index(left.at, left, self.bracketed(self.expression))
+        return None
 
 
 class Singular(Script):
-    comments = r"//[^\n]*|/\*.*?\*/"
-    wrappers = "ideal"
-    solvers = (r"\b(?:std|groebner|slimgb|sba|stdfglm|modStd)\b",)
-    harmless = frozenset(
-        [
-            "std",
-            "groebner",
-            "slimgb",
-            "sba",
-            "stdfglm",
-            "modStd",
-            "option",
-            "redSB",
-            "redTail",
-            "prot",
-            "LIB",
-            "print",
-            "size",
-            "dim",
-            "vdim",
-            "deg",
-            "hilb",
-            "lead",
-            "kbase",
-            "betti",
-            "mres",
-            "res",
-            "regularity",
-            "timer",
-            "rtimer",
-            "quit",
-            "exit",
-        ]
+    grammar = _Grammar
+    signature = r"\bring\s+\w+\s*="
+    integer_bits: int | None = 32
+    division_rounds_down = False
+    functions = table(
+        standard_basis="std",
+        groebner="groebner slimgb sba stdfglm stdhilb modStd",
+        ideal="ideal",
+        new_list="list",
+        size="size",
+        length="ncols nvars",
+        variable="var",
+        to_number="number",
+        to_polynomial="poly",
+        to_big_integer="bigint",
+        option="option",
+        setting="system",
     )
-    _pending: tuple[str, Span, list[str], bool] | None = None
-    """A ring with a parameter, which is not a ring over a finite field until `minpoly` is given."""
+    unevaluated = words("option declare declare_ring")
+    inspecting = words(
+        "print printf write dim vdim deg degree mult hilb lead leadmonom leadexp kbase betti mres res "
+        "regularity reduce NF string memory homog factorize"
+    )
 
-    def statement(self, span: Span) -> None:
-        if parts := span.match(r"minpoly =(.*)"):
-            if self._pending is None:
-                self.refuse(span)
-            (name, coefficients, variables, drl), self._pending = self._pending, None
-            p, generator = coefficients.split(",")
-            modulus = re.sub(rf"(?<![A-Za-z_]){generator}([0-9]+)", rf"{generator}^\1", str(parts[0]))
-            field = self.extension(self.integer(p) or 0, Span(modulus, 0, len(modulus)), str(generator))
-            self.declare_ring(name, field, variables, drl)
-        elif self._pending is not None:
-            span.fail("the ring has a parameter and no minpoly, so its field is not finite")
-        elif parts := span.match(rf"ring\s ({N}) =(.*)"):
-            self._ring(str(parts[0]), parts[1])
-        elif parts := span.match(rf"(int|bigint|number|poly|ideal|list|def)\s ({N}(?:\([0-9]+\))?) =(.*)"):
-            kind, name, value = str(parts[0]), str(parts[1]), parts[2]
-            if kind in ("int", "bigint") and self.integer(value) is None:
-                self.claim(name)
-                self.compute(value)
-                self.opaque.add(name)
-            elif kind == "poly" and self.integer(value) is not None:
-                self.claim(name)
-                self.parser().symbols[name] = self.parser().terms(self.text, value.start, value.end)
-                self.polynomials.append(name)
-            else:
-                self.assign(name, value, is_list=kind == "ideal")
-        elif span.match(r"short = [01]") is None:
-            self.compute(span)
+    def __init__(self, text: str, reading: Reading) -> None:
+        super().__init__(text, reading)
+        self._types: dict[str, str] = {}
+        self._without_minpoly: tuple[str, int, str, list[str], str, int] | None = None
+        """A ring with a parameter is not over a finite field until `minpoly` is given."""
 
-    def parser(self) -> Parser:
-        parser = super().parser()
-        parser.short_monomials = all(len(name) == 1 for name in parser.ring.variables)
+    def parser(self, text: str, start: int = 0, end: int | None = None) -> Parser:
+        parser = _Grammar(text, start, end)
+        parser.is_short = self._is_short
         return parser
 
-    def _ring(self, name: str, span: Span) -> None:
-        parts = list(span.split(","))
-        if len(parts) != 3:
-            self.refuse(span)
-        if re.search(r"\b(?:ls|ds|Ds|ws|Ws|rs|M)\b", str(parts[2])):
-            parts[2].fail("a local or matrix order changes the ring, and is not supported")
-        variables = [
-            each for item in (parts[1].inside() or parts[1]).split(",") for each in self._variables(item)
-        ]
-        coefficients, drl = parts[0].inside() or parts[0], re.findall(r"\w\w+", str(parts[2])) == ["dp"]
-        size, *rest = list(coefficients.split(",")) or self.refuse(span)
-        order, generator = self.integer(size), str(rest[0]) if rest else ""
-        if str(size) == "integer" and len(rest) == 1:
-            order, generator = self.integer(rest[0]), ""
-            if order and self.finite_field(order, "").degree > 1:
-                size.fail(f"the integers modulo {order} are not a field")
-        elif len(rest) > 1 or (rest and not re.fullmatch(N, generator)):
-            self.refuse(coefficients)
-        field = self.finite_field(0 if str(size) == "QQ" else order, generator)
-        if generator and order == field.characteristic:
-            self._pending = name, coefficients, variables, drl
-        elif not generator and field.degree > 1 and not self.overrides.field:
-            size.fail(f"Singular needs a name for the generator of {field}, as in ({order}, a)")
-        else:
-            self.declare_ring(name, field, variables, drl)
+    def _is_short(self, text: str) -> bool:
+        return bool(_SHORT.fullmatch(text)) and all(c.isdigit() or self._letter(c) for c in text)
 
-    def _variables(self, span: Span) -> list[str]:
-        """x(1..3) is x(1), x(2), x(3)."""
-        base, indices = span.match(rf"({N}) ((?:\([^()]*\) )*)") or self.refuse(span)
-        ranges, size = [], 1
-        for found in re.compile(r"\(([^.()]*)(?:\.\.([^()]*))?\)").finditer(
-            self.text, indices.start, indices.end
-        ):
-            first, last = (self.count(indices.part(*found.span(k if found[k] else 1))) for k in (1, 2))
-            ranges.append(range(first, last + 1) if first <= last else range(first, last - 1, -1))
-            size *= len(ranges[-1])
-        if size > MOST_VARIABLES or len(ranges) != str(indices).count("("):
-            self.refuse(span)
-        return [str(base) + "".join(f"({k})" for k in index) for index in product(*ranges)]
+    def _letter(self, letter: str) -> Value:
+        if self._without_minpoly is not None:
+            return letter == self._without_minpoly[2] and self.scope.bindings[letter].value
+        if self.ring is not None and letter in self.ring.algebra.variables:
+            return Poly(self.ring, {self.ring.algebra.variables[letter]: 1})
+        named = self.ring is not None and self.ring.field.degree > 1 and letter == self.ring.field.generator
+        return self.ring is not None and named and self.generator(self.ring.domain)
+
+    def unbound(self, name: str) -> Value:
+        if name in _SETTINGS:
+            return Unknown(self.at)
+        if name == "basering":
+            return self.current_ring()
+        short = _SHORT.fullmatch(name)
+        if short is None or not self._is_short(short[3]):
+            return super().unbound(name)
+        if re.fullmatch(r"0[xX][0-9a-fA-F]+", name):
+            self.doubts.add(
+                self.at, f"Singular reads {name} as 0 times a monomial; write the number in decimal"
+            )
+        result: Value = read_integer(short[1] or "1")
+        if short[2] and self.ring is None:
+            return self.operate("/", result, read_integer(short[2]))
+        if short[2]:
+            result = self.operate("/", self.to_number(result), read_integer(short[2]))
+        for letter, digits in re.findall(r"(.)([0-9]*)", short[3]):
+            result = self.operate("*", result, self.operate("^", self._letter(letter), int(digits or 1)))
+        return result
+
+    def on_numbers(self, symbol: str, left: Number, right: Number) -> Value:
+        if symbol == "/" and right and left % right:
+            if isinstance(left, BigInteger) or isinstance(right, BigInteger):
+                self.refuse("this division of large integers")
+            self.doubts.add(
+                self.at,
+                "Singular divides integers without the remainder; write div, or number(…) for a fraction",
+            )
+            symbol = "//"
+        result = super().on_numbers(symbol, left, right)
+        if isinstance(result, Fraction):
+            self.refuse("a negative power of an integer")
+        return result
+
+    def binary(self, symbol: str, left: Value, right: Value) -> Value:
+        kinds = {x.kind if isinstance(x, Items) else None for x in (left, right)}
+        if symbol == "+" and "ideal" in kinds and kinds <= {"ideal", None}:
+            return self._ideal_sum(left, right)
+        if symbol == "+" and kinds == {"list"}:
+            return self.concatenate(left, right)
+        if symbol == "+" and isinstance(left, str):
+            return Unknown(self.at)
+        if symbol == ".." and isinstance(left, int) and isinstance(right, int):
+            return self.integer_range(left, right, 1 if left <= right else -1).extended(kind="tuple")
+        return super().binary(symbol, left, right)
+
+    def _ideal_sum(self, left: Value, right: Value) -> Value:
+        """Singular drops zeros and scalar multiples from a sum, and makes it 1 if it holds a constant."""
+        if isinstance(left, Unknown) or isinstance(right, Unknown):
+            return Unknown(self.at)
+        ring, left = self.current_ring(), self.ideal(left)
+        seen = left.notes.get("monic", set())
+        pending = list(self.ideal(right))
+        if len(seen) != len(left):  # it is not itself the latest of a chain of sums
+            seen, pending, left = set(), [*left, *pending], Items("ideal")
+        new = []
+        for value in pending:
+            if isinstance(value, Unknown):
+                return Unknown(value.at)
+            terms = self.terms(value, ring)
+            if terms and not any(terms):
+                return Items("ideal", [1])
+            self.spend(len(terms))
+            scale = terms and ring.field.inverse(terms[min(terms)])
+            key = frozenset((monomial, ring.field.multiply(c, scale or 1)) for monomial, c in terms.items())
+            if terms and key not in seen:
+                seen.add(key)
+                new.append(value)
+        result = left.extended(new or [0] * (len(left) == 0))
+        result.notes["monic"] = seen
+        return result
+
+    def item(self, base: Value, index: Value) -> Value:
+        found = super().item(base, index)
+        return (
+            found.extended(kind="tuple") if isinstance(index, Items) and isinstance(found, Items) else found
+        )
+
+    def call(self, node: nodes.Call) -> Value:
+        """x(1) is a name, and x(1..3) is three of them."""
+        base: Node = node
+        while isinstance(base, nodes.Call):
+            base = base.function
+        if not isinstance(base, nodes.Name) or base.name[0] == "%":
+            return super().call(node)
+        if base.name in self.functions or base.name in self.inspecting:
+            return super().call(node)
+        if f"{base.name}(" not in self._types:
+            self.refuse(repr(base.name[:40]))
+        values = [self.lookup(name) for name in self._names(node)]
+        return values[0] if len(values) == 1 else Items("tuple", values)
+
+    def _names(self, node: Node) -> list[str]:
+        if isinstance(node, nodes.Name):
+            return [node.name]
+        if isinstance(node, nodes.Listed):
+            return [name for item in node.items for name in self._names(item)]
+        if not isinstance(node, nodes.Call) or len(node.arguments) != 1:
+            self.refuse("this name")
+        (index,), bases = self.values_at(node, *node.arguments), self._names(node.function)
+        indices = [require(k, int, "an index") for k in (index if isinstance(index, Items) else [index])]
+        if prod(map(len, (bases, indices))) > 100 * MOST_VARIABLES or max(map(abs, indices), default=0) >> 31:
+            raise InputError("these indices are too many, or too large")
+        self._types[bases[0].partition("(")[0] + "("] = ""
+        return [f"{base}({k})" for base, k in product(bases, indices)]
+
+    def declare(self, node: nodes.Call) -> None:
+        kind, targets, *given = node.arguments
+        assert isinstance(kind, nodes.Literal)
+        names = self._names(targets)
+        empty = {"ideal": Items("ideal", [0]), "list": Items("tuple")}.get(kind.value, 0)
+        value = self.values_at(node, *given)[0] if given else None
+        self._types.update(dict.fromkeys(names, kind.value))
+        values = [empty] * len(names) if not given else [value] if len(names) == 1 else self.iterate(value)
+        if len(values) != len(names):
+            raise InputError(f"there are {len(values):,} values for {len(names):,} names")
+        for name, value in zip(names, values, strict=True):
+            self.bind(nodes.Name(node.at, name), value)
+
+    def assign(self, node: nodes.Assign) -> None:
+        target = node.target
+        if isinstance(target, nodes.Name) and target.name == "minpoly":
+            self._set_minpoly(node)
+        elif isinstance(target, nodes.Name) and target.name in _SETTINGS:
+            self.value(node.value)
+        else:
+            super().assign(node)
+
+    def bind(self, target: Node, value: Value, incidental: bool = False) -> None:
+        """A name keeps the type with which it was declared."""
+        if isinstance(target, nodes.Call):
+            names: list[Node] = [nodes.Name(target.at, name) for name in self._names(target)]
+            return self.bind(names[0] if len(names) == 1 else nodes.Listed(target.at, "tuple", names), value)
+        if isinstance(target, nodes.Name) and target.name not in self._types:
+            raise InputError(f"{target.name[:40]!r} is assigned, but was not declared")
+        if isinstance(target, nodes.Name) and not isinstance(value, Unknown):
+            value = self._as_type(self._types[target.name], value)
+        elif isinstance(target, nodes.Index) and isinstance(value, int) and self.ring is not None:
+            holder = self.value(target.base)
+            value = self.to_polynomial(value) if getattr(holder, "kind", "") == "ideal" else value
+        return super().bind(target, value, incidental)
+
+    def _as_type(self, kind: str, value: Value) -> Value:
+        several = list(value) if isinstance(value, Items) and value.kind == "tuple" else [value]
+        if kind == "ideal":
+            return self.ideal(*several)
+        if kind in ("list", "intvec"):
+            return value if getattr(value, "kind", "") == "list" else self.new_list(*several)
+        if kind == "int":
+            return int(require(int(value) if isinstance(value, bool) else value, int, "an integer"))
+        converters = {"poly": self.to_polynomial, "number": self.to_number, "bigint": self.to_big_integer}
+        return converters[kind](value) if kind in converters else value
+
+    def to_polynomial(self, value: Value) -> Value:
+        ring = self.current_ring()
+        return value if isinstance(value, Poly | Unknown) else Poly(ring, self.terms(value, ring))
+
+    def to_number(self, value: Value) -> Value:
+        field = self.current_ring().field
+        return value if isinstance(value, Unknown) else Element(field, self.element(value, field))
+
+    def to_big_integer(self, value: Value) -> Value:
+        return BigInteger(require(value, int, "an integer"))
+
+    def new_list(self, *values: Value) -> Items:
+        return Items("list", (x for v in values for x in (v if getattr(v, "kind", "") == "tuple" else [v])))
+
+    def size(self, values: Value) -> Value:
+        """Of an ideal, the generators that are not zero.
+
+        Those that were counted before are not counted again.
+        """
+        if not isinstance(values, Items):
+            return Unknown(self.at)
+        counted, count = values.notes.get("size", (0, 0))
+        fresh = [values[k] for k in range(counted, len(values))]
+        if any(isinstance(value, Unknown) for value in fresh):
+            return Unknown(self.at)
+        count += sum(values.kind != "ideal" or bool(self.terms(v, self.current_ring())) for v in fresh)
+        values.notes["size"] = len(values), count
+        return count
+
+    def variable(self, number: Value) -> Value:
+        return self.item(self.current_ring().variables(), number)
+
+    def standard_basis(self, ideal: Value, *more: Value) -> Value:
+        """std(I, f) is the basis of I and f together."""
+        if not all(isinstance(x, Poly) or getattr(x, "kind", "") == "ideal" for x in more):
+            self.refuse("the second argument of std")
+        return self.groebner(self.ideal(ideal, *more) if more else ideal)
+
+    def option(self, node: nodes.Call) -> Value:
+        if not all(isinstance(argument, nodes.Name) for argument in node.arguments):
+            self.refuse("this option")
+        return Unknown(node.at)
+
+    def setting(self, name: Value, *values: Value) -> Value:
+        if not (isinstance(name, str) and name.startswith("--")):
+            self.refuse("this use of 'system'")
+        return Unknown(self.at)
+
+    def declare_ring(self, node: nodes.Call) -> None:
+        name, *parts = node.arguments
+        if len(parts) != 3 or not isinstance(name, nodes.Name):
+            self.refuse("a ring that is not written as coefficients, variables, order")
+        variables, order = self._names(parts[1]), self._order(parts[2])
+        size, *rest = parts[0].items if isinstance(parts[0], nodes.Listed) else [parts[0]]
+        self.integer_bits, word = None, getattr(size, "name", "")
+        if word == "integer" and len(rest) == 1:
+            domain, parameter = self.integers_modulo(self.value(rest[0])), ""
+        elif len(rest) > 1 or not all(isinstance(each, nodes.Name) for each in rest):
+            self.refuse("this field")
+        else:
+            parameter = self._names(rest[0])[0] if rest else ""
+            domain = self.finite_field(0 if word == "QQ" else self.value(size), parameter)
+        self.integer_bits, self.at = Singular.integer_bits, node.at
+        degree = prime_power(domain.order)[1] if domain.order or parameter else 1
+        if degree > 1 and not parameter:
+            raise InputError(
+                f"Singular needs a name for the generator of this field, as in ({domain.order}, a)"
+            )
+        if parameter and degree == 1:
+            self._without_minpoly = name.name, domain.order, parameter, variables, order, node.at
+            self.ring = self.auxiliary_ring(domain.order, parameter)
+            self.bind_variables(self.ring)
+        else:
+            self._enter(name.name, domain, parameter, variables, order)
+
+    def execute(self, statement: Node) -> None:
+        waiting = self._without_minpoly
+        super().execute(statement)
+        if waiting is not None and self._without_minpoly is waiting and not self._is_setting(statement):
+            self.at = waiting[-1]
+            raise InputError("the ring has a parameter and no minpoly, so its field is not finite")
+
+    def _is_setting(self, statement: Node) -> bool:
+        named = getattr(statement, "target", None) or getattr(statement, "function", None)
+        return getattr(named, "name", "") in (*_SETTINGS, "option")
+
+    def _set_minpoly(self, node: nodes.Assign) -> None:
+        if self._without_minpoly is None:
+            self.refuse("a minpoly for a ring without a parameter")
+        name, p, parameter, variables, order, at = self._without_minpoly
+        (modulus,) = self.values_at(node, node.value)
+        domain = self.extension(Domain(p, None), require(modulus, Poly, "a polynomial"), parameter)
+        self._without_minpoly, self.at = None, at
+        self._enter(name, domain, parameter, variables, order)
+
+    def _enter(self, name: str, domain: Domain, parameter: str, variables: list[str], order: str) -> None:
+        self._without_minpoly = None
+        ring = self.polynomial_ring(domain, variables, order)
+        self.scope.bind(name, ring, self.at)
+        self.bind_variables(ring, variables)
+        if parameter:
+            self.scope.bindings.pop(parameter, None)
+            self.bind_generator(domain, parameter)
+
+    def set_ring(self, ring: Value) -> None:
+        if ring is not self.ring:
+            self.refuse("a change to another ring")
+
+    def _order(self, node: Node) -> str:
+        parts = node.items if isinstance(node, nodes.Listed) else [node]
+        kinds = []
+        for part in parts:
+            name = part.function if isinstance(part, nodes.Call) else part
+            if not isinstance(name, nodes.Name) or name.name in _LOCAL_ORDERS:
+                raise InputError("a local or matrix order changes the ring, and is not supported")
+            weights = self.values_at(part, *part.arguments) if isinstance(part, nodes.Call) else []
+            equal = name.name == "wp" and all(weight == weights[0] for weight in weights)
+            kinds += [] if name.name in ("c", "C") else ["dp" if equal else name.name]
+        if set(kinds) == {"lp"}:
+            return "lex"
+        return "drl" if kinds == ["dp"] else ", ".join(kinds)

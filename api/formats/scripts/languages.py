@@ -1,0 +1,28 @@
+"""Which language a script is in."""
+
+import re
+from collections.abc import Iterator
+
+from .macaulay2 import Macaulay2
+from .magma import Magma
+from .oscar import Oscar
+from .sage import Sage
+from .script import Script
+from .singular import Singular
+
+# A ring is declared before the polynomials that make a file long.
+HEAD = 1_000_000
+_LIST_COMMENTS = r"#[^\n]*|//[^\n]*|(?m:^c [^=:\n]{2}[^\n]*)"
+
+
+def languages_of(text: str) -> Iterator[type[Script]]:
+    """Those whose declaration of a ring stands outside their comments and strings, and those of a list."""
+    language: type[Script]
+    for language in Magma, Singular, Oscar, Sage, Macaulay2:
+        if re.compile(language.signature).search(text, 0, HEAD):
+            hidden = f"{language.grammar.comments}|{language.grammar.strings}|{_LIST_COMMENTS}"
+            tokens = re.compile(rf"(?P<found>{language.signature})|{hidden}", re.DOTALL).finditer(
+                text, 0, HEAD
+            )
+            if any(token.lastgroup == "found" for token in tokens):
+                yield language
