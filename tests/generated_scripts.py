@@ -98,7 +98,7 @@ class Singular(Generator):
             "I = I + (@);",
             "f = @; I = I + ideal(f, 2*f, 0, @);",
             "J = I; J[1] = @; I = I, J[1];",
-            "f = f^40 * (@); I = f, I;",
+            "f = 2; f = f^40 * (@); I = f, I;",
             "for (i = 1; i <= n; i++) { I[ncols(I) + 1] = i*(@) + (i + 3) div 2 + 7 mod i; }",
             "if (n > 2) { I = @; } else { n = n - 1; }",
             '// I = @;\n/* I = 1; */ string s = "I = 1; // ";',

@@ -34,6 +34,7 @@ SCRIPTS = [
     "R = GF(31)[x_0..x_1]\nc = {-2*x_1, 3}\nI = ideal apply(2, i -> x_0*x_i + c#i)\nI = ideal gens gb I",
     M2
     + 'I = ideal(x^2 - 2*y); for i from 3 to 3 do I = I + ideal(x*y + i)\ngroebnerBasis(I, Strategy => "F4")',
+    M2 + "f_1 = x^2 - 2*y; f_2 = x*y + 3\nmy_ideal = ideal for i from 1 to 2 list f_i",
     SAGE + "F = []\nG = F\nG.append(x^2 - 2*y)\nF += [x*y + K(3)]\n'''\nF.append(x)\n'''\nsol = (3, 5)",
     SAGE
     + "F = [0] * 2\nfor i, c in enumerate([-2*y, 3]):\n    F[i] = x * R.gen(i)\n    F[i] += c\nB = ideal(F).groebner_basis()\n"

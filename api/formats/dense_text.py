@@ -24,8 +24,8 @@ def read_dense(lines: Iterator[str], number: int, field: Field, doubts: Doubts) 
         fail(number, "this is not a dense matrix, SMS ('rows columns M'), Matrix Market, .npy or .npz")
     if re.search(r"\]\s*,?\s*\[", head):
         fail(number, "several rows are on one line; put each on a line of its own")
-    rows = (_spaced(line, k) for k, line in enumerate(lines, number + 1))
-    head, skipped = _spaced(head, number), []
+    rows = (_spaced(line, k, doubts) for k, line in enumerate(lines, number + 1))
+    head, skipped = _spaced(head, number, doubts), []
     for line in rows:
         skipped.append(line)
         if is_content(line):
@@ -83,13 +83,22 @@ def _are_triples(first: list[int], batches: list[Array]) -> bool:
     return bool(inside and distinct and (ended or first[2] == len(places)))
 
 
-def _spaced(line: str, number: int) -> str:
+def _spaced(line: str, number: int, doubts: Doubts) -> str:
     """With spaces in the place of commas or semicolons, and without the brackets around a row."""
     if not is_content(line) or not re.search(r"""[,;\[("]""", line):
         return line
     row = re.sub(r"^[\s\[(]+|[\])][\])\s,;]*$", "", clean(line))
     mark = ";" if ";" in row.rstrip().rstrip(";") else ","
-    cells = [cell.strip().strip('"') for cell in row.rstrip().rstrip(",;").split(mark)]
+    cells = [cell.strip().strip('"') for cell in row.rstrip().removesuffix(";" * (mark == ",")).split(mark)]
+    if not any(cells):
+        return "\n"
+    if len(cells) > 1 and not cells[-1]:
+        doubts.add(
+            f"line {number}",
+            f"the last {mark!r} is passed over, and may mark an empty column; remove it",
+            "last",
+        )
+        cells.pop()
     if len(cells) > 1 and not all(len(cell.split()) == 1 for cell in cells):
         fail(number, f"expected one number between each two {mark!r}, but found {excerpt(line.strip())}")
     return " ".join(cells) + "\n"

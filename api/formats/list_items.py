@@ -27,6 +27,8 @@ class ListItems:
         self._reading, self._declared = reading, declared
         self._labels: list[str] = []
         self._first_label = 0
+        self._numbers: list[tuple[int, int]] = []
+        """The places and values of lines that hold only a number."""
         self._wraps = False
         """Whether some polynomial so far took several lines."""
         self.count = 0
@@ -41,6 +43,12 @@ class ListItems:
 
     def _checked(self, every: Iterator[Terms]) -> Iterator[Terms]:
         yield from every
+        for at, number in self._numbers:
+            if number == self.count - 1:
+                fail_at(
+                    self._text, at, "this number could be a count or an equation; remove it, or use commas"
+                )
+            self._reading.doubts.add(at, "this number is read as an equation, and may be a count; use commas")
         if self._labels and (len(set(self._labels)) != self.count):
             at = self._first_label
             name = excerpt(self._labels[0])
@@ -132,11 +140,7 @@ class ListItems:
             if not joins:
                 begun, indent = line.start(), margin
                 if re.fullmatch(r"[0-9]+", content) and int(content[:9]) > 1:
-                    fail_at(
-                        text,
-                        begun,
-                        "a number alone could be a count or an equation; remove it, or use commas",
-                    )
+                    self._numbers.append((begun, int(content[:9])))
             self._wraps = self._wraps or joins
             depth += content.count("(") - content.count(")")
             last, unfinished, width = line.end(), depth > 0 or content[-1] in "+-*/^=", len(content)

@@ -38,7 +38,7 @@ def parse_list(text: str, reading: Reading) -> System:
     second = LINE.search(text, first.end())
     stated = _FIELD_LINE.fullmatch(second[0]) if second else None
     # No field has one element, so a 1 there is a polynomial, or a count.
-    if second and stated and stated[1] != "1" and not re.search(r"[-+*^=]|^[0-9]", first[0]):
+    if second and stated and stated[1] != "1" and not re.search(r"[-+*^=]|^[0-9]|^[^,]*;", first[0]):
         return _with_header(text, first, second, stated[1], reading)
     return _List(text, first.start(), reading).without_header()
 

@@ -48,7 +48,11 @@ def _decimal(token: str) -> str:
 
 
 def is_content(line: str) -> bool:
-    return line.lstrip()[:1] not in ("", "%", "#")
+    """A spreadsheet's error, such as #N/A or #REF!, is a bad cell and not a comment."""
+    return (
+        line.lstrip()[:1] not in ("", "%", "#")
+        or re.match(r"\s*#(?:N/A|[A-Z/0]+[!?]|#+[,;])", line) is not None
+    )
 
 
 def integer_batches(lines: Iterator[str], number: int, width: int) -> Iterator[tuple[Array, Array]]:

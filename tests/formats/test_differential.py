@@ -79,8 +79,8 @@ def test_we_agree_or_we_refuse(generator, program, present, tmp_path):
         except solvdeg.InputError:
             outcomes["both refuse" if printed is None else "we refuse"] += 1
             continue
-        if printed is None or any("overflows" in warning for warning in ours.warnings):
-            outcomes["it refuses" if printed is None else "we warn of an overflow"] += 1
+        if printed is None or any("overflows" in each or "0^0" in each for each in ours.warnings):
+            outcomes["it refuses" if printed is None else "we warn"] += 1
             continue
         if ours.field.generator == "w" and "a" in ours.variables:
             continue  # Macaulay2 may print the generator and a variable alike

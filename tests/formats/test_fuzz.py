@@ -79,7 +79,7 @@ def outcomes(read, content, seed):
     for _ in range(ROUNDS):
         text, field = damaged(content, rng), rng.choice([None, None, 2, 4, 7])
         try:
-            with solvdeg.limits(timeout=5):
+            with solvdeg.limits(timeout=1):
                 read(text, field)
             seen.add("read")
         except (solvdeg.InputError, solvdeg.LimitError):

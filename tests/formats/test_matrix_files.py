@@ -119,7 +119,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     [
         "1 2 3\n4 5 -1\n",
         "2 3\n1 2 3\n4 5 30",
-        "# rows\n2,3\n1,2,3,\n\n4, 5, 30,\n",
+        "# rows\n2,3\n1,2,3\n,,\n4, 5, 30\n",
         "1;2;3\r\n4;5;0x1e\r\n",
         "1\t2\t3\n4.0\t5e0\t61\n",
         "[[1, 2, 3],\n [4, 5, 30]]",
@@ -150,6 +150,7 @@ def test_a_first_row_that_may_be_a_size(tmp_path):
         ("1,2,3\n4,,6", "line 2: .*between each two"),
         ("1,0;2,0\n", "line 1: .*'1,0'"),
         ("2 2 2\n1 1 1\n2 2 5", "line 1: .*triples"),
+        ("1,2\n#N/A,4", "line 2: .*#N/A"),
         ("[[1, 2], [3, 4]]", "line 1: several rows"),
     ],
 )

@@ -266,6 +266,8 @@ class Evaluator(Rings, ABC):
             return None
         finally:
             self.doubts.move_latest(doubts, at)
+        if type(value) is int and ring.field.degree == 1 and value % ring.field.order:
+            value = Element(ring.field, value % ring.field.order)
         if isinstance(value, Element) and value.field == ring.field:
             value = Poly(ring, {0: value.value})
         if parser.token.kind != "end" or not isinstance(value, Poly) or len(value.terms) != 1:

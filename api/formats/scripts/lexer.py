@@ -32,9 +32,7 @@ class Lexer:
 
     def __init__(self, text: str, start: int = 0, end: int | None = None) -> None:
         self.text, self.end = text, len(text) if end is None else end
-        self._space, self._pattern = _patterns(
-            self.comments, self.strings, self.numbers, self.names, self.symbols
-        )
+        self._patterns = _patterns(self.comments, self.strings, self.numbers, self.names, self.symbols)
         self.open: list[Token] = []
         """The brackets that are not closed yet."""
         self.jump(start)
@@ -44,12 +42,11 @@ class Lexer:
         self.token = self._scan(position)
 
     def _scan(self, position: int) -> Token:
-        space = self._space[self.by_lines and not self.open].match(self.text, position, self.end)
-        assert space is not None
-        found = self._pattern.match(self.text, space.end(), self.end)
+        found = self._patterns[self.by_lines and not self.open].match(self.text, position, self.end)
         if found is None:
             return Token("end", "", position, position)
-        return Token(found.lastgroup or "", found[0], *found.span())
+        kind = found.lastgroup or ""
+        return Token(kind, found[kind], found.start(kind), found.end())
 
     def advance(self) -> Token:
         token = self.token
@@ -94,13 +91,7 @@ class Lexer:
 
 
 @cache
-def _patterns(
-    comments: str, strings: str, numbers: str, names: str, symbols: str
-) -> tuple[tuple[re.Pattern[str], re.Pattern[str]], re.Pattern[str]]:
-    """What is skipped, with and without line breaks, and a token."""
-    anywhere, in_line = (re.compile(rf"(?:{comments}|{s})*+", re.DOTALL) for s in (r"\s", r"[^\S\n]"))
-    token = (
-        rf"(?P<string>{strings})|(?P<number>{numbers})|(?P<name>{names})"
-        rf"|(?P<newline>\n)|(?P<symbol>{symbols}|.)"
-    )
-    return (anywhere, in_line), re.compile(token, re.DOTALL)
+def _patterns(comments: str, strings: str, numbers: str, names: str, symbols: str) -> list[re.Pattern[str]]:
+    """A token with the space before it: first where line breaks are space, and then where they are tokens."""
+    token = rf"(?P<string>{strings})|(?P<number>{numbers})|(?P<name>{names})|(?P<newline>\n)|(?P<symbol>{symbols}|.)"
+    return [re.compile(rf"(?:{comments}|{space})*+(?:{token})", re.DOTALL) for space in (r"\s", r"[^\S\n]")]

@@ -1,7 +1,6 @@
 """Macaulay2."""
 
 import re
-from dataclasses import dataclass
 from itertools import product
 from math import prod
 
@@ -88,6 +87,8 @@ class _Grammar(Parser):
         token = self.token
         if token.text == "[" and power < _BRACKETS:
             return builtin(left.at, "ring_over", left, *self.bracketed(self.expression))
+        if power < POWER and isinstance(left, nodes.Name) and self.take("_"):
+            return builtin(left.at, "subscripted", left, self.expression(POWER))
         if power < POWER and self.take("_*"):
             return builtin(left.at, "as_list", left)
         begins = token.kind in ("name", "number", "string") or token.text in ("(", "{")
@@ -109,13 +110,6 @@ class _Grammar(Parser):
                 self.refuse(token)
             return nodes.Comprehension(left.at, last.right, [(last.left, builtin(left.at, "span", given[0]))])
         return call
-
-
-@dataclass(frozen=True)
-class _Subscripted:
-    """The x of x_1, x_2, …"""
-
-    variables: dict[str, Poly]
 
 
 class Macaulay2(Script):
@@ -140,7 +134,7 @@ class Macaulay2(Script):
         promote="sub substitute promote",
         use="use",
     )
-    unevaluated = words("ring_over galois_field")
+    unevaluated = words("ring_over galois_field subscripted")
     inspecting = words(
         "print toString toExternalString net netList describe dim degree degrees codim regularity betti res "
         "resolution hilbertSeries hilbertPolynomial hilbertFunction reduceHilbert leadTerm transpose max min "
@@ -187,11 +181,26 @@ class Macaulay2(Script):
             return Items("list", (self.binary(symbol, a, b) for a, b in zip(left, right, strict=True)))
         return super().binary(symbol, left, right)
 
+    def subscripted(self, node: nodes.Call) -> Value:
+        """x_1 is a name of its own, unless x has a value."""
+        name = self._subscripted_name(node)
+        return self.binary("_", *self.values_at(node, *node.arguments)) if name is None else self.lookup(name)
+
+    def _subscripted_name(self, node: Node, declaring: bool = False) -> str | None:
+        if not (isinstance(node, nodes.Call) and getattr(node.function, "name", "") == "%subscripted"):
+            return None
+        base, index = node.arguments
+        assert isinstance(base, nodes.Name)
+        if declaring:
+            self.scope.bindings.pop(base.name, None)
+            self.scope.forget_monomials()
+        elif base.name in self.scope.bindings:
+            return None
+        if isinstance(index, nodes.Name) and index.name not in self.scope.bindings:
+            return f"{base.name}_{index.name}"
+        return f"{base.name}_{_subscript_text(*self.values_at(node, index))}"
+
     def _subscript(self, base: Value, index: Value) -> Value:
-        if isinstance(base, _Subscripted):
-            if (key := _subscript_text(index)) not in base.variables:
-                raise InputError(f"the ring has no variable with the subscript {key}")
-            return base.variables[key]
         if isinstance(index, Domain | PolynomialRing):
             return self.convert(index, base)
         if isinstance(base, Domain) and index == 0:
@@ -209,7 +218,8 @@ class Macaulay2(Script):
     def bind(self, target: Node, value: Value, incidental: bool = False) -> None:
         if isinstance(value, tuple):
             self.refuse("a quotient ring")
-        super().bind(target, value, incidental)
+        name = self._subscripted_name(target)
+        super().bind(target if name is None else nodes.Name(target.at, name), value, incidental)
 
     def span(self, values: Value) -> Value:
         """What `apply` runs through."""
@@ -259,15 +269,7 @@ class Macaulay2(Script):
 
     def use(self, ring: Value) -> PolynomialRing:
         self.ring = require(ring, PolynomialRing, "a ring")
-        families: dict[str, dict[str, Poly]] = {}
-        for name, variable in zip(ring.algebra.variables, ring.variables(), strict=True):
-            base, _, subscript = name.partition("_")
-            if subscript:
-                families.setdefault(base, {})[subscript] = variable
-            else:
-                self.scope.bind(name, variable, self.at, incidental=True)
-        for base, variables in families.items():
-            self.scope.bind(base, _Subscripted(variables), self.at, incidental=True)
+        self.bind_variables(ring)
         return ring
 
     def _variables(self, node: Node) -> list[str]:
@@ -276,8 +278,8 @@ class Macaulay2(Script):
             return [node.name]
         if isinstance(node, nodes.Listed):
             return [name for item in node.items for name in self._variables(item)]
-        if isinstance(node, nodes.Binary) and node.operator == "_" and isinstance(node.left, nodes.Name):
-            return [f"{node.left.name}_{_subscript_text(self.value(node.right))}"]
+        if name := self._subscripted_name(node, declaring=True):
+            return [name]
         if not (isinstance(node, nodes.Binary) and node.operator == ".."):
             self.refuse("this variable")
         first, last = ("".join(self._variables(side)) for side in (node.left, node.right))

@@ -132,10 +132,13 @@ class Parser(Lexer, ABC):
         if self.touching and (self.token.kind == "name" or self.token.text == "("):
             if re.fullmatch(r"[eE][0-9]*", self.token.text):
                 self.fail("this could be a floating-point number; write a product with *", token.start)
-            if power > PRODUCT or self.text[: token.start][-20:].rstrip().endswith("/"):
+            if power > SIGN or self.follows_division(token):
                 self.unexpected("an operator")  # x/2y and x^2y could each mean two things
             return Binary(token.start, "*", number, self.expression(SIGN))
         return number
+
+    def follows_division(self, token: Token) -> bool:
+        return self.text[max(token.start - 40, 0) : token.start].rstrip(" \t\n+-").endswith("/")
 
     def integer(self, token: Token) -> int:
         return read_integer(token.text)
@@ -175,7 +178,7 @@ def _term(parser: type[Parser]) -> str:
     """Its groups are the coefficient, what joins that to the monomial, and the monomial."""
     factor = rf"{parser.variable}(?:(?:\^|\*\*)[0-9]{{1,6}}+)?+"
     coefficient = r"[0-9]{1,600}+|\([A-Za-z0-9^+* ]{1,4000}+\)(?=\*)"
-    return rf"(?:({coefficient})({parser.coefficient_mark}))?({factor}(?:\*{factor})*+)"
+    return rf"(?:({coefficient})({parser.coefficient_mark}))?({factor}(?:\*{factor})*+|[0-9]{{1,9}}+(?![A-Za-z_/]))"
 
 
 @cache

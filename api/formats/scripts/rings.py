@@ -30,7 +30,9 @@ class Rings(Arithmetic):
         """`modulus` is a polynomial or a list of coefficients. Without one, it is Conway's."""
         if generator and not NAME.fullmatch(generator):
             raise InputError(f"{excerpt(generator)} is not a name for the generator of a field")
-        if require(order, int, "the size of a field") == 0:
+        if require(order, int, "the size of a field") == 0 or (
+            self.reading.field and not _is_prime_power(order)
+        ):
             return self.rationals()
         p, k = prime_power(order)
         given = self.reading.field
@@ -49,6 +51,8 @@ class Rings(Arithmetic):
         return self.finite_field(base**degree, generator)
 
     def integers_modulo(self, modulus: Value) -> Domain:
+        if self.reading.field and not _is_prime_power(require(modulus, int, "a modulus"), prime=True):
+            return self.rationals()  # the user's field replaces any ring of coefficients
         if require(modulus, int, "a modulus") and prime_power(modulus)[1] > 1:
             raise InputError(f"the integers modulo {modulus} are not a field")
         return self.finite_field(modulus)
@@ -160,3 +164,10 @@ def variable_count(value: Value) -> int:
     if not 1 <= require(value, int, "the number of variables") <= MOST_VARIABLES:
         raise InputError(f"a ring has from 1 to {MOST_VARIABLES:,} variables")
     return int(value)
+
+
+def _is_prime_power(number: int, prime: bool = False) -> bool:
+    try:
+        return prime_power(number)[1] == 1 or not prime
+    except InputError:
+        return False

@@ -117,7 +117,7 @@ class _Grammar(Parser):
         assert head is not None
         if self.is_short(token.text[head.end() :]) and self.following().text != "(":
             return nodes.Name(token.start, self.advance().text)
-        if power > PRODUCT or re.match(r"0[xX][0-9a-fA-F]", token.text):
+        if power > SIGN or self.follows_division(token) or re.match(r"0[xX][0-9a-fA-F]", token.text):
             self.fail(f"{token.text!r} is not a number or a monomial of this ring in Singular", token.start)
         self.jump(token.start + head.end())  # 3z1, for a name of several characters
         return nodes.Binary(token.start, "*", nodes.Name(token.start, head[0]), self.expression(SIGN))
@@ -231,6 +231,15 @@ class Singular(Script):
             return self.concatenate(left, right)
         if symbol == "+" and isinstance(left, str):
             return Unknown(self.at)
+        if (
+            symbol == "^"
+            and right == 0
+            and isinstance(left, Element | Poly)
+            and not self.terms(left, self.current_ring())
+        ):
+            self.doubts.add(
+                self.at, "0^0 is read as 1, and Singular makes it 0 over some fields; write the value"
+            )
         if symbol == ".." and isinstance(left, int) and isinstance(right, int):
             return self.integer_range(left, right, 1 if left <= right else -1).extended(kind="tuple")
         return super().binary(symbol, left, right)
