@@ -266,6 +266,9 @@ class Evaluator(Rings, ABC):
             return None
         finally:
             self.doubts.move_latest(doubts, at)
+            self.at = at
+        if self.integer_bits and any(isinstance(binding.value, int) for binding in scope.reads[reads:]):
+            return None  # its product with the coefficient may overflow
         if type(value) is int and ring.field.degree == 1 and value % ring.field.order:
             value = Element(ring.field, value % ring.field.order)
         if isinstance(value, Element) and value.field == ring.field:

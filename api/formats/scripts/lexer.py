@@ -93,5 +93,6 @@ class Lexer:
 @cache
 def _patterns(comments: str, strings: str, numbers: str, names: str, symbols: str) -> list[re.Pattern[str]]:
     """A token with the space before it: first where line breaks are space, and then where they are tokens."""
-    token = rf"(?P<string>{strings})|(?P<number>{numbers})|(?P<name>{names})|(?P<newline>\n)|(?P<symbol>{symbols}|.)"
+    token = rf"(?P<string>{strings})|(?P<number>{numbers})|(?P<name>{names})"
+    token += rf"|(?P<newline>\n)|(?P<symbol>{symbols}|.)"
     return [re.compile(rf"(?:{comments}|{space})*+(?:{token})", re.DOTALL) for space in (r"\s", r"[^\S\n]")]

@@ -212,7 +212,9 @@ class Macaulay2(Script):
     def call(self, node: nodes.Call) -> Value:
         name = getattr(node.function, "name", None)
         if name is None or name in self.scope.bindings:
-            self.refuse(f"{describe(self.value(node.function))} beside another value, with no operator,")
+            self.refuse(
+                f"{describe(*self.values_at(node, node.function))} beside another value, with no operator,"
+            )
         return super().call(node)
 
     def bind(self, target: Node, value: Value, incidental: bool = False) -> None:

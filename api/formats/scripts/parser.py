@@ -178,7 +178,8 @@ def _term(parser: type[Parser]) -> str:
     """Its groups are the coefficient, what joins that to the monomial, and the monomial."""
     factor = rf"{parser.variable}(?:(?:\^|\*\*)[0-9]{{1,6}}+)?+"
     coefficient = r"[0-9]{1,600}+|\([A-Za-z0-9^+* ]{1,4000}+\)(?=\*)"
-    return rf"(?:({coefficient})({parser.coefficient_mark}))?({factor}(?:\*{factor})*+|[0-9]{{1,9}}+(?![A-Za-z_/]))"
+    constant = r"(?<!\*)[0-9]{1,9}+(?![A-Za-z_/])"
+    return rf"(?:({coefficient})({parser.coefficient_mark}))?({factor}(?:\*{factor})*+|{constant})"
 
 
 @cache
