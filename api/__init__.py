@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .groebner.progress import Progress
     from .ideals.bases import groebner_basis
     from .ideals.coordinates import CoordinateChange, change_coordinates, generic_change
+    from .ideals.elimination import eliminant
     from .ideals.homogeneous import HomogeneousInvariants, homogeneous_invariants
     from .ideals.membership import homogenized_ideal, in_ideal, normal_form
     from .matrices.linalg import EchelonForm, null_space, rank, rref
@@ -80,6 +81,7 @@ __all__ = [
     "cyclic",
     "diagnose",
     "eco",
+    "eliminant",
     "estimate",
     "format_system",
     "generic_change",
@@ -149,6 +151,7 @@ _HOMES = {
     "monomials.series": ("HilbertSeries",),
     "ideals.coordinates": ("CoordinateChange", "change_coordinates", "generic_change"),
     "ideals.homogeneous": ("HomogeneousInvariants", "homogeneous_invariants"),
+    "ideals.elimination": ("eliminant",),
     "ideals.membership": ("homogenized_ideal", "in_ideal", "normal_form"),
     "matrices.linalg": ("EchelonForm", "null_space", "rank", "rref"),
     "matrices.macaulay": ("MacaulayMatrix", "macaulay_matrix"),

@@ -14,7 +14,7 @@ import numpy as np
 import peers
 
 import solvdeg
-from solvdeg.engine.cpu import products
+from solvdeg.engine.cpu import plans, products
 from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.cpu.kernels.tiers import supported_tiers
 from solvdeg.engine.interface.plan import Plan
@@ -134,7 +134,7 @@ def threads() -> Iterator[dict[str, Any]]:
 
 def counted(job: Callable[[], Any]) -> tuple[Any, int]:
     """The answer, and the multiply-adds that the kernels did for it."""
-    total, product, reduce = [0], products.subtract_product, products.CpuReducer._run
+    total, product, reduce = [0], products.subtract_product, plans.CpuReducer._run
 
     def count_product(kernels: Any, threads: int, c: Any, a: Any, b: Any) -> None:
         total[0] += a.rows * a.columns * b.columns
@@ -147,7 +147,7 @@ def counted(job: Callable[[], Any]) -> tuple[Any, int]:
 
     with (
         patch.object(products, "subtract_product", count_product),
-        patch.object(products.CpuReducer, "_run", count_plan),
+        patch.object(plans.CpuReducer, "_run", count_plan),
     ):
         return job(), total[0]
 

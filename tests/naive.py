@@ -69,9 +69,24 @@ def _table(field):
     return plain.long_product(np.arange(field.order)[:, None], np.arange(field.order))
 
 
+def _packed_product(k, a, b):
+    """Kronecker's substitution: with digits far enough apart, integers multiply as polynomials do."""
+    width = (len(b) * k.k * k.p**2).bit_length()
+    spread = np.frompyfunc(cache(lambda x: sum(d << width * i for i, d in enumerate(k.digits(x)))), 1, 1)
+    sums = spread(a) @ spread(b)
+    low, high = (
+        k.number(sums >> width * i & (1 << width) - 1 for i in range(first, first + k.k))
+        for first in (0, k.k)
+    )
+    top = k.sub(0, k.modulus - k.q)  # the generator to the power k
+    return k.sub(low, k.sub(0, k.mul(high, top)))
+
+
 def subtract_product(field, c, a, b):
     k = Arithmetic(field)
     c, a, b = (np.asarray(x).astype(k.kind) for x in (c, a, b))
+    if k.k > 2 and k.kind is object and c.size * len(b) > 2000:
+        return k.sub(c, _packed_product(k, a, b))
     for column, row in zip(a.T, b, strict=True):
         c = k.sub(c, k.mul(column[:, None], row[None, :]))
     return c

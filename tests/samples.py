@@ -22,9 +22,53 @@ EXTENSIONS = ["GF(4)", "GF(2^4, a^4+a^3+a^2+a+1)", "GF(2^7)", "GF(2^8)", "GF(2^8
 FIELDS = [solvdeg.as_field(field) for field in [*PRIMES, *EXTENSIONS, 2**9, 2**16, 2**17, 2**32]]
 MAIN_FIELDS = [solvdeg.as_field(field) for field in (2, 3, 31, 251, 65521, 2**31 - 1, 256)]
 
-# These run on digits, or on FLINT, and not on a kernel of their own.
+# Fields past one word. The primes are on both sides of each size at which an entry gains a limb or a word.
+LARGE_PRIMES = [
+    2**31 + 11,
+    2**32 - 5,
+    2**32 + 15,
+    2**64 - 59,
+    2**64 + 13,
+    2**96 - 17,
+    2**128 - 159,
+    2**128 + 51,
+]
+LARGE_PRIMES += [
+    2**255 - 19,
+    2**256 - 189,
+    2**256 + 297,
+    2**512 - 569,
+    2**512 + 75,
+    2**768 - 825,
+    2**1279 - 1,
+]
+ODD_EXTENSIONS = [
+    9,
+    27,
+    5**3,
+    5**4,
+    31**2,
+    3**20,
+    3**21,
+    8179**2,
+    8191**2,
+    65521**2,
+    "GF(65537^2, a^2-3)",
+    251**5,
+]
+ODD_EXTENSIONS += [f"GF({2**61 - 1}^2, a^2+1)", f"GF({2**31 - 2**27 + 1}^4, a^4-11)"]
+ODD_EXTENSIONS += [f"GF({2**127 - 1}^2, (a + {2**126 + 12345})^2 + 1)"]
+BINARY_FIELDS = [2**33, 2**63, 2**64, 2**65, 2**127, "GF(2^128, a^128+a^7+a^2+a+1)"]
+# Moduli with every term, and with a term just below the leading one.
+BINARY_FIELDS += [f"GF(2^{k}, {'+'.join(f'a^{j}' for j in range(k + 1))})" for k in (60, 100)]
+BINARY_FIELDS += ["GF(2^64, a^64+a^63+a^61+a^60+1)", "GF(2^128, a^128+a^127+a^126+a^121+1)"]
+WIDE_FIELDS = [solvdeg.as_field(field) for field in (*LARGE_PRIMES, *ODD_EXTENSIONS, *BINARY_FIELDS)]
+# This has no kernel of its own.
+HIGH_EXTENSION = solvdeg.as_field("GF(2^131, a^131+a^8+a^3+a^2+1)")
 OTHER_FIELDS = [solvdeg.as_field(field) for field in (9, 5**3, 65521**2, 2**33, 2**32 - 5, 2**255 - 19)]
-OTHER_FIELDS.append(solvdeg.as_field(f"GF({2**61 - 1}^2, a^2+1)"))
+OTHER_FIELDS += [
+    solvdeg.as_field(field) for field in (f"GF({2**61 - 1}^2, a^2+1)", 2**64 - 2**32 + 1, 2**127, 27)
+]
 
 CASES = json.loads((DATA / "invariants.json").read_text())
 

@@ -96,7 +96,7 @@ class FileJournal:
         """This does no arithmetic, so it is quick, and works after the time limit."""
         if (held := self._held) is not None:
             key, backend, monomials, state = held
-            layers = [(form.pivots, backend.download(form.tail)) for form in state.forms]
+            layers = [(form.pivots, backend.download_compact(form.tail)) for form in state.forms]
             self._write(key, "partial", _Saved(monomials, layers, False, state.done))
 
     def _write(self, key: str, kind: str, saved: _Saved) -> None:

@@ -44,8 +44,13 @@ def _add_system_commands(commands: Any) -> None:
     )
     degree.add_argument("--mutants", action="store_true", help="multiply fallen rows again within the degree")
     basis = _system_command(commands, "basis", "the reduced Gröbner basis")
+    eliminant = _system_command(
+        commands, "eliminant", "the polynomial in one variable that generates those of the ideal"
+    )
+    eliminant.add_argument("--variable", required=True, metavar="X", help="the one that is kept")
     for parser in (degree, basis):
         parser.add_argument("--order", default="drl", help="the term order: drl (the default) or lex")
+    for parser in (degree, basis, eliminant):
         parser.add_argument("--checkpoint", metavar="DIR", help="save the work there, and resume from it")
         _add_cluster(parser)
     degree.add_argument("--plot", metavar="FILE", help="draw the ranks, falls and times: .png, .pdf or .svg")

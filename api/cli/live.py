@@ -31,6 +31,9 @@ def live_progress() -> Iterator[ProgressCallback | None]:
 
         def show(state: Progress) -> None:
             counts = f"{state.columns:,} columns, {state.reduced:,} rows reduced, {state.found:,} new"
-            display.update(task, description=f"{state.stage}, degree {state.degree}: {counts}")
+            text = f"{state.stage}, degree {state.degree}: {counts}"
+            if state.stage == "change of order":
+                text = f"{state.stage}, dimension {state.columns:,}: {state.found:,} sequences are left"
+            display.update(task, description=text)
 
         yield show

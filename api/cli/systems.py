@@ -1,4 +1,4 @@
-"""The commands degree, basis, solve and convert."""
+"""The commands degree, basis, eliminant, solve and convert."""
 
 import sys
 from argparse import Namespace
@@ -70,6 +70,24 @@ def basis(arguments: Namespace) -> None:
         print_notes(system, sys.stderr)
         for f in result:
             print(f)
+
+
+def eliminant(arguments: Namespace) -> None:
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
+        system = read(arguments)
+        with live_progress() as progress:
+            result = solvdeg.eliminant(system, arguments.variable, progress=progress, **_long_run(arguments))
+    if arguments.json:
+        print_json(
+            system,
+            eliminant=str(result),
+            variable=arguments.variable,
+            degree=result.degree,
+            seed=arguments.seed,
+        )
+    else:
+        print_notes(system, sys.stderr)
+        print(result)
 
 
 def solve(arguments: Namespace) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..engine.fields.compact import nonzero, to_integers
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.runtime.arrays import Array
 from ..monomials.tables import ascending
@@ -59,9 +60,15 @@ def reduced_basis(run: Run, ring: Ring, proved: bool) -> GroebnerBasis:
         monomials = np.concatenate([support, leads])
         for batch in batches:
             for tail in batch:
-                terms = np.flatnonzero(tail)
+                terms = np.flatnonzero(nonzero(tail))
                 picks = np.concatenate([[len(support) + len(polynomials)], terms]).astype(np.int32)
                 polynomials.append(
-                    Polynomial(ring, monomials, np.concatenate([one, tail[terms]]), picks, store.order)
+                    Polynomial(
+                        ring,
+                        monomials,
+                        np.concatenate([one, to_integers(ring.field, tail[terms])]),
+                        picks,
+                        store.order,
+                    )
                 )
     return GroebnerBasis(polynomials, ring, store.order, proved, run.context.choice)

@@ -17,9 +17,9 @@ SCATTER_COST = 6
 CANDIDATES = 32
 
 
-def group_rows(rows: Array) -> list[Array]:
-    """The indices of the rows of each group, ascending."""
-    labels = _label(packed_bits(rows != 0))
+def group_rows(supports: Array) -> list[Array]:
+    """The indices of the rows of each group, ascending. `supports` says which entries are not zero."""
+    labels = _label(packed_bits(supports))
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
 

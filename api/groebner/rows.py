@@ -15,10 +15,10 @@ class Rows:
     pivots: Array
     """Ascending."""
     tails: Array
-    """A row for each pivot, on the other columns."""
+    """A compact row for each pivot, on the other columns."""
     proved: bool
 
     @staticmethod
     def of(backend: Backend[M], monomials: Array, form: Echelon[M], proved: bool) -> "Rows":
         order = np.argsort(form.pivots)
-        return Rows(monomials, form.pivots[order], backend.download(form.tail)[order], proved)
+        return Rows(monomials, form.pivots[order], backend.download_compact(form.tail)[order], proved)

@@ -166,7 +166,7 @@ class Run:
     def remainders(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, Iterator[Array]]:
         """The normal forms of the multiples of `elements` that have the monomials `leads`, or of their tails.
 
-        Return the monomials that can occur, descending, and batches of rows of coefficients.
+        Return the monomials that can occur, descending, and batches of compact rows of coefficients.
         """
         store = self.store
         degree = int((leads.sum(axis=1) - store.leads[elements].sum(axis=1) + store.degrees[elements]).max())
@@ -184,7 +184,7 @@ class Run:
                 degree = min(2 * degree, MOST_DEGREE)
         plan, backend = make_plan(store, matrix, lead_columns), store.backend
         batches = schur_rows(backend, store.pool, plan)
-        rows = (negate_array(backend.field, backend.download(batch)) for batch in batches)
+        rows = (negate_array(backend.field, backend.download_compact(batch)) for batch in batches)
         return store.encoding.decode(matrix.keys[plan.outputs]), rows
 
     def standard(self, monomials: Array) -> Array:

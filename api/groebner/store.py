@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.arithmetic import multiply_arrays
+from ..engine.fields.compact import nonzero, to_compact
 from ..engine.interface.backend import Backend, Pool
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import require_memory
@@ -76,9 +77,10 @@ class Store:
         group, start, offset = np.empty((3, count), np.int64)
         supports: list[Array] = []
         pieces, used = [], 0
-        for rows in group_rows(tails):
+        present = nonzero(tails)
+        for rows in group_rows(present):
             block = tails if len(rows) == count else tails[rows]
-            columns = np.flatnonzero(block.any(axis=0))
+            columns = np.flatnonzero((present if len(rows) == count else present[rows]).any(axis=0))
             pieces.append((block if len(columns) == len(support) else block.take(columns, axis=1)).ravel())
             group[rows] = len(self.support_bounds) - 1 + len(supports)
             start[rows] = np.searchsorted(columns, starts[rows])
@@ -94,14 +96,14 @@ class Store:
         degrees = leads.sum(axis=1)
         if self.order != "drl":
             heights = self.encoding.decode(support).sum(axis=1)
-            degrees = np.maximum(degrees, [heights[tail != 0].max(initial=0) for tail in tails])
+            degrees = np.maximum(degrees, [heights[terms].max(initial=0) for terms in present])
         self.leads = np.concatenate([self.leads, leads])
         self.degrees = np.concatenate([self.degrees, degrees])
         self.lead_keys = np.concatenate([self.lead_keys, lead_keys])
         self.group = np.concatenate([self.group, group])
         self.start = np.concatenate([self.start, start])
         self.offset = np.concatenate([self.offset, offset])
-        self.tail_terms = np.concatenate([self.tail_terms, np.count_nonzero(tails, axis=1)])
+        self.tail_terms = np.concatenate([self.tail_terms, np.count_nonzero(present, axis=1)])
         return np.arange(len(self.leads) - count, len(self.leads))
 
     def add_polynomials(self, polynomials: Sequence[Polynomial]) -> Array:
@@ -123,10 +125,12 @@ class Store:
         sizes = np.array([len(f.coefficients) for f in batch])
         owners = np.repeat(np.arange(len(batch)), sizes)
         scales = np.array([field.inverse(int(f.coefficients[0])) for f in batch], field.dtype)
-        require_memory(2 * len(batch) * len(support) * field.dtype.itemsize, "the input, made dense,")
-        tails = np.zeros((len(batch), len(support)), field.dtype)
+        require_memory(2 * len(batch) * len(support) * field.compact_dtype.itemsize, "the input, made dense,")
+        tails = np.zeros((len(batch), len(support)), field.compact_dtype)
         coefficients = np.concatenate([f.coefficients for f in batch])
-        tails[owners, columns] = multiply_arrays(field, coefficients, scales[owners])
+        if (scales != 1).any():
+            coefficients = multiply_arrays(field, coefficients, scales[owners])
+        tails[owners, columns] = to_compact(field, coefficients)
         leads = columns[np.cumsum(sizes) - sizes]
-        tails[np.arange(len(batch)), leads] = 0
+        tails[np.arange(len(batch)), leads] = np.zeros(1, tails.dtype)
         return self.add(support[leads], support, tails, leads + 1)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.fields.arithmetic import negate_array
 from ..groebner.affine import affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
@@ -12,16 +13,20 @@ from ..groebner.progress import ProgressCallback
 from ..groebner.run import Run
 from ..monomials.orders import descending, term_order
 from ..monomials.series import hilbert_series
-from ..polynomials.polynomial import in_order
+from ..polynomials.polynomial import Polynomial, from_row, in_order
+from ..polynomials.ring import Ring
 from ..polynomials.system import System, require_system
 from ..quotient.fglm import QuotientAlgebra, lex_polynomials
 from ..quotient.normal_forms import Quotient
+from ..quotient.parametrization import parametrize
 from ..support.disk import PathLike
 from .resources import with_resources
 
 # FGLM holds a few dense square matrices of the quotient's dimension. Beyond this it is left for the direct
 # route, which at least copes with sparse systems.
 MOST_FGLM_DIMENSION = 40_000
+# Below this, FGLM makes fewer calls than the Krylov route, and the arithmetic of both costs nothing.
+LEAST_KRYLOV_DIMENSION = 200
 
 
 def groebner_basis(
@@ -72,6 +77,12 @@ def to_lex(basis: GroebnerBasis, context: Context) -> GroebnerBasis:
         polynomials = [in_order(basis[k], "lex") for k in descending(leads, "lex")[::-1]]
         return GroebnerBasis(polynomials, ring, "lex", basis.proved, context.choice)
     series = hilbert_series(leads)
+    if series.dimension == 0 and series.multiplicity >= LEAST_KRYLOV_DIMENSION:
+        found = parametrize(Quotient(basis, "drl", context), len(ring.variables) - 1, context, whole=True)
+        if found is not None and found.variables is not None:
+            return GroebnerBasis(
+                _in_shape(ring, found.eliminant, found.variables), ring, "lex", basis.proved, context.choice
+            )
     if series.dimension == 0 and series.multiplicity <= MOST_FGLM_DIMENSION:
         context.choice.for_work(series.multiplicity**3)
         algebra = QuotientAlgebra(Quotient(basis, "drl", context), context.dense)
@@ -87,3 +98,18 @@ def to_lex(basis: GroebnerBasis, context: Context) -> GroebnerBasis:
     proved = basis.proved and homogenized.is_proved(initial_ideal)
     homogenized.run.restart(homogenized.run.basis, check_inputs=False)
     return reduced_basis(homogenized.run, ring, proved)
+
+
+def _in_shape(ring: Ring, eliminant: list[int], variables: list[list[int]]) -> list[Polynomial]:
+    """The LEX basis g(x_n), x_(n−1) − g_(n−1)(x_n), …, x_1 − g_1(x_n)."""
+    field, units, size = ring.field, np.eye(len(ring.variables), dtype=np.int32), len(eliminant)
+    monomials = np.concatenate([units[:-1], np.arange(size - 1, -1, -1, dtype=np.int32)[:, None] * units[-1]])
+    polynomials = []
+    for v, coefficients in reversed(list(enumerate([*variables[:-1], eliminant]))):
+        row = np.zeros(len(monomials), field.dtype)
+        row[len(row) - len(coefficients) :] = coefficients[::-1]
+        if v < len(units) - 1:
+            row = negate_array(field, row)
+            row[v] = 1
+        polynomials.append(from_row(ring, monomials, row, "lex"))
+    return polynomials

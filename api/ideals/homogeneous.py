@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..engine.fields.compact import compact_identity
 from ..engine.runtime.arrays import Array
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
@@ -94,7 +95,7 @@ class HomogeneousInvariants:
         context = self._options.context(ring.field)
         quotient, dense, generators = Quotient(self.basis, "drl", context), context.dense, list(self.basis)
         layers = quotient.first_layers((self.regularity or 0) + 1)
-        tests = np.eye(len(layers[-1]), dtype=ring.field.dtype)
+        tests = compact_identity(ring.field, len(layers[-1]))
         for lower, upper in zip(layers[-2::-1], layers[:0:-1], strict=True):
             tests = np.concatenate(
                 [dense.product(each, tests) for each in quotient.multiplications(lower, upper)], axis=1

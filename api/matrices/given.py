@@ -35,7 +35,7 @@ class GivenMatrix:
         elif np.ma.is_masked(matrix):
             raise InputError("the matrix has masked entries; fill them first")
         elif not self.sparse:
-            self._entries = field_elements(matrix, self.field, "the matrix")
+            self._entries = field_elements(matrix, self.field, "the matrix", any_type=True)
         shape = (matrix if self._entries is None else self._entries).shape
         if len(shape) != 2:
             raise InputError(f"a matrix has two dimensions, but this has shape {shape}")
@@ -66,7 +66,7 @@ class GivenMatrix:
         entries = self.entries()
         require_memory(20 * int(np.count_nonzero(entries)), "the list of the matrix's entries")
         rows, columns = np.nonzero(entries)
-        return Triples(self.shape, rows, columns, entries[rows, columns])
+        return Triples(self.shape, rows, columns, entries[rows, columns].astype(self.field.dtype))
 
     def restore(self, result: Array) -> Any:
         if self.device is not None and self.dtype != object:

@@ -183,7 +183,12 @@ class _Job:
             layers.add(matrix)
             return layers
         entries = self.given.entries()
-        bands = BANDS if entries.nbytes > BANDED_BYTES and len(entries) >= BANDS * backend.leaf_rows else 1
+        bands = (
+            BANDS
+            if entries.size * backend.field.compact_dtype.itemsize > BANDED_BYTES
+            and len(entries) >= BANDS * backend.leaf_rows
+            else 1
+        )
         for band in np.array_split(entries[:, ::-1] if reverse else entries, bands):
             if layers.rank < layers.columns:
                 layers.add(layers.remainder(backend.upload(band)))

@@ -31,6 +31,8 @@ def integer_array(values: Any, what: str) -> Array:
         if not wrong.any():
             return array.astype(np.int64)
     elif array.dtype.kind == "O":
+        if set(map(type, array.flat)) <= {int}:
+            return array
         wrong = np.array([not _is_integer(value) for value in array.flat], bool).reshape(array.shape)
         if not wrong.any():
             return np.array([int(value) for value in array.flat], object).reshape(array.shape)
@@ -61,8 +63,10 @@ def _in_range(array: Array, order: int) -> bool:
     return all(verdicts)
 
 
-def field_elements(values: Any, field: Field, what: str) -> Array:
+def field_elements(values: Any, field: Field, what: str, any_type: bool = False) -> Array:
     """`values` as an array of `field.dtype`, which may share their memory.
+
+    With `any_type`, machine integers are not made Python's, which would take many times their memory.
 
     Over a prime field any integer is reduced. Over an extension an integer is a list of digits, not a
     residue, so it must be in range.
@@ -76,4 +80,4 @@ def field_elements(values: Any, field: Field, what: str) -> Array:
             raise InputError(f"{what} has {place}, but the elements of {field} are 0 to {field.order - 1}")
         array = array.astype(object) if field.dtype == object else array
         array = (array if array.dtype.itemsize == 8 else array.astype(np.int64)) % field.order
-    return array.astype(field.dtype, copy=False)
+    return array if any_type and field.dtype == object else array.astype(field.dtype, copy=False)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.arithmetic import multiply_arrays, negate_array, sum_all, sum_runs
+from ..engine.fields.compact import nonzero, to_integers
 from ..engine.fields.field import Field
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
@@ -191,8 +192,8 @@ def from_terms(ring: Ring, exponents: Array, coefficients: Array) -> Polynomial:
 
 def from_row(ring: Ring, monomials: Array, row: Array, order: str = "drl") -> Polynomial:
     """The polynomial with a coefficient, perhaps zero, for each of some monomials that descend."""
-    picks = np.flatnonzero(row).astype(np.int32)
-    return Polynomial(ring, monomials, row[picks], picks, order)
+    picks = np.flatnonzero(nonzero(row)).astype(np.int32)
+    return Polynomial(ring, monomials, to_integers(ring.field, row[picks]), picks, order)
 
 
 def constant(ring: Ring, element: int) -> Polynomial:

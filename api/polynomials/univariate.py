@@ -1,12 +1,98 @@
-"""Polynomials in one variable, whose arithmetic is FLINT's."""
+"""Polynomials in one variable, whose arithmetic is FLINT's.
 
+FLINT cannot be interrupted, so the long search for roots is cut into steps between which limits are heard.
+"""
+
+from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 import flint
 
+from ..engine.fields.arithmetic import uniform_elements
 from ..engine.fields.field import Field, flint_context
+from ..engine.runtime.limits import check_time
+
+# Squarings in one call of FLINT, times the bits of the polynomial: a few tenths of a second.
+SQUARING_BITS = 1 << 22
+# FLINT finds all the roots of a polynomial of so many bits, times those of the field, within that time.
+ROOT_BITS = 1 << 21
 
 
-def univariate(field: Field, coefficients: Any) -> Any:
-    """FLINT's polynomial with these field elements as coefficients, from the constant up."""
+def univariate(field: Field, coefficients: Iterable[Any]) -> Any:
+    """FLINT's polynomial of its general type, with these elements as coefficients, from the constant up."""
     return flint.fq_default_poly_ctx(flint_context(field))([field.to_flint(int(c)) for c in coefficients])
+
+
+class Univariates:
+    """The polynomials over one field, in the fastest of FLINT's types for it."""
+
+    def __init__(self, field: Field) -> None:
+        self.field = field
+        self._context = (
+            flint.fmpz_mod_poly_ctx(field.order) if field.degree == 1 and field.order >> 64 else None
+        )
+
+    def make(self, coefficients: list[int]) -> Any:
+        if self.field.degree > 1:
+            return univariate(self.field, coefficients)
+        return (
+            flint.nmod_poly(coefficients, self.field.order)
+            if self._context is None
+            else self._context(coefficients)
+        )
+
+    def coefficients(self, f: Any) -> list[int]:
+        return list(map(self.field.from_flint, f.coeffs()))
+
+    def value(self, f: Any, point: int) -> int:
+        return self.field.from_flint(f(self.field.to_flint(point) if self.field.degree > 1 else point))
+
+    def monic(self, f: Any) -> Any:
+        return f * (1 / f.leading_coefficient())
+
+    def roots(self, f: Any) -> list[int]:
+        """The distinct ones in the field, of a polynomial that is not zero."""
+        q, x, found = self.field.order, self.make([0, 1]), []
+        if not self._is_small(f):
+            f = f.gcd(self._power(x, q, self.monic(f)) - x)
+        pending, tries = [f], count()
+        while pending:
+            check_time()
+            if self._is_small(f := pending.pop()):
+                found += [self.field.from_flint(root) for root, _ in f.roots()]
+            else:
+                part = f.gcd(self._half_of_the_roots(f, next(tries)))
+                pending += [part, f // part]
+        return found
+
+    def _is_small(self, f: Any) -> bool:
+        return f.degree() <= max(ROOT_BITS // self.field.order.bit_length() ** 2, 1)
+
+    def _half_of_the_roots(self, f: Any, number: int) -> Any:
+        """Cantor and Zassenhaus's polynomial, which vanishes at a random half of the field."""
+        field = self.field
+        shift = int(uniform_elements(field, 1, f"roots {number}")[0])
+        if field.characteristic > 2:
+            return self._power(self.make([shift, 1]), field.order // 2, f) - 1
+        trace = term = self.make([0, shift])
+        for _ in range(field.degree - 1):
+            check_time()
+            term = term * term % f
+            trace += term
+        return trace
+
+    def _power(self, linear: Any, exponent: int, f: Any) -> Any:
+        """Modulo f. A few bits of the exponent are taken at a time."""
+        bits = min(
+            max(SQUARING_BITS // (f.degree() * self.field.entry_bits), 1), max(f.degree().bit_length() - 3, 1)
+        )
+        # The inverse of the reversal speeds up division, and FLINT takes it only over prime fields.
+        inverse = [f.reverse().inverse_series_trunc(f.degree() + 1)] if self.field.degree == 1 else []
+        power = self.make([1])
+        for shift in reversed(range(0, exponent.bit_length(), bits)):
+            check_time()
+            power = (
+                power.pow_mod(1 << bits, f, *inverse) * linear ** (exponent >> shift & (1 << bits) - 1) % f
+            )
+        return power

@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from ..engine.fields.arithmetic import multiply_arrays, negate_array
+from ..engine.fields.compact import compact_identity, to_compact
 from ..engine.linalg.dense import Dense, GrowingSpan
 from ..engine.runtime.arrays import Array
 from ..monomials.orders import descending
@@ -40,7 +41,7 @@ class QuotientAlgebra:
     def __init__(self, quotient: Quotient, dense: Dense) -> None:
         self._quotient, self._dense = quotient, dense
         self.standard = np.concatenate(list(quotient.layers()))
-        self.one = np.eye(1, len(self.standard), dtype=dense.field.dtype)[0]
+        self.one = compact_identity(dense.field, 1, len(self.standard))[0]
         self._units = np.eye(self.standard.shape[1], dtype=np.int32)
         self._latest: tuple[int, Array] | None = None
 
@@ -122,7 +123,11 @@ def lex_polynomials(algebra: Algebra, ring: Ring, dense: Dense) -> list[Polynomi
     monomials = np.concatenate([standard, *leads])
     order = descending(monomials, "lex")
     rows = np.concatenate(
-        [negate_array(ring.field, relations), np.eye(len(relations), dtype=relations.dtype)], axis=1
+        [
+            negate_array(ring.field, to_compact(ring.field, relations)),
+            compact_identity(ring.field, len(relations)),
+        ],
+        axis=1,
     )
     table = monomials[order]
     return [from_row(ring, table, row, "lex") for row in rows[:, order]]

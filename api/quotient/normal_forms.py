@@ -5,6 +5,7 @@ from itertools import chain, islice, repeat
 
 import numpy as np
 
+from ..engine.fields.compact import compact_element
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time, require_memory
 from ..groebner.context import Context
@@ -52,15 +53,15 @@ class Quotient:
         return list(islice(chain(self.layers(), repeat(empty)), count))
 
     def coordinates(self, monomials: Array, standard: Array) -> Array:
-        """A row for the normal form of each monomial, on standard monomials that include all it needs."""
+        """A compact row for the normal form of each monomial, on standard monomials that hold all of it."""
         field = self.ring.field
         shape = len(monomials), len(standard)
         require_memory(
-            2 * shape[0] * shape[1] * field.dtype.itemsize, f"a {shape[0]:,} × {shape[1]:,} matrix"
+            2 * shape[0] * shape[1] * field.compact_dtype.itemsize, f"a {shape[0]:,} × {shape[1]:,} matrix"
         )
-        matrix = np.zeros(shape, field.dtype)
+        matrix = np.zeros(shape, field.compact_dtype)
         places = positions(standard, monomials)
-        matrix[places >= 0, places[places >= 0]] = 1
+        matrix[places >= 0, places[places >= 0]] = compact_element(field, 1)
         if len(rest := np.flatnonzero(places < 0)):
             support, batches = self._run.remainders(self._one.repeat(len(rest)), monomials[rest], whole=True)
             columns = positions(standard, support)
@@ -76,5 +77,7 @@ class Quotient:
         products, places = distinct_rows(
             (source + np.eye(variables, dtype=np.int32)[:, None]).reshape(-1, variables)
         )
-        require_memory(len(places) * len(target) * self.ring.field.dtype.itemsize, "the multiplication maps")
+        require_memory(
+            len(places) * len(target) * self.ring.field.compact_dtype.itemsize, "the multiplication maps"
+        )
         return self.coordinates(products, target)[places].reshape(variables, len(source), len(target))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.arithmetic import negate_array
+from ..engine.fields.compact import to_integers
 from ..engine.linalg.dense import GrowingSpan
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
@@ -37,7 +38,9 @@ def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerB
         span = GrowingSpan(dense, len(algebra.one))
         span.add(algebra.one[None])
         powers = independent_powers(algebra, v, span)
-        minimal = univariate(field, [*negate_array(field, dense.reduced(powers.T)[2][:, 0]), 1])
+        minimal = univariate(
+            field, [*to_integers(field, negate_array(field, dense.reduced(powers.T)[2][:, 0])), 1]
+        )
         simple = _square_free(minimal)
         values = values or simple.degree()
         if values == len(algebra.one):  # as many points as the dimension allows

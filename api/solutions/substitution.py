@@ -20,7 +20,7 @@ from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..ideals.coordinates import embedding
 from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial
-from ..polynomials.univariate import univariate
+from ..polynomials.univariate import Univariates, univariate
 
 
 @dataclass(frozen=True)
@@ -44,18 +44,21 @@ def has_shape(basis: GroebnerBasis) -> bool:
 
 
 def rational_points(basis: GroebnerBasis) -> list[tuple[int, ...]]:
-    field = basis.field
+    field, ring = basis.field, Univariates(basis.field)
     if not has_shape(basis):
         return [tuple(map(field.from_flint, branch.point)) for branch in branches(basis, closure=False)]
-    polynomials = []
-    for k, f in enumerate(basis):
-        dense, skip = np.zeros(basis[0].degree + 1, field.dtype), int(k > 0)
+
+    def in_last_variable(f: Polynomial, skip: int) -> Any:
+        dense = np.zeros(basis[0].degree + 1, field.dtype)
         dense[f.exponents[skip:, -1]] = f.coefficients[skip:]
-        polynomials.append(univariate(field, dense))
-    last, *others = polynomials
-    return [
-        tuple(map(field.from_flint, [*(-g(root) for g in others[::-1]), root])) for root, _ in last.roots()
-    ]
+        return ring.make(dense.tolist())
+
+    roots, points = ring.roots(in_last_variable(basis[0], 0)), []
+    others = [-in_last_variable(f, 1) for f in basis[:0:-1] if roots]
+    for root in roots:
+        check_time()
+        points.append((*(ring.value(g, root) for g in others), root))
+    return points
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,7 @@ def branches(basis: GroebnerBasis, closure: bool) -> list[Branch]:
     """One point of each conjugacy class, or only the rational ones. The ideal is not the unit ideal."""
     field, first = basis.field, (leading_monomials(basis) > 0).argmax(axis=1)
     name = next(name for k in count() if (name := f"z{k or ''}") not in (*basis.variables, field.generator))
+    ring = Univariates(field)
     found = [Branch(field, field, field.to_flint(field.characteristic if field.degree > 1 else 1), ())]
     for v in reversed(range(len(basis.variables))):
         level, parents, found = [basis[k] for k in np.flatnonzero(first == v).tolist()], found, []
@@ -129,6 +133,7 @@ def branches(basis: GroebnerBasis, closure: bool) -> list[Branch]:
             if closure:
                 factors = [factor for factor, _ in common.factor()[1]]
             else:
-                factors = [common.context()([-root, 1]) for root, _ in common.roots()]
+                roots = ring.roots(ring.make(ring.coefficients(common)))
+                factors = [univariate(field, [field.negate(root), 1]) for root in roots]
             found += [branch.adjoin(factor, name) for factor in factors]
     return found

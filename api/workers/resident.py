@@ -40,7 +40,7 @@ class Packed:
     def __init__(self, backend: Backend[Any], matrix: Any) -> None:
         self._shape = matrix.rows, matrix.columns
         # As an array, it is sent without a copy.
-        self._content = np.frombuffer(pack_entries(backend.field, backend.download(matrix)), np.uint8)
+        self._content = np.frombuffer(pack_entries(backend.field, backend.download_compact(matrix)), np.uint8)
 
     def on(self, backend: Backend[Any]) -> Any:
         return backend.upload(unpack_entries(backend.field, self._content.data, self._shape))

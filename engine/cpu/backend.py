@@ -8,24 +8,30 @@ import numpy as np
 from ..elimination.selftest import product_is_exact
 from ..fields.field import Field
 from ..fields.packing import fill_rows
+from ..fields.words import integer_words
 from ..interface.backend import Backend, Echelon
 from ..runtime.arrays import Array
 from ..runtime.errors import BackendError
 from ..runtime.limits import require_memory
 from ..runtime.threads import in_bands, run_tasks, thread_count
 from . import leaves, products, random
-from .kernels.compiler import Kernels, choose_scheme, compile_kernels
+from .kernels.compiler import Kernels, choose_scheme, compile_kernels, has_word_kernel
 from .kernels.tiers import Tier, forced_tier, supported_tiers
 from .layout import CpuMatrix, Layout
+from .plans import CpuPool
+from .wide_leaves import eliminate_wide
 from .window import window_echelon
 
 # Rows that are eliminated one by one. With fewer, the recursion's calls in Python cost more than that.
 LEAF_ROWS = 48
 LEAF_BIT_ROWS = 192
+# Where each pivot reduces a strip of every row. A window of so many rows just fills one strip.
+WIDE_LEAF_ROWS = 24
 # A matrix that is this many times wider than high is eliminated on a window, unless row by row it would
 # move so few bytes that the window's calls in Python take longer.
 WINDOWED_WIDTH = 6
 WINDOWED_WORK = 1_000_000
+WIDE_LEAF_COST = 8
 # Random entries in one task: about a quarter of a millisecond.
 RANDOM_TASK_BYTES = 1 << 18
 
@@ -40,25 +46,41 @@ class CpuBackend(Backend[CpuMatrix]):
         scheme = self._kernels.scheme
         self._layout = Layout(self._kernels)
         self.kernels = f"{scheme.tier.name} ({scheme.name})"
-        self.leaf_rows = LEAF_BIT_ROWS if field.order == 2 else LEAF_ROWS
-        self.panel_rows = scheme.lanes * self.threads
+        self.leaf_rows = (
+            LEAF_BIT_ROWS if field.order == 2 else LEAF_ROWS if has_word_kernel(field) else WIDE_LEAF_ROWS
+        )
+        self.panel_rows = (
+            scheme.lanes * self.threads * (1 if has_word_kernel(field) else -(-32 // scheme.lanes))
+        )
 
     def upload(self, array: Array) -> CpuMatrix:
         matrix = self._layout.zeros(*array.shape)
         in_bands(lambda band: fill_rows(self.field, matrix.data[band], array[band]), array, self.threads)
         return matrix
 
-    def download(self, matrix: CpuMatrix) -> Array:
+    def download_compact(self, matrix: CpuMatrix) -> Array:
         return self._layout.to_array(matrix)
 
     def random(self, rows: int, columns: int, seed: int) -> CpuMatrix:
-        matrix = self._layout.zeros(rows, columns)
+        field, matrix = self.field, self._layout.zeros(rows, columns)
         height = RANDOM_TASK_BYTES // matrix.data.shape[1] + 1
 
         def fill(worker: int, top: int) -> None:
             band = matrix.data[top : top + height]
             if self.field.order == 2:
                 random.fill_bits(band.view(np.uint64), top, columns, np.uint64(seed))
+            elif field.dtype == object:
+                digits, size = (
+                    (1, field.entry_bits // 8)
+                    if field.characteristic == 2
+                    else (field.degree, field.digit_bytes)
+                )
+                largest = integer_words(
+                    (field.order if digits == 1 else field.characteristic) - 1, -(-size // 8)
+                )
+                random.fill_digits(
+                    band, top, columns, np.uint64(seed), largest, (field.entry_bits // 8, digits, size)
+                )
             else:
                 random.fill_entries(
                     band.view(self.field.dtype), top, columns, np.uint64(seed), self.field.order
@@ -85,6 +107,8 @@ class CpuBackend(Backend[CpuMatrix]):
         field, data, pivots = self.field, matrix.data.copy(), np.empty(matrix.rows, np.int64)
         if field.order == 2:
             leaves.eliminate_bits(data.view(np.uint64), pivots)
+        elif not has_word_kernel(field):
+            eliminate_wide(self._kernels, data, pivots)
         elif field.degree == 1 and (kind := leaves.sum_type(max(matrix.rows, LEAF_ROWS), field.order)):
             sums: Array = data.view(field.dtype).astype(kind)
             leaves.eliminate_sums(
@@ -103,12 +127,13 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def wide_echelon(self, matrix: CpuMatrix) -> Echelon[CpuMatrix] | None:
         rows, columns = matrix.rows, matrix.columns
-        if columns > WINDOWED_WIDTH * rows and rows * matrix.data.nbytes > WINDOWED_WORK:
+        work = rows * matrix.data.nbytes * (1 if has_word_kernel(self.field) else WIDE_LEAF_COST)
+        if columns > WINDOWED_WIDTH * rows and work > WINDOWED_WORK:
             return window_echelon(self, self._layout, matrix)
         return None
 
-    def new_pool(self) -> products.CpuPool:
-        return products.CpuPool(self._kernels, self.threads)
+    def new_pool(self) -> CpuPool:
+        return CpuPool(self._kernels, self.threads)
 
 
 @cache

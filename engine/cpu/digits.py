@@ -1,8 +1,8 @@
-"""The CPU backend for the fields that have no kernel of their own.
+"""The CPU backend for extensions of so high a degree that they have no kernel of their own.
 
 An entry is its k digits over the prime field. Multiplying by an entry is linear over the prime field, so a
-product is one product over the prime field, k times as deep and k times as wide. That runs on the prime's
-kernel, or, for a prime of more than 31 bits, on FLINT's integer matrices. Blocks are walked in Python.
+product is one product on the prime's kernel, k times as deep and k times as wide. Blocks are walked in
+Python.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fields.arithmetic import digit_type, from_digits, times_generator, to_digits, uniform_elements
+from ..fields.compact import to_compact, to_integers
 from ..fields.field import Field
 from ..interface.backend import Backend, Pool, Reducer
 from ..interface.plan import Plan
@@ -18,7 +19,7 @@ from ..runtime.arrays import Array
 from ..runtime.limits import check_time, require_memory
 from .backend import CpuBackend
 
-# Multiply-adds below which NumPy's own product beats the conversion to a kernel's or FLINT's matrices.
+# Multiply-adds below which NumPy's own product beats the conversion to a kernel's matrices.
 SMALL_PRODUCT = 20_000
 SMALL_DEPTH = 6
 # Digits of an expanded right factor that are held at once.
@@ -45,22 +46,22 @@ class DigitBackend(Backend[DigitMatrix]):
 
     def __init__(self, field: Field) -> None:
         self.field = field
-        self._prime = CpuBackend(Field(field.characteristic)) if field.characteristic < 2**31 else None
-        self.kernels = f"digits on {self._prime.kernels}" if self._prime else "FLINT integer matrices"
-        self.panel_rows = 64 if self._prime else 16
+        self._prime = CpuBackend(Field(field.characteristic))
+        self.kernels = f"digits on {self._prime.kernels}"
+        self.panel_rows = 64
 
     def zeros(self, rows: int, columns: int) -> Array:
-        size = 8 if self._prime else 40 + self.field.characteristic.bit_length() // 7
+        size = 8 if self.field.characteristic < 2**31 else 40 + self.field.characteristic.bit_length() // 7
         require_memory(3 * rows * columns * self.field.degree * size, f"a {rows:,} × {columns:,} matrix")
         return np.zeros((rows, columns, self.field.degree), digit_type(self.field))
 
     def upload(self, array: Array) -> DigitMatrix:
         digits = self.zeros(*array.shape)
-        digits[:] = to_digits(self.field, array)
+        digits[:] = to_digits(self.field, to_integers(self.field, array))
         return DigitMatrix(digits)
 
-    def download(self, matrix: DigitMatrix) -> Array:
-        return from_digits(self.field, matrix.digits)
+    def download_compact(self, matrix: DigitMatrix) -> Array:
+        return to_compact(self.field, from_digits(self.field, matrix.digits))
 
     def random(self, rows: int, columns: int, seed: int) -> DigitMatrix:
         digits = self.zeros(rows, columns)
@@ -96,17 +97,13 @@ class DigitBackend(Backend[DigitMatrix]):
 
     def _prime_difference(self, c: Array, a: Array, b: Array) -> Array:
         p, prime, depth = self.field.characteristic, self._prime, len(b)
-        small = depth <= SMALL_DEPTH or c.size * depth <= SMALL_PRODUCT
-        if prime is not None and not (small and depth * p * p < 2**63):
-            result, left, right = (prime.upload(x.astype(prime.field.dtype)) for x in (c, a, b))
-            prime.subtract_product(result, left, right)
-            return prime.download(result).astype(np.int64)
-        if small or len(a) <= SMALL_DEPTH:
+        if (depth <= SMALL_DEPTH or c.size * depth <= SMALL_PRODUCT) and (
+            depth * p * p < 2**63 or c.dtype == object
+        ):
             return (c - a @ b) % p
-        import flint
-
-        product = flint.fmpz_mat(a.tolist()) * flint.fmpz_mat(b.tolist())
-        return (c - np.array([int(x) for x in product.entries()], object).reshape(c.shape)) % p
+        result, left, right = (prime.upload(x.astype(prime.field.dtype)) for x in (c, a, b))
+        prime.subtract_product(result, left, right)
+        return prime.download(result).astype(c.dtype)
 
     def panel_echelon(self, matrix: DigitMatrix) -> tuple[Array, DigitMatrix]:
         field, row = self.field, matrix.digits
@@ -131,7 +128,7 @@ class DigitPool(Pool[DigitMatrix]):
         return start
 
     def entries(self) -> Array:
-        return from_digits(self.backend.field, self.digits)
+        return self.backend.download_compact(DigitMatrix(self.digits[None]))[0]
 
     def load(self, plan: Plan) -> "DigitReducer":
         return DigitReducer(self, plan)

@@ -22,7 +22,7 @@ CACHE_LINE = 64
 
 
 @intrinsic
-def _call(typing_context: Any, function: Any, arguments: Any) -> Any:
+def call(typing_context: Any, function: Any, arguments: Any) -> Any:
     """Call the machine code at an address with a tuple of integers."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -50,39 +50,45 @@ def _prefetch(typing_context: Any, address: Any) -> Any:
 
 
 @inline
-def _address(array: Array) -> int:
+def address(array: Array) -> int:
     return int(np.int64(array.ctypes.data))
 
 
 @inline
 def _reduce_accumulators(calls: Calls, panel: int, slots: int, strip: int) -> None:
     for slot in range(slots):
-        _call(calls.narrow, (panel + slot * calls.wide_bytes, strip))
-        _call(calls.widen, (panel + slot * calls.wide_bytes, strip))
+        call(calls.narrow, (panel + slot * calls.wide_bytes, strip))
+        call(calls.widen, (panel + slot * calls.wide_bytes, strip))
 
 
 @jit
 def load_panel(calls: Calls, panel: Array, columns: int, first: int, weights: Array, strip: int) -> None:
     """Zero the columns' slots, and fill those from `first` on with a strip of `weights`: rows of bytes."""
-    wide, corner = calls.wide_bytes, _address(weights) + strip * calls.narrow_bytes
+    wide, corner = calls.wide_bytes, address(weights) + strip * calls.narrow_bytes
     for k in range(columns * wide):
         panel[k] = 0
     for k in range(len(weights)):
-        _call(calls.widen, (_address(panel) + (first + k) * wide, corner + k * weights.shape[1]))
+        call(calls.widen, (address(panel) + (first + k) * wide, corner + k * weights.shape[1]))
 
 
 @jit
 def store_panel(calls: Calls, panel: Array, outputs: Array, results: Array) -> None:
-    corner = _address(results)
+    corner = address(results)
     for k in range(len(outputs)):
-        _call(calls.narrow, (_address(panel) + outputs[k] * calls.wide_bytes, corner + k * results.shape[1]))
+        call(calls.narrow, (address(panel) + outputs[k] * calls.wide_bytes, corner + k * results.shape[1]))
 
 
 @jit
 def transpose_entries(calls: Calls, source: Array, target: Array) -> None:
     """Both are rows of bytes, and neither is empty."""
-    shapes = source.shape[1], len(source), _address(target), target.shape[1], len(target)
-    _call(calls.transpose, (_address(source), *shapes))
+    shapes = source.shape[1], len(source), address(target), target.shape[1], len(target)
+    call(calls.transpose, (address(source), *shapes))
+
+
+@jit
+def split_entries(calls: Calls, planes: Array, first: int, entries: Array, count: int) -> None:
+    """Write the residues of whole strips of entries into a pool, from its entry `first` on."""
+    call(calls.split, (address(planes) + 2 * first, planes.shape[1], address(entries), count))
 
 
 @jit
@@ -102,8 +108,8 @@ def run_blocks(
     `scratch` ends with room for `most_depth` narrow strips.
     """
     columns, reads, offsets, targets = plan
-    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, _address(panel)
-    sources = _address(scratch) + scratch.size - calls.most_depth * narrow
+    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, address(panel)
+    sources = address(scratch) + scratch.size - calls.most_depth * narrow
     chosen, work = np.empty(calls.most_depth, np.int64), 0
     for b in range(len(blocks)):
         row = blocks[b, FIRST_ROW]
@@ -120,23 +126,24 @@ def run_blocks(
                         _prefetch(base + reads[min(row + AHEAD, stop - 1)] * wide + line)
                     chosen[depth] = offsets[row] + blocks[b, SKIP]
                     # `narrow` returns 0 for a strip of zeros, which the next strip then overwrites.
-                    depth += _call(calls.narrow, (base + slot * wide, sources + depth * narrow))
+                    depth += call(calls.narrow, (base + slot * wide, sources + depth * narrow))
                 row += 1
             if depth:
-                slots = _address(targets) + 4 * blocks[b, FIRST_TARGET]
-                _call(
+                slots = address(targets) + 4 * blocks[b, FIRST_TARGET]
+                call(
                     calls.update,
                     (
                         base,
                         slots,
                         blocks[b, COUNT],
-                        _address(pool),
-                        _address(chosen),
+                        address(pool),
+                        address(chosen),
                         sources,
                         narrow,
                         depth,
-                        _address(scratch),
+                        address(scratch),
                         sources,
+                        pool.shape[1],
                     ),
                 )
                 load += min(depth, calls.most_load)
@@ -156,41 +163,40 @@ def run_product(
     panel: Array,
     scratch: Array,
 ) -> None:
-    """c −= a · b on a range of strips. Column k of a starts at entry `offsets[k]` of `transposed`.
+    """c −= a · b on a range of strips. Column k of a starts at entry `offsets[k]` of the pool `transposed`.
 
     `c` and `b` are rows of bytes, and `slots` counts up from 0.
     """
-    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, _address(panel)
+    wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, address(panel)
     for strip in range(strips[0], strips[1]):
-        corner = _address(c) + strip * narrow
+        corner = address(c) + strip * narrow
         for i in range(len(c)):
-            _call(calls.widen, (base + i * wide, corner + i * c.shape[1]))
+            call(calls.widen, (base + i * wide, corner + i * c.shape[1]))
         load = 0
         for k in range(0, len(b), calls.most_depth):
             depth = min(calls.most_depth, len(b) - k)
             if load + calls.most_load > calls.capacity:
-                _reduce_accumulators(calls, base, len(c), _address(scratch))
+                _reduce_accumulators(calls, base, len(c), address(scratch))
                 load = 0
-            sources = _address(b) + k * b.shape[1] + strip * narrow
-            _call(
+            sources = address(b) + k * b.shape[1] + strip * narrow
+            call(
                 calls.update,
                 (
                     base,
-                    _address(slots),
+                    address(slots),
                     len(c),
-                    _address(transposed),
-                    _address(offsets) + 8 * k,
+                    address(transposed),
+                    address(offsets) + 8 * k,
                     sources,
                     b.shape[1],
                     depth,
-                    _address(scratch),
-                    sources + depth * b.shape[1]
-                    if k + depth < len(b)
-                    else _address(b) + (strip + 1) * narrow,
+                    address(scratch),
+                    sources + depth * b.shape[1] if k + depth < len(b) else address(b) + (strip + 1) * narrow,
+                    transposed.shape[1],
                 ),
             )
             load += min(depth, calls.most_load)
         for i in range(len(c)):
             for line in range(narrow, 2 * narrow, CACHE_LINE):
                 _prefetch(corner + i * c.shape[1] + line)
-            _call(calls.narrow, (base + i * wide, corner + i * c.shape[1]))
+            call(calls.narrow, (base + i * wide, corner + i * c.shape[1]))

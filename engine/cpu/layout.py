@@ -1,7 +1,7 @@
 """How a matrix lies in memory, and the moves that involve no arithmetic.
 
-Rows are contiguous and padded with zeros to a whole number of strips. An entry takes 8, 16 or 32 bits,
-or one bit over GF(2), least significant first.
+Rows are contiguous and padded with zeros to a whole number of strips. An entry is compact: it takes 8, 16
+or 32 bits, or whole words, or one bit over GF(2), least significant first.
 """
 
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..fields.compact import compact_element
 from ..fields.packing import fill_rows, read_rows
 from ..runtime.arrays import Array, round_up
 from ..runtime.jit import jit
@@ -16,7 +17,7 @@ from ..runtime.limits import require_memory
 from ..runtime.threads import in_bands
 from .drivers import transpose_entries
 from .kernels.compiler import Kernels
-from .kernels.tiling import CACHE_LINE
+from .kernels.scheme import CACHE_LINE
 
 # A smaller matrix is in the cache anyway, and finding its address would cost more than it gains.
 ALIGNED_BYTES = 1 << 16
@@ -50,7 +51,7 @@ class Layout:
         scheme, self._calls = kernels.scheme, kernels.calls
         self._bits = scheme.entry_bits
         self._lanes = scheme.lanes
-        self._field, self._dtype = scheme.field, scheme.field.dtype
+        self._field, self._dtype = scheme.field, scheme.field.compact_dtype
 
     def zeros(self, rows: int, columns: int, spare_rows: int = 0) -> CpuMatrix:
         """A zero matrix, with `spare_rows` more that may be read behind its end."""
@@ -79,7 +80,7 @@ class Layout:
         if self._bits == 1:
             matrix.data[rows, columns >> 3] |= (1 << (columns & 7)).astype(np.uint8)
         else:
-            self.entries(matrix)[rows, columns] = value
+            self.entries(matrix)[rows, columns] = compact_element(self._field, value)
 
     def to_array(self, matrix: CpuMatrix) -> Array:
         require_memory(2 * matrix.rows * matrix.columns * self._dtype.itemsize, "a copy of a matrix")
@@ -103,6 +104,8 @@ class Layout:
         """Fill rows of bytes with as many columns of `matrix`."""
         if self._bits == 1:
             _transpose_bits(matrix.data.view(np.uint64), data.view(np.uint64))
+        elif self._bits > 64:
+            _transpose_words(matrix.data.view(np.uint64), data.view(np.uint64), self._bits // 64)
         elif len(data) and matrix.rows:
             transpose_entries(self._calls, matrix.data, data)
 
@@ -139,6 +142,15 @@ def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> No
                     new[to >> 6] |= (old[at >> 6] >> shift & mask) << np.uint64(to & 63)
                 at += size
                 to += size
+
+
+@jit
+def _transpose_words(source: Array, target: Array, words: int) -> None:
+    for top in range(0, len(source), 16):
+        for j in range(len(target)):
+            for i in range(top, min(top + 16, len(source))):
+                for w in range(words):
+                    target[j, i * words + w] = source[i, j * words + w]
 
 
 @jit

@@ -8,6 +8,7 @@ the other columns. That takes the multiply-adds of the recursion, without its co
 import numpy as np
 
 from ..elimination.echelon import by_halves, join
+from ..fields.compact import nonzero
 from ..interface.backend import Backend, Echelon
 from .layout import CpuMatrix, Layout
 
@@ -17,7 +18,7 @@ MARGIN = 16
 def window_echelon(backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatrix) -> Echelon[CpuMatrix]:
     rows, field = matrix.rows, backend.field
     used = np.bitwise_or.reduce(matrix.data.view(np.uint64), axis=0, keepdims=True).view(np.uint8)
-    window = np.flatnonzero(layout.to_array(CpuMatrix(used, matrix.columns)))[: rows + MARGIN]
+    window = np.flatnonzero(nonzero(layout.to_array(CpuMatrix(used, matrix.columns))))[: rows + MARGIN]
     width = len(window)
     if width == 0:
         return Echelon(window, np.arange(matrix.columns), backend.row_range(matrix, 0, 0))

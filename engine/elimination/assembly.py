@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..fields.arithmetic import negate_array
+from ..fields.compact import is_compact, to_integers
 from ..interface.backend import Backend, Echelon, M
 from ..runtime.arrays import Array
 from ..runtime.threads import in_bands, thread_count
@@ -54,6 +55,7 @@ def assemble(backend: Backend[M], tail: M, assembly: Assembly, dtype: Any = None
     destinations = np.argsort(assembly.row_map)
 
     def place(rows: Array, entries: Array) -> None:
+        entries = to_integers(backend.field, entries, result.dtype) if is_compact(entries) else entries
         if len(breaks) > MOST_RUNS:
             result[np.ix_(rows, others)] = entries
         else:
@@ -62,10 +64,15 @@ def assemble(backend: Backend[M], tail: M, assembly: Assembly, dtype: Any = None
         result[rows, units[rows]] = 1
 
     def place_band(band: slice) -> None:
-        place(destinations[band], backend.download(backend.row_range(tail, *band.indices(tail.rows)[:2])))
+        place(
+            destinations[band],
+            backend.download_compact(backend.row_range(tail, *band.indices(tail.rows)[:2])),
+        )
 
     if assembly.transposed:
-        place(destinations, negate_array(backend.field, backend.download(tail)[assembly.column_map].T))
+        place(
+            destinations, negate_array(backend.field, backend.download_compact(tail)[assembly.column_map].T)
+        )
     elif backend.name == "cpu":  # a band at a time, so that bits are never all unpacked twice
         in_bands(place_band, result[: len(units)], thread_count())
     else:

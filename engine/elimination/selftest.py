@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..fields.arithmetic import multiply_arrays, negate_array, sum_all
+from ..fields.arithmetic import multiply_arrays, negate_array, sum_all, uniform_elements
 from ..fields.field import Field
 from ..interface.backend import Backend, M
 from ..interface.plan import Plan
@@ -15,7 +15,7 @@ ROWS, DEPTH, COLUMNS = 7, 261, 67
 
 def sample_factors(field: Field) -> tuple[Array, Array]:
     """The first rows and columns hold the largest operands."""
-    entries = (np.arange(1, DEPTH * (ROWS + COLUMNS) + 1) ** 2 * 2654435761 >> 13) % field.order
+    entries = uniform_elements(field, DEPTH * (ROWS + COLUMNS), "self-test")
     a = entries[: ROWS * DEPTH].reshape(ROWS, DEPTH).astype(field.dtype)
     b = entries[ROWS * DEPTH :].reshape(DEPTH, COLUMNS).astype(field.dtype)
     a[0] = field.order - 1
@@ -29,9 +29,12 @@ def product_is_exact(backend: Backend[M]) -> bool:
     a, b = sample_factors(field)
     c = backend.upload(np.zeros((ROWS, COLUMNS), field.dtype))
     backend.subtract_product(c, backend.upload(a), backend.upload(b))
-    terms = multiply_arrays(field, a.T[:, :, None], b[:, None, :])
+    # Where NumPy is slow, it checks two rows at the ends of the columns.
+    slow = field.dtype == object or (field.degree > 1 and field.characteristic > 2)
+    rows, columns = ([0, ROWS - 1], [0, COLUMNS - 1]) if slow else (list(range(ROWS)), list(range(COLUMNS)))
+    terms = multiply_arrays(field, a[rows].T[:, :, None], b[:, None, columns])
     expected = negate_array(field, sum_all(field, terms))
-    return bool(np.array_equal(backend.download(c), expected))
+    return bool(np.array_equal(backend.download(c)[np.ix_(rows, columns)], expected))
 
 
 def fingerprint(backend: Backend[M]) -> bytes:

@@ -1,4 +1,7 @@
-"""Entry by entry arithmetic on host arrays of field elements, with NumPy's broadcasting."""
+"""Entry by entry arithmetic on host arrays of field elements, with NumPy's broadcasting.
+
+They take integers, and `negate_array` also takes compact entries.
+"""
 
 import hashlib
 from functools import cache
@@ -7,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime.arrays import Array
+from .compact import is_compact, to_compact, to_integers, words_of
 from .field import Field
 
 
@@ -52,21 +56,48 @@ def add_arrays(field: Field, a: Array, b: Array) -> Array:
 def negate_array(field: Field, a: Array) -> Array:
     if field.characteristic == 2:
         return a
+    if is_compact(a):
+        return _negate_compact(field, a)
     if field.degree == 1:
         return np.where(a == 0, a, field.characteristic - a)
     return from_digits(field, -to_digits(field, a) % field.characteristic)
 
 
+def _negate_compact(field: Field, a: Array) -> Array:
+    from .words import integer_words, negate_digits  # reading a file should not wait for Numba
+
+    result, size = a.copy(order="C"), field.digit_bytes
+    if size < 8:
+        digits = result.reshape(-1).view(f"<u{size}")
+        np.subtract(field.characteristic, digits, out=digits, where=digits != 0)
+    else:
+        negate_digits(words_of(result).reshape(-1, size // 8), integer_words(field.characteristic, size // 8))
+    return result
+
+
+def _multiply_binary_words(field: Field, a: Array, b: Array | int) -> Array:
+    from .words import integer_words, multiply_binary
+
+    left, right = np.broadcast_arrays(*(to_compact(field, np.asarray(x, object)) for x in (a, b)))
+    words = field.entry_bits // 64
+    first, second = (words_of(x.copy()).reshape(-1, words) for x in (left, right))
+    products = multiply_binary(
+        first, second, integer_words(field.modulus % 2**field.entry_bits, words), field.degree
+    )
+    return to_integers(field, products.view(field.compact_dtype).reshape(left.shape))
+
+
 def multiply_arrays(field: Field, a: Array, b: Array | int) -> Array:
     if field.degree > 1 and field.order <= 256:
         return product_table(field)[a, b]
+    if field.characteristic == 2 and field.dtype == object:
+        return _multiply_binary_words(field, a, b)
     return _multiply(field, a, b)
 
 
 def _multiply(field: Field, a: Array, b: Array | int) -> Array:
     if field.characteristic == 2:
-        kind = object if field.dtype == object else np.int64
-        left, right = (np.asarray(x, field.dtype).astype(kind)[..., None] for x in (a, b))
+        left, right = (np.asarray(x, field.dtype).astype(np.int64)[..., None] for x in (a, b))
         total = (left & 1) * right
         for bit in range(1, field.degree):
             right = right << 1 ^ (right >> field.degree - 1) * field.modulus

@@ -33,10 +33,24 @@ class Field:
         """The narrowest unsigned type that holds every element; past 32 bits, Python's integers."""
         return np.min_scalar_type(self.order - 1) if self.order <= 2**32 else np.dtype(object)
 
+    @cached_property
+    def digit_bytes(self) -> int:
+        """What a coefficient in GF(p) takes in a compact entry: 1, 2 or 4 bytes, or whole 64-bit words."""
+        bits = (self.characteristic - 1).bit_length()
+        return next((size for size in (1, 2, 4) if bits <= 8 * size), 8 * -(-bits // 64))
+
+    @cached_property
+    def compact_dtype(self) -> np.dtype[Any]:
+        """`dtype`, but whole 64-bit words in the place of Python's integers. See `compact.py`."""
+        if self.dtype != object:
+            return self.dtype
+        bits = self.degree * (1 if self.characteristic == 2 else 8 * self.digit_bytes)
+        return np.dtype((np.void, 8 * -(-bits // 64)))
+
     @property
     def entry_bits(self) -> int:
         """What one entry of a matrix takes on a device."""
-        return 1 if self.order == 2 else 8 * self.dtype.itemsize
+        return 1 if self.order == 2 else 8 * self.compact_dtype.itemsize
 
     def digits(self, element: int) -> list[int]:
         """The coefficients of 1, a, a², …, without trailing zeros."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..runtime.arrays import Array, round_up
+from .compact import to_compact, to_integers
 from .field import Field
 
 
@@ -11,14 +12,16 @@ def fill_rows(field: Field, rows: Array, entries: Array) -> None:
     if field.order == 2:
         rows[..., : (entries.shape[-1] + 7) // 8] = np.packbits(entries, axis=-1, bitorder="little")
     else:
-        rows.view(field.dtype)[..., : entries.shape[-1]] = entries
+        rows.view(field.compact_dtype)[..., : entries.shape[-1]] = (
+            to_compact(field, entries) if field.dtype == object else entries
+        )
 
 
 def read_rows(field: Field, rows: Array, columns: int) -> Array:
-    """A copy of the first entries in rows of bytes."""
+    """A compact copy of the first entries in rows of bytes."""
     if field.order == 2:
         return np.unpackbits(rows, axis=-1, count=columns, bitorder="little")
-    return rows.view(field.dtype)[..., :columns].copy()
+    return rows.view(field.compact_dtype)[..., :columns].copy()
 
 
 def packed_bits(flags: Array) -> Array:
@@ -33,23 +36,30 @@ def packed_size(field: Field, count: int) -> int:
     return -(-count // 8) if field.order == 2 else count * -(-(field.order - 1).bit_length() // 8)
 
 
+def _is_integer_in_memory(field: Field) -> bool:
+    return field.dtype != object or field.degree == 1 or field.characteristic == 2
+
+
 def pack_entries(field: Field, entries: Array) -> bytes:
+    """From either form."""
     if field.order == 2:
         return packed_bits(entries.reshape(1, -1)).tobytes()[: packed_size(field, entries.size)]
     size = packed_size(field, 1)
-    if size in (1, 2, 4):
-        return entries.astype(f"<u{size}", copy=False).tobytes()
-    return b"".join(int(entry).to_bytes(size, "little") for entry in entries.flat)
+    if _is_integer_in_memory(field):
+        return (
+            np.ascontiguousarray(to_compact(field, entries)).reshape(-1, 1).view(np.uint8)[:, :size].tobytes()
+        )
+    return b"".join(entry.to_bytes(size, "little") for entry in to_integers(field, entries).flat)
 
 
 def unpack_entries(field: Field, content: bytes | memoryview, shape: tuple[int, int]) -> Array:
-    """A matrix from the start of `content`."""
+    """A compact matrix from the start of `content`."""
     count, size = shape[0] * shape[1], packed_size(field, 1)
     if field.order == 2:
-        entries = read_rows(field, np.frombuffer(content, np.uint8), count)
-    elif size in (1, 2, 4):
-        entries = np.frombuffer(content, f"<u{size}", count).astype(field.dtype)
-    else:
+        return read_rows(field, np.frombuffer(content, np.uint8), count).reshape(shape)
+    if not _is_integer_in_memory(field):
         values = [int.from_bytes(content[k * size : (k + 1) * size], "little") for k in range(count)]
-        entries = np.array(values, field.dtype)
-    return entries.reshape(shape)
+        return to_compact(field, np.array(values, object)).reshape(shape)
+    entries = np.zeros((count, field.compact_dtype.itemsize), np.uint8)
+    entries[:, :size] = np.frombuffer(content, np.uint8, count * size).reshape(count, size)
+    return entries.view(field.compact_dtype).reshape(shape)

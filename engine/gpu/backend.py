@@ -35,7 +35,7 @@ class GpuBackend(Backend[GpuMatrix]):
     def upload(self, array: Array) -> GpuMatrix:
         return GpuMatrix(self.device.upload(self.program.pack(array)), array.shape[1])
 
-    def download(self, matrix: GpuMatrix) -> Array:
+    def download_compact(self, matrix: GpuMatrix) -> Array:
         return self.program.unpack(self.device.download(matrix.words), matrix.columns)
 
     def random(self, rows: int, columns: int, seed: int) -> GpuMatrix:

@@ -1,7 +1,7 @@
 """What a device must provide. Elimination is written once, on top of this.
 
 A backend is bound to one field. Nothing here checks its arguments: shapes must agree, and entries
-must be field elements.
+must be field elements. Host arrays may come in either form of `fields/compact.py`.
 """
 
 from abc import ABC, abstractmethod
@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-import numpy as np
-
+from ..fields.compact import compact_identity, to_integers
 from ..fields.field import Field
 from ..runtime.arrays import Array
 from .plan import Plan
@@ -54,7 +53,7 @@ class Reducer(ABC, Generic[M]):
 
     def reduce_sources(self, backend: "Backend[M]", sources: int, first: int, count: int) -> M:
         """`reduce` for some consecutive source rows, each by itself."""
-        return self.reduce(backend.upload(np.eye(sources, count, -first, backend.field.dtype)))
+        return self.reduce(backend.upload(compact_identity(backend.field, sources, count, -first)))
 
 
 class Pool(ABC, Generic[M]):
@@ -66,7 +65,7 @@ class Pool(ABC, Generic[M]):
 
     @abstractmethod
     def entries(self) -> Array:
-        """Everything in the pool, each entry at its offset."""
+        """Everything in the pool, compact, each entry at its offset."""
 
     @abstractmethod
     def load(self, plan: Plan) -> Reducer[M]:
@@ -89,8 +88,12 @@ class Backend(ABC, Generic[M]):
         """Copy a two-dimensional array of field elements to the device."""
 
     @abstractmethod
+    def download_compact(self, matrix: M) -> Array:
+        """Copy a matrix to an array of `field.compact_dtype`."""
+
     def download(self, matrix: M) -> Array:
         """Copy a matrix to an array of `field.dtype`."""
+        return to_integers(self.field, self.download_compact(matrix))
 
     @abstractmethod
     def random(self, rows: int, columns: int, seed: int) -> M:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..cpu.backend import CpuBackend
 from ..cpu.digits import DigitBackend
-from ..cpu.kernels.compiler import has_kernel
+from ..cpu.kernels.compiler import has_kernel, has_word_kernel
 from ..fields.field import Field
 from ..interface.backend import Backend
 from ..runtime.errors import BackendError, InputError
@@ -49,7 +49,7 @@ class BackendChoice:
 
     def _open_gpu(self) -> Backend[Any]:
         field = self._field
-        if not has_kernel(field) or field.degree > 8:
+        if not has_word_kernel(field) or field.degree > 8:
             raise BackendError(
                 f"the GPU has no kernels for {field}, only for primes below 2^31 and GF(2^k), k ≤ 8"
             )

@@ -1,4 +1,7 @@
-"""Dense linear algebra from host arrays to host arrays, on the backend that suits each size."""
+"""Dense linear algebra from host arrays to host arrays, on the backend that suits each size.
+
+Products and reduced forms are compact if their first argument is.
+"""
 
 from collections.abc import Callable
 
@@ -8,6 +11,7 @@ from ..elimination.assembly import assemble, null_space_assembly
 from ..elimination.echelon import echelon
 from ..elimination.layers import Layers
 from ..fields.arithmetic import negate_array
+from ..fields.compact import like, to_compact
 from ..runtime.arrays import Array
 from .backend_choice import BackendChoice
 
@@ -19,7 +23,7 @@ class Dense:
 
     def product(self, a: Array, b: Array) -> Array:
         self.choice.for_work(a.size * b.shape[1])
-        return self.accumulator(b)(np.zeros((len(a), b.shape[1]), self.field.dtype), a)
+        return self.accumulator(b)(np.zeros((len(a), b.shape[1]), a.dtype), a)
 
     def accumulator(self, b: Array) -> Callable[[Array, Array], Array]:
         """The map (c, a) ↦ c + a · b. `b` goes to the device once."""
@@ -28,8 +32,10 @@ class Dense:
 
         def accumulate(c: Array, a: Array) -> Array:
             result = backend.upload(c)
-            backend.subtract_product(result, backend.upload(negate_array(self.field, a)), right)
-            return backend.download(result)
+            backend.subtract_product(
+                result, backend.upload(negate_array(self.field, to_compact(self.field, a))), right
+            )
+            return like(self.field, backend.download_compact(result), c)
 
         return accumulate
 
@@ -43,7 +49,7 @@ class Dense:
         backend = self.choice.for_work(a.size * min(a.shape) / 2)
         form = echelon(backend, backend.upload(a))
         order = np.argsort(form.pivots)
-        return form.pivots[order], form.free, backend.download(form.tail)[order]
+        return form.pivots[order], form.free, like(self.field, backend.download_compact(form.tail)[order], a)
 
     def null_space(self, a: Array) -> Array:
         backend = self.choice.for_work(a.size * min(a.shape) / 2)
@@ -64,5 +70,5 @@ class GrowingSpan:
         gain = self._layers.add(rest).rank
         new = np.full(len(rows), gain == len(rows))
         if 0 < gain < len(rows):
-            new[self._dense.pivots(backend.download(rest).T)] = True
+            new[self._dense.pivots(backend.download_compact(rest).T)] = True
         return new

@@ -20,6 +20,7 @@ from ..elimination.echelon import remainder
 from ..elimination.sampler import Sampler
 from ..elimination.schur import schur_echelon, schur_rows
 from ..fields.arithmetic import multiply_arrays, negate_array, sum_runs
+from ..fields.compact import to_integers
 from ..fields.field import Field
 from ..interface.plan import Plan
 from ..runtime.arrays import Array
@@ -127,7 +128,10 @@ class SparseEchelon:
         for batch in schur_rows(backend, self._pool, self._plan(self._pivot_rows, 1)):
             yield (
                 leads[: batch.rows],
-                negate_array(self._field, backend.download(remainder(backend, batch, form))),
+                to_integers(
+                    self._field,
+                    negate_array(self._field, backend.download_compact(remainder(backend, batch, form))),
+                ),
             )
             leads = leads[batch.rows :]
 

@@ -1,9 +1,10 @@
-"""Product kernels for GF(2) and GF(2^k), k ≤ 32.
+"""Product kernels for GF(2) and GF(2^k), by tables.
 
 Addition is XOR, so nothing can overflow, and a wide strip is the same as a narrow one.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from llvmlite import ir
@@ -12,11 +13,12 @@ from ...fields.arithmetic import product_table
 from ...fields.field import Field
 from ...runtime.arrays import Array
 from .emitter import I1, I8, I16, I64, Emitter, Value, constant, vector
+from .scheme import UNLIMITED
 from .tiers import Tier
-from .tiling import CACHE_LINE, Scheme
+from .tiling import TiledScheme
 
 
-class _Binary(Scheme):
+class _Binary(TiledScheme):
     """A word is the offset, in bytes, of what its coefficients select from a table."""
 
     word = I16
@@ -110,6 +112,8 @@ class NibbleTables(_FourRussians):
         super().__init__(field, tier)
         self.planes = -(-field.degree // 4)
         self.most_depth = -(-self.steps // self.planes)
+        if field.degree > 32:  # the tall product reads 64 bits at a time, and so has no room for two entries
+            self.tall_rows, self.chunk, self.cost = UNLIMITED, 24, self.planes // 4
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         multiples = list(strips)
@@ -119,7 +123,12 @@ class NibbleTables(_FourRussians):
             self._write_table(e, multiples[4 * plane : 4 * plane + 4], e.at(out, plane * self.source_bytes))
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
-        return [self._offsets(e, nibble, self.wide_bytes) for nibble in _nibbles(e, rows[0], self.planes)]
+        parts = [rows[0]]
+        if self.entry_bits > 32:
+            pieces, count = e.bitcast(rows[0], vector(I16, 32 * self.entry_bits // 16)), self.entry_bits // 16
+            parts = [e.shuffle(pieces, pieces, range(k, 32 * count, count)) for k in range(count)]
+        nibbles = [nibble for part in parts for nibble in _nibbles(e, part, part.type.element.width // 4)]
+        return [self._offsets(e, nibble, self.wide_bytes) for nibble in nibbles[: self.planes]]
 
 
 class _Multipliers(_Binary):
@@ -133,14 +142,12 @@ class _Multipliers(_Binary):
     def _table(self) -> Array:
         raise NotImplementedError
 
+    @cached_property
+    def _table_bytes(self) -> bytes:
+        return self._table().tobytes()
+
     def _lookup(self, e: Emitter, kind: Value, word: Value) -> Value:
-        table = e.module.globals.get("multipliers")
-        if table is None:
-            content = bytearray(self._table().tobytes())
-            table = ir.GlobalVariable(e.module, ir.ArrayType(I8, len(content)), "multipliers")
-            table.initializer = ir.Constant(table.value_type, content)
-            table.global_constant, table.linkage, table.align = True, "internal", CACHE_LINE
-        return e.read(kind, e.bitcast(table, ir.PointerType()), e.zext(word, I64))
+        return e.read(kind, e.table("multipliers", self._table_bytes), e.zext(word, I64))
 
 
 class NibbleShuffles(_Multipliers):

@@ -9,9 +9,12 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from ...fields.field import Field
 from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables
+from .carryless_scheme import Carryless
 from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
-from .tiers import Tier
-from .tiling import Scheme, build_module
+from .residue_scheme import Residues
+from .residue_system import residue_system
+from .scheme import Scheme, build_module
+from .tiers import Tier, host_features
 
 
 class Calls(NamedTuple):
@@ -21,6 +24,7 @@ class Calls(NamedTuple):
     narrow: int
     transpose: int
     update: int
+    split: int
     narrow_bytes: int
     wide_bytes: int
     most_depth: int
@@ -37,14 +41,25 @@ class Kernels:
     """The machine code lives as long as this does."""
 
 
-def has_kernel(field: Field) -> bool:
+def has_word_kernel(field: Field) -> bool:
+    """Whether an entry, and the arithmetic on it, fit one machine word."""
     return field.order < 2**31 if field.degree == 1 else field.characteristic == 2 and field.degree <= 32
+
+
+def has_kernel(field: Field) -> bool:
+    if field.characteristic == 2:
+        return field.degree <= 128
+    return has_word_kernel(field) or residue_system(field) is not None
 
 
 def choose_scheme(field: Field, tier: Tier) -> Scheme:
     x86 = "avx2" in tier.features
     if field.order == 2:
         return BitTables(field, tier)
+    if field.characteristic == 2 and field.degree > 32 and x86:
+        return Carryless(field, tier, "vpclmulqdq" in {*tier.features, *host_features()})
+    if field.characteristic > 2 and not has_word_kernel(field) and (system := residue_system(field)):
+        return Residues(field, tier, system)
     if field.characteristic == 2 and field.degree > 8:
         return NibbleTables(field, tier)
     if field.characteristic == 2:
@@ -87,6 +102,7 @@ def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels
     tier = machine_tier or scheme.tier
     engine = machine_code(build_module(scheme), tier)
     widen, narrow, transpose, update = map(engine.get_function_address, Calls._fields[:4])
+    split = engine.get_function_address("split") if scheme.residue_planes else 0
     most_load = 1 if scheme.reduces_tiles else scheme.most_depth
     sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
-    return Kernels(scheme, Calls(widen, narrow, transpose, update, *sizes), tier, engine)
+    return Kernels(scheme, Calls(widen, narrow, transpose, update, split, *sizes), tier, engine)

@@ -70,6 +70,15 @@ class Emitter(ir.IRBuilder):
             function = ir.Function(self.module, ir.FunctionType(result, [a.type for a in arguments]), name)
         return self.call(function, arguments)
 
+    def table(self, name: str, content: bytes) -> Value:
+        """A pointer to constant bytes, which the module holds once."""
+        table = self.module.globals.get(name)
+        if table is None:
+            table = ir.GlobalVariable(self.module, ir.ArrayType(I8, len(content)), name)
+            table.initializer = ir.Constant(table.value_type, bytearray(content))
+            table.global_constant, table.linkage, table.align = True, "internal", 64
+        return self.bitcast(table, POINTER)
+
     def prefetch(self, pointer: Value, level: int = 1) -> None:
         self.intrinsic("llvm.prefetch.p0", ir.VoidType(), pointer, I32(0), I32(4 - level), I32(1))
 

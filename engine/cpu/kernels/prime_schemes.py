@@ -11,7 +11,7 @@ from llvmlite import ir
 from ...fields.field import Field
 from .emitter import F32, F64, I8, I16, I32, Emitter, Value, constant, vector
 from .tiers import Tier
-from .tiling import Scheme
+from .tiling import TiledScheme
 
 # Packed sources of this many steps take 16 KB, half of a small first-level cache.
 CACHED_STEPS = 64
@@ -24,14 +24,14 @@ def _negate_centred(e: Emitter, strip: Value, p: int) -> Value:
     return e.select(large, e.add(negated, constant(strip, p)), negated)
 
 
-def _centred(e: Emitter, x: Value, p: int) -> Value:
+def centred(e: Emitter, x: Value, p: int) -> Value:
     """x − p·round(x / p), in floats. Adding and subtracting 1.5·2^mantissa rounds to an integer."""
     rounder = constant(x, 1.5 * 2 ** (52 if x.type.element == F64 else 23))
     quotient = e.fsub(e.fadd(e.fmul(x, constant(x, 1 / p)), rounder), rounder)
     return e.fsub(x, e.fmul(quotient, constant(x, float(p))))
 
 
-def _zipped(e: Emitter, low: Value, high: Value) -> Value:
+def zipped(e: Emitter, low: Value, high: Value) -> Value:
     """Lanes of twice the width, with these halves."""
     count, width = low.type.count, low.type.element.width
     pairs = e.shuffle(low, high, (k // 2 + k % 2 * count for k in range(2 * count)))
@@ -42,13 +42,16 @@ def _x86(tier: Tier, name: str) -> str:
     return f"llvm.x86.avx512.{name}.512" if tier.vector_bytes == 64 else f"llvm.x86.avx2.{name}"
 
 
-def _multiply_words(e: Emitter, tier: Tier, a: Value, b: Value) -> Value:
+def multiply_words(e: Emitter, tier: Tier, a: Value, b: Value) -> Value:
     """vpmaddwd: products of signed 16-bit lanes, summed in pairs."""
+    if not tier.features:  # LLVM finds the instruction for this, where the processor has one
+        products = e.mul(*(e.sext(x, vector(I32, x.type.count)) for x in (a, b)))
+        return e.add(*(e.shuffle(products, products, range(first, a.type.count, 2)) for first in (0, 1)))
     name = _x86(tier, "pmaddw.d" if tier.vector_bytes == 64 else "pmadd.wd")
     return e.intrinsic(name, vector(I32, tier.vector_bytes // 4), a, b)
 
 
-class _Integers(Scheme):
+class _Integers(TiledScheme):
     """For p < 2^16: 64 signed 32-bit accumulators. A 32-bit word holds the entries of `group` rows.
 
     An accumulator starts below p. For p < 256 it gains at most (p − 1)²/2 per unit of depth. For larger p
@@ -80,8 +83,8 @@ class _Integers(Scheme):
     def _interleave(self, e: Emitter, rows: Sequence[Value]) -> Value:
         """Entry i of every row in word i: by unpacking pairs of rows, and then pairs of pairs."""
         if len(rows) == 2:
-            return _zipped(e, e.resize(rows[0], I16), e.resize(rows[1], I16))
-        return _zipped(e, _zipped(e, rows[0], rows[1]), _zipped(e, rows[2], rows[3]))
+            return zipped(e, e.resize(rows[0], I16), e.resize(rows[1], I16))
+        return zipped(e, zipped(e, rows[0], rows[1]), zipped(e, rows[2], rows[3]))
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         part = I8 if self.group == 4 else I16
@@ -145,7 +148,7 @@ class PairedBytes(_Integers):
         return e.add(total, e.intrinsic(name, total.type, coefficients, sources))
 
     def accumulate(self, e: Emitter, total: Value, wide: Value) -> None:
-        super().accumulate(e, _multiply_words(e, self.tier, total, constant(total, 1)), wide)
+        super().accumulate(e, multiply_words(e, self.tier, total, constant(total, 1)), wide)
 
 
 class Words(_Integers):
@@ -164,7 +167,7 @@ class Words(_Integers):
         self.most_depth = self.group * min(CACHED_STEPS, (2**31 - 1) // (self.p - 1) ** 2)
 
     def multiply_add(self, e: Emitter, total: Value, coefficients: Value, sources: Value) -> Value:
-        return e.add(total, _multiply_words(e, self.tier, coefficients, sources))
+        return e.add(total, multiply_words(e, self.tier, coefficients, sources))
 
 
 class SplitWords(_Integers):
@@ -181,7 +184,7 @@ class SplitWords(_Integers):
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         low = _negate_centred(e, e.resize(strips[0], I32), self.p)
         floats = e.sitofp(e.shl(low, constant(low, 8)), vector(F32, self.lanes))
-        high = e.fptosi(_centred(e, floats, self.p), low.type)
+        high = e.fptosi(centred(e, floats, self.p), low.type)
         e.write(e.or_(e.and_(low, constant(low, 0xFFFF)), e.shl(high, constant(low, 16))), out)
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
@@ -189,7 +192,7 @@ class SplitWords(_Integers):
         return [e.bitcast(limbs, vector(I32, self.chunk))]
 
 
-class Doubles(Scheme):
+class Doubles(TiledScheme):
     """For every odd prime under 2^31, on every CPU: 32 accumulators that hold integers as doubles.
 
     For p > 2^23 a coefficient is split as c0 + 2^16·c1, and c1 meets the source times 2^16 mod p, so a
@@ -220,7 +223,7 @@ class Doubles(Scheme):
         return self._doubles(e, strip)
 
     def narrow(self, e: Emitter, wide: Value) -> Value:
-        rest = _centred(e, e.read(vector(F64, self.lanes), wide), self.p)
+        rest = centred(e, e.read(vector(F64, self.lanes), wide), self.p)
         negative = e.fcmp_ordered("<", rest, constant(rest, 0.0))
         rest = e.select(negative, e.fadd(rest, constant(rest, float(self.p))), rest)
         return e.resize(e.fptosi(rest, vector(I32, self.lanes)), self.entry_type)
@@ -229,7 +232,7 @@ class Doubles(Scheme):
         low = self._doubles(e, _negate_centred(e, e.resize(strips[0], I32), self.p))
         e.write(low, out)
         if self.planes == 2:
-            e.write(_centred(e, e.fmul(low, constant(low, 65536.0)), self.p), out, self.source_bytes)
+            e.write(centred(e, e.fmul(low, constant(low, 65536.0)), self.p), out, self.source_bytes)
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
         (row,) = rows
@@ -250,5 +253,5 @@ class Doubles(Scheme):
 
     def accumulate(self, e: Emitter, total: Value, wide: Value) -> None:
         if self.reduces_tiles:
-            total = _centred(e, total, self.p)
+            total = centred(e, total, self.p)
         e.write(e.fadd(e.read(total.type, wide), total), wide)

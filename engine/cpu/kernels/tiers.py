@@ -21,12 +21,12 @@ class Tier:
     """Width of the register tile. Six rows of it, and the operands, fill 32 or 16 registers."""
 
 
-_AVX2 = ("avx2", "fma")
+_AVX2 = ("avx2", "fma", "pclmul")
 _AVX512 = (*_AVX2, "avx512f", "avx512bw", "avx512dq", "avx512vl")
 
 # Fastest first.
 TIERS = (
-    Tier("avx512-gfni", (*_AVX512, "avx512vnni", "avx512vbmi", "gfni"), 64, 4),
+    Tier("avx512-gfni", (*_AVX512, "avx512vnni", "avx512vbmi", "gfni", "vpclmulqdq"), 64, 4),
     Tier("avx512-vnni", (*_AVX512, "avx512vnni"), 64, 4),
     Tier("avx512", _AVX512, 64, 4),
     Tier("avx2", _AVX2, 32, 2),
@@ -35,12 +35,16 @@ TIERS = (
 
 
 @cache
-def supported_tiers() -> tuple[Tier, ...]:
+def host_features() -> frozenset[str]:
     try:
-        present = llvm.get_host_cpu_features()
+        return frozenset(name for name, present in llvm.get_host_cpu_features().items() if present)
     except RuntimeError:  # LLVM cannot list them on every platform
-        present = {}
-    return tuple(tier for tier in TIERS if all(present.get(feature) for feature in tier.features))
+        return frozenset()
+
+
+@cache
+def supported_tiers() -> tuple[Tier, ...]:
+    return tuple(tier for tier in TIERS if host_features().issuperset(tier.features))
 
 
 def forced_tier() -> Tier | None:

@@ -6,7 +6,7 @@ elements. In a panel it is *wide*, as `wide_bytes` of accumulators. These functi
     widen(wide, narrow)
     narrow(wide, narrow) → whether any entry is non-zero
     transpose(source, stride, rows, target, stride, rows), for entries of whole bytes
-    update(panel, targets, count, pool, offsets, sources, stride, depth, scratch, next_sources)
+    update(panel, targets, count, pool, offsets, sources, stride, depth, scratch, next_sources, plane)
 
 `update` does, for i < count and with both count and depth positive,
 
@@ -17,32 +17,28 @@ bytes past the coefficients that it needs. The sources are packed once. Then, fo
 the coefficients are packed, and each tile of six targets is summed in registers and added to the panel.
 What comes next is prefetched a little at a time among the tiles, since a burst of prefetches stalls.
 
-A `Scheme` fills in the arithmetic for one kind of field on one instruction set.
+A `TiledScheme` fills in the arithmetic for one kind of field on one instruction set. `residue_scheme.py` runs
+the same tiling once for each plane of residues, and only it needs the last argument.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 
 from llvmlite import ir
 
-from ...fields.field import Field
 from .emitter import I8, I32, I64, POINTER, Emitter, Type, Value, vector
-from .tiers import Tier
+from .scheme import CACHE_LINE, Scheme, any_set
 
 TILE_ROWS = 6
-CACHE_LINE = 64
-POOL_SLACK = 256
+POOL_SLACK = 512
 # Packed coefficients of one step: at most 192 bytes are used, for 48 or 24 targets.
 STEP_BYTES = 192
-UNLIMITED = 1 << 62
+UPDATE_ARGUMENTS = [POINTER, POINTER, I64, POINTER, POINTER, POINTER, I64, I64, POINTER, POINTER, I64]
 
 
-class Scheme(ABC):
+class TiledScheme(Scheme):
     """`group` rows of the product are packed together, into `planes` steps of the inner loop."""
 
-    name: str
-    lanes: int
-    wide_bytes = 256
     group = 1
     planes = 1
     chunk = 48
@@ -52,26 +48,23 @@ class Scheme(ABC):
     word_bytes: int
     source_bytes = 256
     """What is packed of the sources for one step."""
-    most_depth: int
-    """The deepest `update` whose sums in registers cannot overflow, and whose operands stay in cache."""
-    capacity = UNLIMITED
-    """The load that a panel can take between two reductions of its accumulators."""
-    reduces_tiles = False
-    """Whether the load of an update is 1, and not its depth, since its sums are reduced as they are added."""
-    tall_rows = UNLIMITED
-    """From this many rows on, a dense product is faster by a kernel of `tall.py`."""
     sum_type: Type
     """One register of a tile."""
-
-    def __init__(self, field: Field, tier: Tier) -> None:
-        self.field = field
-        self.tier = tier
-        self.entry_bits = field.entry_bits
-        self.entry_type = ir.IntType(self.entry_bits)
+    shrinks_sums = 1
+    """By this factor the panel's accumulators are narrower than those in registers."""
 
     @property
-    def narrow_bytes(self) -> int:
-        return self.lanes * self.entry_bits // 8
+    def slot_bytes(self) -> int:
+        """From one slot of a panel to the next."""
+        return self.wide_bytes
+
+    @property
+    def entry_type(self) -> Type:
+        return ir.IntType(self.entry_bits)
+
+    def build(self, module: ir.Module) -> None:
+        _build_conversions(module, self)
+        Update(module, self, "update").build()
 
     @property
     def scratch_bytes(self) -> int:
@@ -116,15 +109,7 @@ class Scheme(ABC):
         """Add one finished register to the accumulators at the pointer `wide`."""
 
 
-def build_module(scheme: Scheme) -> ir.Module:
-    module = ir.Module()
-    _build_conversions(module, scheme)
-    _build_transposition(module, max(scheme.entry_bits // 8, 1))
-    _Update(module, scheme).build()
-    return module
-
-
-def _build_conversions(module: ir.Module, scheme: Scheme) -> None:
+def _build_conversions(module: ir.Module, scheme: TiledScheme) -> None:
     e = Emitter(module, "widen", [POINTER, POINTER])
     wide, narrow = e.arguments
     e.write(scheme.widen(e, e.read(scheme.narrow_type, narrow)), wide)
@@ -133,68 +118,27 @@ def _build_conversions(module: ir.Module, scheme: Scheme) -> None:
     e = Emitter(module, "narrow", [POINTER, POINTER])
     wide, narrow = e.arguments
     if scheme.wide_bytes > scheme.narrow_bytes:  # many slots are never reached, and need no division
-        with e.if_then(e.not_(_any(e, wide, scheme.wide_bytes))):
+        with e.if_then(e.not_(any_set(e, wide, scheme.wide_bytes))):
             e.write(ir.Constant(scheme.narrow_type, None), narrow)
             e.ret(I64(0))
     e.write(scheme.narrow(e, wide), narrow)
-    e.ret(e.zext(_any(e, narrow, scheme.narrow_bytes), I64))
+    e.ret(e.zext(any_set(e, narrow, scheme.narrow_bytes), I64))
 
 
-def _build_transposition(module: ir.Module, size: int) -> None:
-    """By squares 16 bytes wide, whose upper rows are zipped with the lower ones log(side) times."""
-    e = Emitter(module, "transpose", [POINTER, I64, I64, POINTER, I64, I64])
-    source, source_stride, source_rows, target, target_stride, target_rows = e.arguments
-    side = 16 // size
-    kind = vector(ir.IntType(8 * size), side)
-    halves = [[k // 2 + k % 2 * side + half for k in range(side)] for half in (0, side // 2)]
-
-    def square(top: Value, left: Value) -> None:
-        rows = []
-        for row in (e.index(top, k) for k in range(side)):
-            at = e.mul(e.minimum(row, e.index(source_rows, -1)), source_stride)
-            entries = e.read(kind, source, at, (left, size))
-            rows.append(
-                e.and_(entries, e.splat(e.sext(e.icmp_signed("<", row, source_rows), kind.element), side))
-            )
-        for _ in range(side.bit_length() - 1):
-            rows = [
-                e.shuffle(rows[k], rows[k + side // 2], half) for k in range(side // 2) for half in halves
-            ]
-        for k in reversed(range(side)):  # rows past the last are written over it, before it
-            at = e.mul(e.minimum(e.index(left, k), e.index(target_rows, -1)), target_stride)
-            e.write(rows[k], target, at, (top, size))
-
-    def lines(first: Value) -> None:
-        """A cache line of each source row is used up before the next is touched."""
-        width = e.minimum(e.sub(target_rows, first), I64(CACHE_LINE // size))
-        e.loop(source_rows, side, lambda top: e.loop(width, side, lambda k: square(top, e.add(first, k))))
-
-    e.loop(target_rows, CACHE_LINE // size, lines)
-    e.ret(I64(0))
-
-
-def _any(e: Emitter, pointer: Value, size: int) -> Value:
-    merged = e.intrinsic(
-        f"llvm.vector.reduce.or.v{size // 8}i64", I64, e.read(vector(I64, size // 8), pointer)
-    )
-    return e.icmp_unsigned("!=", merged, I64(0))
-
-
-class _Update:
-    def __init__(self, module: ir.Module, scheme: Scheme) -> None:
+class Update:
+    def __init__(self, module: ir.Module, scheme: TiledScheme, name: str) -> None:
         self.scheme = scheme
-        self.e = e = Emitter(
-            module, "update", [POINTER, POINTER, I64, POINTER, POINTER, POINTER, I64, I64, POINTER, POINTER]
-        )
+        self.e = e = Emitter(module, name, UPDATE_ARGUMENTS)
         self.panel, self.targets, self.count, self.pool, self.offsets = e.arguments[:5]
-        self.sources, self.stride, self.depth, self.packed_sources, self.next_sources = e.arguments[5:]
+        self.sources, self.stride, self.depth, self.packed_sources, self.next_sources = e.arguments[5:10]
         self.packed_words = e.at(self.packed_sources, scheme.most_steps * scheme.source_bytes)
         # For each step, the offsets of its rows.
         self.step_offsets = e.at(self.packed_words, scheme.most_steps * STEP_BYTES)
         self.spare = e.at(self.step_offsets, scheme.most_steps * 8 * scheme.group)
         e.write(ir.Constant(vector(I8, scheme.wide_bytes), None), self.spare)
         self.groups = e.udiv(e.index(self.depth, scheme.group - 1), I64(scheme.group))
-        self.width = min(scheme.tier.tile_vectors, scheme.wide_bytes // scheme.tier.vector_bytes)
+        self.sum_bytes = scheme.wide_bytes * scheme.shrinks_sums
+        self.width = min(scheme.tier.tile_vectors, self.sum_bytes // scheme.tier.vector_bytes)
 
     def build(self) -> None:
         self.e.loop(self.groups, 1, self._pack_sources)
@@ -246,7 +190,7 @@ class _Update:
                 for line in range(0, scheme.narrow_bytes, CACHE_LINE):
                     e.prefetch(e.at(self.next_sources, source, line), level=2)
             step = self.width * scheme.tier.vector_bytes
-            e.loop(I64(scheme.wide_bytes), step, lambda column: self._tile(first, row, column, here, ahead))
+            e.loop(I64(self.sum_bytes), step, lambda column: self._tile(first, row, column, here, ahead))
 
         e.loop(self.groups, 1, pack)
         e.loop(e.minimum(e.sub(self.count, first), I64(scheme.chunk)), TILE_ROWS, tiles)
@@ -255,7 +199,7 @@ class _Update:
         """The accumulators of a target. Rows of a tile that are past the last one add to a spare strip."""
         e = self.e
         slot = e.read(I32, self.targets, (e.minimum(position, e.index(self.count, -1)), 4))
-        strip = e.at(self.panel, (e.zext(slot, I64), self.scheme.wide_bytes))
+        strip = e.at(self.panel, (e.zext(slot, I64), self.scheme.slot_bytes))
         return e.select(e.icmp_signed("<", position, self.count), strip, self.spare)
 
     def _tile(
@@ -263,9 +207,10 @@ class _Update:
     ) -> None:
         e, scheme, width = self.e, self.scheme, self.width
         vector_bytes = scheme.tier.vector_bytes
+        corner, stored = e.udiv(column, I64(scheme.shrinks_sums)), vector_bytes // scheme.shrinks_sums
         for target in ahead:
-            for line in range(0, width * vector_bytes, CACHE_LINE):
-                e.prefetch(e.at(target, column, line))
+            for line in range(0, width * stored, CACHE_LINE):
+                e.prefetch(e.at(target, corner, line))
         words = e.at(self.packed_words, (row, scheme.word_bytes))
         sources = e.at(self.packed_sources, column)
 
@@ -289,4 +234,4 @@ class _Update:
         sums = e.loop(e.index((self.groups, scheme.planes)), 1, step, zeros)
         for r, target in enumerate(targets):
             for v in range(width):
-                scheme.accumulate(e, sums[r * width + v], e.at(target, column, v * vector_bytes))
+                scheme.accumulate(e, sums[r * width + v], e.at(target, corner, v * stored))

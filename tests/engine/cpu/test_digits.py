@@ -7,7 +7,7 @@ from solvdeg.engine.elimination.echelon import echelon
 
 
 class TestDigits(BackendContract):
-    @pytest.fixture(params=[OTHER_FIELDS[k] for k in (0, 2, 5)], ids=lambda field: str(field)[:20])
+    @pytest.fixture(params=[OTHER_FIELDS[k] for k in (0, 2, 6)], ids=lambda field: str(field)[:20])
     def backend(self, request):
         return DigitBackend(request.param)
 

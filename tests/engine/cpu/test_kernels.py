@@ -16,8 +16,8 @@ from samples import FIELDS, MAIN_FIELDS
 import solvdeg
 from solvdeg.engine.cpu import backend as cpu
 from solvdeg.engine.cpu.kernels.compiler import choose_scheme, compile_kernels, target_machine
+from solvdeg.engine.cpu.kernels.scheme import build_module
 from solvdeg.engine.cpu.kernels.tiers import TIERS, supported_tiers
-from solvdeg.engine.cpu.kernels.tiling import build_module
 
 
 @cache

@@ -8,7 +8,7 @@ import pytest
 from samples import MAIN_FIELDS, random_matrix
 
 import solvdeg
-from solvdeg.engine.cpu import products
+from solvdeg.engine.cpu import plans, products
 from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.runtime.threads import run_tasks, thread_count
 
@@ -24,6 +24,7 @@ def ranks(seed):
 def test_products_split_over_any_number_of_threads(monkeypatch, threads, field):
     monkeypatch.setenv("SOLVDEG_THREADS", str(threads))
     monkeypatch.setattr(products, "THREADED_WORK", 0)
+    monkeypatch.setattr(plans, "THREADED_WORK", 0)
     backend = CpuBackend(field)
     for m, n in (2000, 70), (5, 2500), (100, 1):
         c, a, b = random_matrix(field, m, n), random_matrix(field, m, 6), random_matrix(field, 6, n)

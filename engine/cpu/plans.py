@@ -1,0 +1,133 @@
+"""Block plans on the CPU: the pool of their coefficients, and their run on the threads."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..fields.packing import fill_rows, read_rows
+from ..interface.backend import Backend, Pool, Reducer
+from ..interface.plan import COUNT, DEPTH, Plan
+from ..runtime.arrays import Array, round_up
+from ..runtime.limits import available_memory, require_memory
+from ..runtime.threads import run_tasks
+from .drivers import load_panel, run_blocks, split_entries, store_panel
+from .kernels.compiler import Kernels
+from .kernels.tiling import POOL_SLACK
+from .layout import CpuMatrix, Layout, aligned_bytes
+from .tasks import SLICE_WORK, THREADED_WORK
+
+# Entries are split this many at a time.
+SPLIT_BATCH = 1 << 16
+
+
+class CpuPool(Pool[CpuMatrix]):
+    """`data` has a row of bytes for each plane of residues, or just one for the entries themselves."""
+
+    def __init__(self, kernels: Kernels, threads: int) -> None:
+        self.kernels = kernels
+        self.threads = threads
+        scheme = kernels.scheme
+        self.data = np.zeros((scheme.residue_planes or 1, 0), np.uint8)
+        self._bits = 16 if scheme.residue_planes else scheme.entry_bits
+        self._used = 0
+        self.append(np.ones(1, scheme.field.dtype))
+
+    def append(self, entries: Array) -> int:
+        start, self._used = self._used, self._used + -(-len(entries) * self._bits // 8)
+        if self._used + POOL_SLACK > self.data.shape[1]:
+            self._grow(start)
+        if self.kernels.scheme.residue_planes:
+            self._split(start // 2, entries)
+        else:
+            fill_rows(self.kernels.scheme.field, self.data[0, start : self._used], entries)
+        return start * 8 // self._bits
+
+    def _grow(self, filled: int) -> None:
+        """The zeros of the larger pool cost no memory until they are written."""
+        require_memory(len(self.data) * (filled + self._used), "the basis")
+        larger = np.zeros((len(self.data), round_up(2 * self._used + POOL_SLACK, 64)), np.uint8)
+        larger[:, :filled] = self.data[:, :filled]
+        self.data = larger
+
+    def _split(self, first: int, entries: Array) -> None:
+        layout, lanes = Layout(self.kernels), self.kernels.scheme.lanes
+
+        def split(worker: int, at: int) -> None:
+            strips = layout.from_array(entries[None, at : at + SPLIT_BATCH])
+            split_entries(
+                self.kernels.calls, self.data, first + at, strips.data, round_up(strips.columns, lanes)
+            )
+
+        run_tasks(split, range(0, len(entries), SPLIT_BATCH), self.threads)
+
+    def entries(self) -> Array:
+        scheme, count = self.kernels.scheme, self._used * 8 // self._bits
+        if not scheme.residue_planes:
+            return read_rows(scheme.field, self.data[0, : self._used], count)
+        # A strip of residues is a slot of a panel, once its planes lie side by side.
+        strips = -(-count // scheme.lanes)
+        planes = self.data[:, : 2 * strips * scheme.lanes].reshape(len(self.data), strips, -1)
+        result = Layout(self.kernels).zeros(strips, scheme.lanes).data
+        store_panel(
+            self.kernels.calls, planes.transpose(1, 0, 2).flatten(), np.arange(strips, dtype=np.int32), result
+        )
+        return read_rows(scheme.field, result.reshape(-1), count)
+
+    def load(self, plan: Plan) -> "CpuReducer":
+        return CpuReducer(self, plan)
+
+
+class CpuReducer(Reducer[CpuMatrix]):
+    """Each thread reduces whole strips in a panel of its own, which it keeps from call to call."""
+
+    def __init__(self, pool: CpuPool, plan: Plan) -> None:
+        self._pool = pool
+        self._plan = plan
+        self._layout = Layout(pool.kernels)
+        # Reaching a target costs about as much as four more rows of depth.
+        work = np.cumsum((plan.blocks[:, DEPTH] + 4) * (plan.blocks[:, COUNT] + 4)) * pool.kernels.scheme.cost
+        self._slices = np.split(plan.blocks, np.flatnonzero(np.diff(work // SLICE_WORK)) + 1)
+        self._panel_bytes = (plan.columns + plan.sources) * pool.kernels.scheme.wide_bytes
+        self._threads = 1
+        if len(work) and work[-1] >= THREADED_WORK:
+            # Panels may take half of the memory that is left.
+            self._threads = max(min(pool.threads, available_memory() // (2 * self._panel_bytes)), 1)
+        self.multiply_adds = [0] * self._threads
+        """Of each thread so far. Rows of zero weight are skipped, so this is less than the plan says."""
+        self._buffers: dict[int, tuple[Array, Array]] = {}
+
+    def reduce(self, weights: CpuMatrix) -> CpuMatrix:
+        return self._run(weights.columns, lambda strip: (0, weights.data, strip))
+
+    def reduce_sources(self, backend: Backend[CpuMatrix], sources: int, first: int, count: int) -> CpuMatrix:
+        """A strip has only its own sources to fill and to read."""
+        lanes = self._pool.kernels.scheme.lanes
+        units = self._layout.zeros(min(lanes, count), min(lanes, count))
+        self._layout.put(units, np.arange(units.rows), np.arange(units.rows), 1)
+        return self._run(count, lambda strip: (first + strip * lanes, units.data[: count - strip * lanes], 0))
+
+    def _run(self, count: int, weights_of: Callable[[int], tuple[int, Array, int]]) -> CpuMatrix:
+        """`weights_of(strip)` gives the first source with a weight, the weights, and their strip to use."""
+        plan, kernels, layout = self._plan, self._pool.kernels, self._layout
+        scheme, calls = kernels.scheme, kernels.calls
+        arrays = plan.columns, plan.reads, plan.offsets, plan.targets
+        results = layout.zeros(count, len(plan.outputs))
+
+        def run(worker: int, strip: int) -> Iterator[None]:
+            if worker not in self._buffers:
+                scratch_bytes = scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes
+                self._buffers[worker] = aligned_bytes(self._panel_bytes), aligned_bytes(scratch_bytes)
+            (panel, scratch), load = self._buffers[worker], 0
+            source, weights, column = weights_of(strip)
+            filled = plan.columns + source, plan.columns + source + len(weights)
+            load_panel(calls, panel, plan.columns, filled[0], weights, column)
+            for blocks in self._slices:
+                load, work = run_blocks(calls, blocks, arrays, filled, self._pool.data, panel, scratch, load)
+                self.multiply_adds[worker] += work * scheme.lanes
+                yield
+            outputs = layout.zeros(len(plan.outputs), scheme.lanes)
+            store_panel(calls, panel, plan.outputs, outputs.data)
+            layout.transpose_into(results.data[strip * scheme.lanes : (strip + 1) * scheme.lanes], outputs)
+
+        run_tasks(run, range(-(-count // scheme.lanes)), self._threads)
+        return results
