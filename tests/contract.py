@@ -73,6 +73,10 @@ class BackendContract:
         scattered = np.random.default_rng(0).integers(1300, size=150)
         for columns in (np.arange(0), np.arange(1300), np.r_[3:700, 701, 705:1300], scattered):
             assert np.array_equal(backend.download(backend.take_columns(matrix, columns)), array[:, columns])
+        rows = np.array([7, 0, 3])
+        assert np.array_equal(backend.download(backend.take_rows(matrix, rows)), array[rows])
+        changed = backend.with_rows(backend.upload(array), rows, backend.row_range(matrix, 4, 7))
+        assert np.array_equal(backend.download(changed), array[[5, 1, 2, 6, 4, 5, 6, 4, 8]])
         parts = [backend.row_range(matrix, *bounds) for bounds in ((4, 9), (2, 2), (0, 4))]
         assert np.array_equal(backend.download(backend.stack(parts)), np.roll(array, 5, axis=0))
 

@@ -1,5 +1,6 @@
 """Users' arrays as exact integers, and as field elements."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,9 @@ def field_elements(values: Any, field: Field, what: str, any_type: bool = False)
     if (given := galois_class_of(values)) and as_field(given) != field:
         raise InputError(f"{what} is over {as_field(given)}, not over {field}")
     array = integer_array(values, what)
+    if any_type and array.dtype == object and field.order <= 2**64:
+        with suppress(OverflowError):  # machine integers are checked far sooner
+            array = array.astype(np.uint64)
     if array.size and not _in_range(np.atleast_1d(array), field.order):
         if field.degree > 1:
             place = _first(array, (array < 0) | (array >= field.order))

@@ -15,8 +15,8 @@ from ..engine.runtime.limits import check_time
 
 # Squarings in one call of FLINT, times the bits of the polynomial: a few tenths of a second.
 SQUARING_BITS = 1 << 22
-# FLINT finds all the roots of a polynomial of so many bits, times those of the field, within that time.
-ROOT_BITS = 1 << 21
+# Within that time FLINT splits a product of linear factors of so many bits, times those of the field.
+ROOT_BITS = 1 << 19
 
 
 def univariate(field: Field, coefficients: Iterable[Any]) -> Any:
@@ -54,7 +54,7 @@ class Univariates:
     def roots(self, f: Any) -> list[int]:
         """The distinct ones in the field, of a polynomial that is not zero."""
         q, x, found = self.field.order, self.make([0, 1]), []
-        if not self._is_small(f):
+        if f.degree() > 1:  # FLINT would find the roots by factoring all of it
             f = f.gcd(self._power(x, q, self.monic(f)) - x)
         pending, tries = [f], count()
         while pending:

@@ -40,7 +40,7 @@ class Algebra(Protocol):
 class QuotientAlgebra:
     def __init__(self, quotient: Quotient, dense: Dense) -> None:
         self._quotient, self._dense = quotient, dense
-        self.standard = np.concatenate(list(quotient.layers()))
+        self.standard = quotient.standard
         self.one = compact_identity(dense.field, 1, len(self.standard))[0]
         self._units = np.eye(self.standard.shape[1], dtype=np.int32)
         self._latest: tuple[int, Array] | None = None

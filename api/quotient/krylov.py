@@ -16,17 +16,20 @@ random vectors only start new chains where the old ones cannot grow.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from ..engine.fields.arithmetic import add_arrays, negate_array, uniform_elements
-from ..engine.fields.compact import compact_identity, to_compact, to_integers
+from ..engine.elimination.sampler import derived_seed
+from ..engine.fields.arithmetic import add_arrays, negate_array
+from ..engine.fields.compact import compact_element, compact_identity, to_compact, to_integers
 from ..engine.linalg.dense import Dense
 from ..engine.runtime.arrays import Array
-from ..engine.runtime.limits import check_time, require_memory
+from ..engine.runtime.limits import check_time
 
-# A round keeps one chain in this many. Fewer rounds would save copies, and make the products shallower.
-SHRINKING = 4
+# A round keeps one chain in this many. With more, the products are too shallow; with fewer, they add up to
+# more.
+SHRINKING = 8
 # Pivots are first sought among so many more tops than there are rows.
 SPARE_TOPS = 16
 
@@ -35,12 +38,19 @@ class Chains:
     def __init__(self, below: Array, tops: Array, rows: Array, dense: Dense) -> None:
         """`below[c]` is the element under c, or −1.
 
-        `rows` are the relations of `tops`, and then any vectors.
+        `rows` are any vectors, and then the relations of `tops`.
         """
-        self.below, self.tops, self.rows = below.copy(), tops.copy(), rows
+        self.below, self.tops = below.copy(), tops.copy()
         self._dense, self._field = dense, dense.field
+        self._backend = dense.choice.for_work(len(tops) * len(below) ** 2)
+        self._rows, self._vectors = self._backend.upload(rows), len(rows) - len(tops)
         self._lengths = np.array([len(chain) for chain in self.members()])
         self._draws = 0
+
+    def rows(self) -> tuple[Array, Array]:
+        """The vectors and the relations, in the present basis."""
+        rows = self._backend.download(self._rows)
+        return rows[: self._vectors], rows[self._vectors :]
 
     def members(self) -> list[list[int]]:
         """The elements of each chain, from the bottom up."""
@@ -79,76 +89,96 @@ class Chains:
         return True
 
     def _reorder(self, order: Array) -> None:
-        self.rows = self.rows[np.concatenate([order, np.arange(len(self.tops), len(self.rows))])]
+        if np.array_equal(order, np.arange(len(order))):
+            self._rows = self._backend.row_range(self._rows, 0, self._vectors + len(order))
+        else:
+            self._rows = self._backend.take_rows(self._rows, np.r_[: self._vectors, self._vectors + order])
         self.tops, self._lengths = self.tops[order], self._lengths[order]
 
     def _start_chains(self, count: int) -> None:
         """Empty chains, whose first elements will be random vectors."""
-        self._draws += 1
-        vectors = uniform_elements(self._field, count * len(self.below), f"chains {self._draws}")
-        self.rows = np.concatenate(
-            [to_compact(self._field, vectors).reshape(count, len(self.below)), self.rows]
+        backend, rows, self._draws = self._backend, self._rows, self._draws + 1
+        fresh = backend.random(count, rows.columns, derived_seed(0, self._draws))
+        parts = (
+            backend.row_range(rows, 0, self._vectors),
+            fresh,
+            backend.row_range(rows, self._vectors, rows.rows),
         )
+        self._rows = backend.stack(parts)
         self.tops = np.concatenate([np.full(count, -1), self.tops])
         self._lengths = np.concatenate([np.zeros(count, np.int64), self._lengths])
 
-    def _pivots(self, kept: int) -> tuple[Array, Array, Array]:
-        """Chains that grow, as many that shrink, and the inverse of the square of those rows and tops.
+    def _pivots(self, rows: Array) -> tuple[Array, Array, Array]:
+        """Of the kept chains, whose relations are `rows`, some that grow; as many others that shrink; and the
+        inverse of the square of those rows and tops.
 
-        The shortest chains shrink first, since each that is used up makes the later products smaller.
+        The last chains shrink first. They are the shortest, and each that is used up makes the matrix
+        smaller.
         """
-        others = kept + np.argsort(self._lengths[kept:], kind="stable")
-        growing = np.argsort(self._lengths[:kept], kind="stable")[: len(others)]
-        for candidates in others[: len(growing) + SPARE_TOPS], None:
-            if candidates is None:  # the rows were dependent there, so all the rows and tops are looked at
-                growing, candidates = np.argsort(self._lengths[:kept], kind="stable"), others
-                growing = growing[self._dense.pivots(self.rows[np.ix_(growing, self.tops[others])].T)]
-            block, n = self.rows[np.ix_(growing, self.tops[candidates])], len(growing)
-            pivots, _, tail = self._dense.reduced(
-                np.concatenate([block, compact_identity(self._field, n)], axis=1)
-            )
-            if n == 0 or pivots[-1] < len(candidates):
-                break
-        assert candidates is not None
-        return growing, candidates[pivots], tail[:, tail.shape[1] - n :]
+        others = np.arange(len(self.tops) - 1, len(rows) - 1, -1)
+        shortest = np.argsort(self._lengths[: len(rows)], kind="stable")
+        growing = shortest[: len(others)]
+        found = self._invert(rows[growing], others[: len(growing) + SPARE_TOPS])
+        if found is None:  # the rows are dependent there, so all the rows and tops are looked at
+            growing = shortest[self._dense.pivots(rows[np.ix_(shortest, self.tops[others])].T)]
+            found = self._invert(rows[growing], others)
+        assert found is not None
+        return growing, *found
+
+    def _invert(self, rows: Array, candidates: Array) -> tuple[Array, Array] | None:
+        block = np.concatenate(
+            [rows[:, self.tops[candidates]], compact_identity(self._field, len(rows))], axis=1
+        )
+        pivots, _, tail = self._dense.reduced(block)
+        if (pivots >= len(candidates)).any():
+            return None
+        return candidates[pivots], tail[:, tail.shape[1] - len(rows) :]
 
     def _exchange(self, kept: int) -> int:
         """Lengthen as many of the first `kept` chains as can be, and return their number."""
-        growing, shrinking, inverse = self._pivots(kept)
-        if (n := len(growing)) == 0:
+        backend, first = self._backend, self._vectors
+        relations = backend.download_compact(backend.row_range(self._rows, first, first + kept))
+        growing, shrinking, inverse = self._pivots(relations)
+        if len(growing) == 0:
             return 0
-        field, places, moving = self._field, self.tops[shrinking], self.rows[growing]
-        backend = self._dense.choice.for_work(2 * n * self.rows.size)
-        require_memory(3 * self.rows.nbytes, "the change of order")
-        rows = backend.upload(self.rows)
+        places, moving = self.tops[shrinking], relations[growing]
+        self._rows = backend.with_rows(self._rows, first + growing, self._times_x(moving))
+        self._substitute(moving, inverse, first + shrinking, places)
 
-        # The relation of a new element y is x times the old one, in which x · top is written out.
-        shifted = moving[:, self.below]
-        shifted[:, self.below < 0] = zero = np.zeros(1, moving.dtype)
-        on_tops = moving[:, self.tops]
-        on_tops[:, self.tops < 0] = zero
-        longer = backend.upload(shifted)
-        backend.subtract_product(longer, backend.upload(on_tops), backend.row_range(rows, 0, len(self.tops)))
-
-        # Solved for the tops z that leave, the old relations read z + shorter = 0, with each y in z's column.
-        moving[:, places] = compact_identity(field, n)
-        solved = backend.upload(np.zeros_like(moving))
-        backend.subtract_product(solved, backend.upload(negate_array(field, inverse)), backend.upload(moving))
-        shorter, diagonal = backend.download_compact(solved), (np.arange(n), places)
-        # A multiple of `shorter` must also take the place of the coefficient of z, which the added 1 removes.
-        clearing = shorter.copy()
-        raised = add_arrays(field, to_integers(field, shorter[diagonal]), np.ones(n, field.dtype))
-        clearing[diagonal] = to_compact(field, raised)
-        right = backend.upload(clearing)
-        for part in longer, rows:
-            backend.subtract_product(part, backend.take_columns(part, places), right)
-
-        self.rows = backend.download_compact(rows)
-        self.rows[growing], self.rows[shrinking] = backend.download_compact(longer), shorter
         self.tops[shrinking], self.below[places] = self.below[places], self.tops[growing]
         self.tops[growing] = places
         self._lengths[growing] += 1
         self._lengths[shrinking] -= 1
-        if not self._lengths[shrinking].all():
-            self._reorder(np.flatnonzero((self._lengths > 0) | (np.arange(len(self.tops)) < kept)))
-        return n
+        self._reorder(np.flatnonzero((self._lengths > 0) | (np.arange(len(self.tops)) < kept)))
+        return len(growing)
+
+    def _times_x(self, vectors: Array) -> Any:
+        """Each element moves up its chain, and x times a top is given by its relation."""
+        backend, zero = self._backend, np.zeros(1, vectors.dtype)
+        shifted, on_tops = vectors.take(self.below, axis=1), vectors.take(self.tops, axis=1)
+        shifted[:, self.below < 0] = on_tops[:, self.tops < 0] = zero
+        product, relations = (
+            backend.upload(shifted),
+            backend.row_range(self._rows, self._vectors, self._rows.rows),
+        )
+        backend.subtract_product(product, backend.upload(on_tops), relations)
+        return product
+
+    def _substitute(self, moving: Array, inverse: Array, shrinking: Array, places: Array) -> None:
+        """Write the tops z in the columns `places` in terms of the new elements y, which take those columns.
+
+        The relations `moving` say y + W·z + … = 0. With 1 added at each y, subtracting c·W^−1 times them from
+        a row with c at z leaves just that substitution. The relation of a shorter chain is W^−1 times them,
+        which the same product gives from a row of −1 at its z.
+        """
+        backend, field, diagonal = self._backend, self._field, (np.arange(len(places)), places)
+        raised = add_arrays(field, to_integers(field, moving[diagonal]), np.ones(len(places), field.dtype))
+        moving[diagonal] = to_compact(field, raised)
+        units = np.zeros_like(moving)
+        units[diagonal] = compact_element(field, field.negate(1))
+        self._rows = backend.with_rows(self._rows, shrinking, backend.upload(units))
+        factors = backend.upload(np.zeros((self._rows.rows, len(places)), moving.dtype))
+        backend.subtract_product(
+            factors, backend.take_columns(self._rows, places), backend.upload(negate_array(field, inverse))
+        )
+        backend.subtract_product(self._rows, factors, backend.upload(moving))

@@ -1,6 +1,7 @@
 """The quotient by an ideal, in the coordinates of its standard monomials."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain, islice, repeat
 
 import numpy as np
@@ -46,6 +47,11 @@ class Quotient:
             rows, added = np.nonzero(np.cumsum(layer[:, ::-1], axis=1)[:, ::-1] == layer)
             layer = layer[rows]
             layer[np.arange(len(rows)), added] += 1
+
+    @cached_property
+    def standard(self) -> Array:
+        """All the standard monomials, which must be finitely many."""
+        return np.concatenate(list(self.layers()))
 
     def first_layers(self, count: int) -> list[Array]:
         """Exactly so many of them, the last ones perhaps empty."""

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.arithmetic import negate_array, uniform_elements
-from ..engine.fields.compact import to_compact, to_integers
+from ..engine.fields.compact import to_compact
 from ..engine.runtime.errors import SolvdegError
 from ..engine.runtime.limits import check_time
 from ..groebner.context import Context
@@ -52,10 +52,9 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
     if not chains.shrink(FEW_CHAINS, report):
         return None
     members, x = chains.members(), ring.make([0, 1])
-    rows = [
-        [ring.make(row[chain].tolist()) for chain in members] for row in to_integers(ring.field, chains.rows)
-    ]
-    relations, (probe, shifted_probe, one, *variables) = rows[: len(members)], rows[len(members) :]
+    (probe, shifted_probe, one, *variables), relations = (
+        [[ring.make(row[chain].tolist()) for chain in members] for row in rows] for rows in chains.rows()
+    )
     for k, chain in enumerate(members):
         relations[k][k] += x ** len(chain)
 
@@ -80,23 +79,28 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
 
 
 def _chains(quotient: Quotient, variable: int, context: Context) -> Chains:
-    """The vectors that follow the relations are: a random one, x times that, 1, and each variable."""
-    field, standard = quotient.ring.field, np.concatenate(list(quotient.layers()))
+    """The vectors that go with the relations are: a random one, x times that, 1, and each variable."""
+    field, standard = quotient.ring.field, quotient.standard
     units = np.eye(standard.shape[1], dtype=np.int32)
     above = positions(standard, standard + units[variable])
     tops, below = np.flatnonzero(above < 0), np.full(len(standard), -1)
     below[above[above >= 0]] = np.flatnonzero(above >= 0)
-    context.choice.for_work(len(tops) * len(standard) ** 2)
-    rows = quotient.coordinates(
-        np.concatenate([standard[tops] + units[variable], np.zeros((3, len(units)), np.int32), units]),
-        standard,
-    )
+    ones = np.zeros((3, len(units)), np.int32)
+    rows = quotient.coordinates(np.concatenate([ones, units, standard[tops] + units[variable]]), standard)
+    products = rows[len(rows) - len(tops) :]
     probe = uniform_elements(field, len(standard), "probe")[None]
     moved = np.where(below >= 0, probe[:, below], 0).astype(field.dtype)
-    product = context.dense.accumulator(rows[: len(tops)])(moved, probe[:, tops])
-    rows[len(tops) : len(tops) + 2] = to_compact(field, np.concatenate([probe, product]))
-    rows[: len(tops)] = negate_array(field, rows[: len(tops)])
+    rows[:2] = to_compact(
+        field, np.concatenate([probe, context.dense.accumulator(products)(moved, probe[:, tops])])
+    )
+    products[:] = negate_array(field, products)
     return Chains(below, tops, rows, context.dense)
+
+
+def fewest_chains(quotient: Quotient) -> int:
+    """The variable for which `parametrize` costs least; the last one among equals."""
+    standard = quotient.standard
+    return int(len(standard.T) - 1 - np.argmin((standard[:, ::-1] == 0).sum(axis=0)))
 
 
 def _dot(row: list[Any], column: list[Any]) -> Any:

@@ -62,7 +62,7 @@ class Search:
             if series.dimension == 0 and (
                 self._q > SMALL_FIELD or series.multiplicity <= MOST_POINTS_AT_ONCE
             ):
-                yield from sorted(rational_points(basis_for(basis, "lex", self._options)))
+                yield from sorted(rational_points(basis, series.multiplicity, self._options))
             elif whole and self._can_enumerate():
                 yield from self._enumerate()
             else:

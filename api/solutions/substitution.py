@@ -1,4 +1,4 @@
-"""From the LEX basis of a zero-dimensional ideal to its points.
+"""From a zero-dimensional ideal to its points.
 
 With the shape of the Shape Lemma, each root of the last variable's polynomial gives one point. Otherwise,
 from the last variable to the first, each partial point is put into the polynomials that lead with the next
@@ -17,10 +17,14 @@ import numpy as np
 from ..engine.fields.field import Field, flint_context
 from ..engine.runtime.limits import check_time
 from ..groebner.basis import GroebnerBasis, leading_monomials
+from ..groebner.context import Options
+from ..ideals import bases
 from ..ideals.coordinates import embedding
 from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial
 from ..polynomials.univariate import Univariates, univariate
+from ..quotient.normal_forms import Quotient
+from ..quotient.parametrization import fewest_chains, parametrize
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,41 @@ class AlgebraicPoint:
     """The generator of the system's field as an element of `field`; 1 for a prime field."""
 
 
+def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list[tuple[int, ...]]:
+    """From the DRL basis of an ideal with so many `points` over the closure, counted with multiplicity.
+
+    Any variable that generates the quotient will do, so the cheapest is tried before the last.
+    """
+    ring, last = Univariates(basis.field), len(basis.variables) - 1
+    if points >= bases.LEAST_KRYLOV_DIMENSION:
+        context = options.context(basis.field)
+        quotient = Quotient(basis, "drl", context)
+        found = parametrize(quotient, fewest_chains(quotient), context, whole=True)
+        if found is not None and found.variables is not None:
+            return _at_roots(ring, ring.make(found.eliminant), list(map(ring.make, found.variables)))
+        if found is not None and not ring.roots(ring.make(found.eliminant)):
+            return []
+    lex = bases.basis_for(basis, "lex", options)
+    if not has_shape(lex):
+        return [tuple(map(basis.field.from_flint, branch.point)) for branch in branches(lex, closure=False)]
+
+    def in_last_variable(f: Polynomial, skip: int) -> Any:
+        dense = np.zeros(lex[0].degree + 1, basis.field.dtype)
+        dense[f.exponents[skip:, last]] = f.coefficients[skip:]
+        return ring.make(dense.tolist())
+
+    others = [-in_last_variable(f, 1) for f in lex[:0:-1]]
+    return _at_roots(ring, in_last_variable(lex[0], 0), [*others, ring.make([0, 1])])
+
+
+def _at_roots(ring: Univariates, eliminant: Any, variables: list[Any]) -> list[tuple[int, ...]]:
+    points = []
+    for root in ring.roots(eliminant):
+        check_time()
+        points.append(tuple(ring.value(g, root) for g in variables))
+    return points
+
+
 def has_shape(basis: GroebnerBasis) -> bool:
     """Whether a LEX basis is g_n(x_n), x_(n−1) − g_(n−1)(x_n), …, x_1 − g_1(x_n)."""
     leads, n = leading_monomials(basis), len(basis.variables)
@@ -41,24 +80,6 @@ def has_shape(basis: GroebnerBasis) -> bool:
         and np.array_equal(leads[:0:-1], np.eye(n - 1, n))
         and bool(leads[0, -1] == leads[0].sum() > 0)
     )
-
-
-def rational_points(basis: GroebnerBasis) -> list[tuple[int, ...]]:
-    field, ring = basis.field, Univariates(basis.field)
-    if not has_shape(basis):
-        return [tuple(map(field.from_flint, branch.point)) for branch in branches(basis, closure=False)]
-
-    def in_last_variable(f: Polynomial, skip: int) -> Any:
-        dense = np.zeros(basis[0].degree + 1, field.dtype)
-        dense[f.exponents[skip:, -1]] = f.coefficients[skip:]
-        return ring.make(dense.tolist())
-
-    roots, points = ring.roots(in_last_variable(basis[0], 0)), []
-    others = [-in_last_variable(f, 1) for f in basis[:0:-1] if roots]
-    for root in roots:
-        check_time()
-        points.append((*(ring.value(g, root) for g in others), root))
-    return points
 
 
 @dataclass(frozen=True)

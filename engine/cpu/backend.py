@@ -31,7 +31,7 @@ WIDE_LEAF_ROWS = 24
 # move so few bytes that the window's calls in Python take longer.
 WINDOWED_WIDTH = 6
 WINDOWED_WORK = 1_000_000
-WIDE_LEAF_COST = 8
+WIDE_LEAF_COST = 3
 # Random entries in one task: about a quarter of a millisecond.
 RANDOM_TASK_BYTES = 1 << 18
 
@@ -94,6 +94,14 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def take_columns(self, matrix: CpuMatrix, columns: Array) -> CpuMatrix:
         return self._layout.take_columns(matrix, columns, self.threads)
+
+    def take_rows(self, matrix: CpuMatrix, rows: Array) -> CpuMatrix:
+        require_memory(len(rows) * matrix.data.shape[1], "some rows of a matrix")
+        return CpuMatrix(matrix.data[rows], matrix.columns)
+
+    def with_rows(self, matrix: CpuMatrix, rows: Array, others: CpuMatrix) -> CpuMatrix:
+        matrix.data[rows] = others.data
+        return matrix
 
     def stack(self, matrices: Sequence[CpuMatrix]) -> CpuMatrix:
         require_memory(sum(matrix.data.nbytes for matrix in matrices), "an echelon form")

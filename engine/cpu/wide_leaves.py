@@ -7,6 +7,7 @@ column. Python is asked for nothing but the inverse of each pivot.
 import numpy as np
 
 from ..fields.compact import compact_element, to_integers
+from ..fields.field import Field
 from ..runtime.arrays import Array
 from ..runtime.jit import inline, jit
 from .drivers import address, call
@@ -30,11 +31,17 @@ def eliminate_wide(kernels: Kernels, rows: Array, pivots: Array) -> None:
     for i in range(len(rows)):
         pivots[i] = column = _find_pivot(calls, rows, panel, i, size)
         if column >= 0:
-            pivot = int(to_integers(field, entries[i, column : column + 1])[0])
-            scale[:] = compact_element(field, field.negate(field.inverse(pivot)))
+            scale[:] = _minus_inverse(field, entries[i, column : column + 1])
             _clear_column(calls, rows, state, i, column, size)
     for i in range(len(rows)):
         _find_pivot(calls, rows, panel, i, size)
+
+
+def _minus_inverse(field: Field, entry: Array) -> Array:
+    if field.degree == 1:  # NumPy's conversions would take as long as all the rest of a pivot
+        negative = pow(-int.from_bytes(entry.tobytes(), "little"), -1, field.order)
+        return np.frombuffer(negative.to_bytes(entry.itemsize, "little"), entry.dtype)
+    return compact_element(field, field.negate(field.inverse(int(to_integers(field, entry)[0]))))
 
 
 @inline

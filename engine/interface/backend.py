@@ -107,6 +107,16 @@ class Backend(ABC, Generic[M]):
     def take_columns(self, matrix: M, columns: Array) -> M:
         """A new matrix of the given columns."""
 
+    def take_rows(self, matrix: M, rows: Array) -> M:
+        """A new matrix of the given rows."""
+        return self.upload(self.download_compact(matrix)[rows])
+
+    def with_rows(self, matrix: M, rows: Array, others: M) -> M:
+        """`matrix` with the given rows replaced. It may be changed in place."""
+        entries = self.download_compact(matrix)
+        entries[rows] = self.download_compact(others)
+        return self.upload(entries)
+
     @abstractmethod
     def stack(self, matrices: Sequence[M]) -> M:
         """A new matrix with the rows of all the given ones."""

@@ -42,6 +42,10 @@ def test_lex_bases_and_eliminants(monkeypatch, field, few):
     for system in awkward_systems(field, few):
         expected = by_fglm(monkeypatch, system)
         assert solvdeg.groebner_basis(system, "lex") == expected
+        with monkeypatch.context() as patch:
+            patch.setattr(bases, "LEAST_KRYLOV_DIMENSION", 10**9)
+            points = solvdeg.solve(system)
+        assert solvdeg.solve(system) == points
         least = expected[0] if not any(expected[0].leading_monomial[:-1]) else 0 * expected[0]
         assert solvdeg.eliminant(system, system.variables[-1]) == least
 
@@ -78,7 +82,7 @@ def test_a_wrong_step_does_not_pass_the_check(monkeypatch):
 
     def faulty(self, kept):
         moved = exchange(self, kept)
-        self.rows[0, 0] = (self.rows[0, 0] + 1) % 65521
+        self._rows.data[-1, 0] ^= 1
         return moved
 
     monkeypatch.setattr(krylov.Chains, "_exchange", faulty)

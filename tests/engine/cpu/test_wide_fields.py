@@ -101,7 +101,7 @@ def test_deep_products_agree_with_flint(field):
     a = np.array([[x] * depth for x in edges] + [[rng.randrange(q) for _ in range(depth)]], object)
     backend = CpuBackend(field)
     lifted = [[field.to_flint(x) for x in row] for row in a.tolist()]
-    product = [
+    products = [
         [field.from_flint(sum(x * y for x, y in zip(u, v, strict=True))) for v in lifted] for u in lifted
     ]
     for rest in 0, 1, q - 1:
