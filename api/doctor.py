@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from .degrees.solving import solving_degree
-from .engine.fields.arithmetic import multiply_arrays, sum_all
+from .engine.fields.arithmetic import multiply_arrays, sum_all, uniform_elements
 from .engine.linalg.backend_choice import BackendChoice
 from .engine.runtime.jit import cache_root
 from .engine.runtime.threads import thread_count
@@ -18,6 +18,8 @@ from .polynomials.system import System
 
 # One field for each kind of kernel.
 FIELDS = (2, 31, 251, 65521, 2**31 - 1, 256)
+# These have kernels only on the CPU.
+WIDE_FIELDS = (9, 2**64 - 2**32 + 1, 2**255 - 19, 2**64)
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,18 @@ class Diagnosis:
 
 def diagnose(*, backend: str = "auto") -> Diagnosis:
     """Select a backend as a large computation would, and test it on each kind of field."""
-    kernels, failures = {}, []
-    for field in map(as_field, FIELDS):
-        choice = BackendChoice(backend, field)
+    kernels, failures, main = {}, [], BackendChoice(backend, as_field(2))
+    for size in (*FIELDS, *WIDE_FIELDS):
+        field, wanted = as_field(size), backend if size in FIELDS else "cpu"
+        choice = BackendChoice(wanted, field)
+        main = choice if size in FIELDS else main
         kernels[str(field)] = choice.for_work(inf).kernels
-        chosen = choice.backend.name if backend == "auto" else backend
+        chosen = choice.backend.name if wanted == "auto" else wanted
         # A triangular matrix with ones on its diagonal has full rank.
-        entries = np.random.default_rng(0).integers(field.order, size=(150, 170))
-        matrix = (np.triu(entries, 1) + np.eye(150, 170, dtype=np.int64))[::-1]
+        rows = 150 if size in FIELDS else 50
+        matrix = np.triu(uniform_elements(field, rows * (rows + 20), "doctor").reshape(rows, -1), 1)
+        matrix[np.diag_indices(rows)] = 1
+        matrix = matrix[::-1].astype(np.promote_types(np.int64, field.dtype))
         vectors = null_space(matrix, field, backend=chosen)
         images = sum_all(field, multiply_arrays(field, matrix.T[:, :, None], vectors.T[:, None]))
         if len(vectors) != 20 or images.any():
@@ -54,8 +60,8 @@ def diagnose(*, backend: str = "auto") -> Diagnosis:
     versions = {name: version(name) for name in ("solvdeg", "numpy", "numba", "llvmlite")}
     versions["python"] = platform.python_version()
     return Diagnosis(
-        choice.backend.name,
-        choice.reason,
+        main.backend.name,
+        main.reason,
         thread_count(),
         kernels,
         tuple(failures),

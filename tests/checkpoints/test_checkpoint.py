@@ -127,3 +127,12 @@ def test_format_1_opens_whole(tmp_path, monkeypatch):
     assert (seen[0].degree, seen[0].found) == (4, 16) and outcome(result) == outcome(solving_degree(system))
     monkeypatch.setattr(Run, "_reduce", None)
     assert outcome(solving_degree(system, checkpoint=tmp_path / "saved")) == outcome(result)
+
+
+@pytest.mark.parametrize(("name", "field"), [("prime", 2**89 - 1), ("binary", 2**65), ("odd", 3**21)])
+def test_format_1_over_large_fields_opens_whole(tmp_path, name, field):
+    """These were stored by the first release, and stopped in degree 3 with 4 rows found there."""
+    shutil.copytree(DATA / "format1" / f"checkpoint-{name}", tmp_path / "saved")
+    system, seen = solvdeg.random_mq(5, 7, field).system, []
+    result = solving_degree(system, checkpoint=tmp_path / "saved", progress=seen.append)
+    assert (seen[0].degree, seen[0].found) == (3, 4) and outcome(result) == outcome(solving_degree(system))

@@ -224,3 +224,11 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_status_130(tmp_path):
         assert (process.wait(), process.stdout.read()) == (130, b"")
     os.close(ours)
     assert b"rows reduced" in shown and b"Traceback" not in shown
+
+
+def test_eliminant(run):
+    status, out, _ = run("eliminant", "-", "--variable", "x", "--json", stdin="x,y\n7\nx*y - 1,\ny^2 - 2")
+    assert (
+        status == 0
+        and {"eliminant": "x^2 + 3", "degree": 2, "warnings": []}.items() <= json.loads(out).items()
+    )

@@ -2,7 +2,8 @@ import pytest
 
 import solvdeg
 from solvdeg import estimate
-from solvdeg.degrees.estimate import _new_elements, _series
+from solvdeg.degrees.estimate import PLANE_RATE, _kernel, _new_elements, _series
+from solvdeg.engine.cpu.kernels.residue_system import residue_system
 
 
 def test_known_degrees_of_regularity():
@@ -63,3 +64,9 @@ def test_the_predicted_basis_has_about_the_measured_size(n, degrees):
 def test_a_square_system_is_not_charged_for_columns_that_it_never_reaches():
     found = estimate(14, 31, [2] * 14).plain  # a run takes 6e11 multiply-adds, and has 77 million columns
     assert 6e10 < 2**found.log2_operations < 6e12 and 2**found.log2_bytes < 2**31
+
+
+@pytest.mark.parametrize("q", [9, 27, 31**2, 2**64 - 59, 2**127 - 1, 2**255 - 19])
+def test_the_cost_of_a_large_field_follows_its_planes(q):
+    planes = residue_system(solvdeg.as_field(q)).planes
+    assert 0.9 < PLANE_RATE / _kernel(q)[2] / planes < 1.1

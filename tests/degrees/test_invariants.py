@@ -66,6 +66,23 @@ def test_the_falls_against_their_definitions(seed):
     assert found.last_fall_degree == last
 
 
+@pytest.mark.parametrize("field", [2**64 - 59, 2**255 - 19, 2**65, 3**21])
+def test_invariants_over_large_fields_are_those_over_a_word(field):
+    def found(q):
+        system = solvdeg.System(["x^2", "x*y - z", "x*z", "y^3 - y"], "x,y,z", q)
+        each = solvdeg.invariants(system)
+        saturation = each.homogenized.saturation
+        return (
+            each.betti,
+            each.regularity,
+            each.solving_degree,
+            saturation.degrees,
+            solvdeg.is_radical(system),
+        )
+
+    assert found(field) == found({2**65: 4, 3**21: 3}.get(field, 65521))
+
+
 def test_a_bound_can_fail_where_its_hypothesis_does():
     bounds = {bound.name: bound for bound in solvdeg.invariants(System(["x*y + 1", "x^2"], "x,y", 2)).bounds}
     for name in ("regularity", "macaulay"):

@@ -169,7 +169,7 @@ def test_a_worker_dies_in_a_sweep(cluster, tmp_path):
     assert progress.killed and values(lines(tmp_path / "r")) == in_process(tmp_path / "whole", samples=10)
 
 
-@pytest.mark.parametrize("field", [2, 31, 9])
+@pytest.mark.parametrize("field", [2, 31, 9, 2**127 - 1])
 def test_one_system_on_workers_of_which_one_dies(cluster, monkeypatch, field):
     for name, value in ("LEAST_PRODUCTS", 0), ("STRIP_ROWS", 4), ("BIT_STRIP_ROWS", 16):
         monkeypatch.setattr(panels, name, value)
