@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .degrees.bounds import Bound
     from .degrees.estimate import Estimate, Prediction, estimate
     from .degrees.invariants import Invariants, invariants
+    from .degrees.matrix_rank import rank
     from .degrees.solving import solving_degree
     from .degrees.steps import SolvingDegree, Step
     from .doctor import Diagnosis, diagnose
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from .ideals.elimination import eliminant
     from .ideals.homogeneous import HomogeneousInvariants, homogeneous_invariants
     from .ideals.membership import homogenized_ideal, in_ideal, normal_form
-    from .matrices.linalg import EchelonForm, null_space, rank, rref
+    from .matrices.linalg import EchelonForm, null_space, rref
     from .matrices.macaulay import MacaulayMatrix, macaulay_matrix
     from .monomials.series import HilbertSeries
     from .pictures import plot_matrix, plot_steps, plot_summary
@@ -153,7 +154,8 @@ _HOMES = {
     "ideals.homogeneous": ("HomogeneousInvariants", "homogeneous_invariants"),
     "ideals.elimination": ("eliminant",),
     "ideals.membership": ("homogenized_ideal", "in_ideal", "normal_form"),
-    "matrices.linalg": ("EchelonForm", "null_space", "rank", "rref"),
+    "matrices.linalg": ("EchelonForm", "null_space", "rref"),
+    "degrees.matrix_rank": ("rank",),
     "matrices.macaulay": ("MacaulayMatrix", "macaulay_matrix"),
     "pictures": ("plot_matrix", "plot_steps", "plot_summary"),
     "polynomials.polynomial": ("Polynomial",),

@@ -6,6 +6,7 @@ import pytest
 from samples import awkward_matrix, random_matrix
 
 from solvdeg.engine.elimination.echelon import echelon
+from solvdeg.engine.fields.compact import to_integers
 from solvdeg.engine.interface.plan import Plan
 
 
@@ -79,6 +80,15 @@ class BackendContract:
         assert np.array_equal(backend.download(changed), array[[5, 1, 2, 6, 4, 5, 6, 4, 8]])
         parts = [backend.row_range(matrix, *bounds) for bounds in ((4, 9), (2, 2), (0, 4))]
         assert np.array_equal(backend.download(backend.stack(parts)), np.roll(array, 5, axis=0))
+
+    def test_supports_transposes_and_pool_rows(self, backend):
+        array = random_matrix(backend.field, 9, 131) * (np.arange(131) % 3 > 0)
+        matrix, pool = backend.upload(array), backend.new_pool()
+        bits = np.unpackbits(backend.supports(matrix).view(np.uint8), axis=1, bitorder="little")
+        assert np.array_equal(bits[:, :131], array != 0) and not bits[:, 131:].any()
+        assert np.array_equal(backend.download(backend.transpose(matrix)), array.T)
+        offsets, entries = pool.append_rows(backend, matrix), to_integers(backend.field, pool.entries())
+        assert np.array_equal(entries[offsets[:, None] + np.arange(131)], array)
 
     def test_random_follows_its_formula(self, backend):
         q, seed, rows, columns = backend.field.order, 2**64 - 12345, 5, 131

@@ -23,6 +23,7 @@ import numpy as np
 
 from ..engine.elimination.sampler import Sampler
 from ..engine.elimination.schur import Partial
+from ..engine.fields.compact import nonzero
 from ..engine.fields.field import Field
 from ..engine.fields.packing import pack_entries, packed_size, unpack_entries
 from ..engine.interface.backend import Backend, Echelon
@@ -78,11 +79,12 @@ class FileJournal:
 
     def partial(self, backend: Backend[Any], monomials: Array) -> Partial[Any] | None:
         saved = self._read("partial")
-        if saved is None or not np.array_equal(saved.monomials, monomials):
+        layers = None if saved is None else _on_columns(saved, monomials)
+        if saved is None or layers is None:
             return None
         forms = (
             Echelon(pivots, np.delete(np.arange(sum(tails.shape)), pivots), backend.upload(tails))
-            for pivots, tails in saved.layers
+            for pivots, tails in layers
         )
         return Partial(tuple(forms), saved.done)
 
@@ -144,3 +146,26 @@ class FileJournal:
         sampler.draws = max(sampler.draws, header["draws"])
         sampler.eliminations = max(sampler.eliminations, header["eliminations"])
         return _Saved(monomials.astype(np.int32), layers, header["proved"], header["done"])
+
+
+def _on_columns(saved: _Saved, monomials: Array) -> list[tuple[Array, Array]] | None:
+    """The saved layers on other columns, or None if they do not fit.
+
+    Other reducers reach other columns. But the row space of a step is the same, so it is zero on those that
+    differ.
+    """
+    if np.array_equal(saved.monomials, monomials):
+        return list(saved.layers)
+    numbers = {row.tobytes(): k for k, row in enumerate(monomials.astype(np.int32))}
+    places = np.array([numbers.get(row.tobytes(), -1) for row in saved.monomials.astype(np.int32)])
+    columns, layers = np.arange(len(monomials)), []
+    for pivots, tails in saved.layers:
+        leads, places = places[pivots], np.delete(places, pivots)
+        if (leads < 0).any() or nonzero(tails[:, places < 0]).any():
+            return None
+        pivots = np.searchsorted(columns, leads)
+        columns = np.delete(columns, pivots)
+        moved = np.zeros((len(pivots), len(columns)), tails.dtype)
+        moved[:, np.searchsorted(columns, places[places >= 0])] = tails[:, places >= 0]
+        layers.append((pivots, moved))
+    return layers

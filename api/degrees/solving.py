@@ -102,7 +102,9 @@ class _Search:
         except (LimitError, MemoryError) as error:
             cause = str(error) if isinstance(error, LimitError) else "the memory ran out"
             raise LimitError(
-                cause, ranks.steps(ranks.finished), ranks.lower_bound() * (self._order == "drl")
+                cause,
+                ranks.steps(min(ranks.finished, len(ranks.homogenized.hilbert) - 1)),
+                ranks.lower_bound() * (self._order == "drl"),
             ) from None
         proved = answer.proved and ranks.proved()
         if answer.degree is None or answer.basis is None:

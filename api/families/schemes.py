@@ -8,10 +8,9 @@ from itertools import combinations_with_replacement
 from math import isqrt
 from typing import Any
 
-import flint
 import numpy as np
 
-from ..engine.fields.field import flint_context
+from ..engine.fields.field import flint_polynomials
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time
@@ -52,7 +51,7 @@ def random_hfe(n: int, degree: int, field: FieldLike, *, seed: int = 0) -> Insta
     n, degree, field = integer(n, "n", 1), integer(degree, "degree", 2), as_field(field)
     source, q = Source(field, seed, "hfe", n, degree), field.order
     forms = np.zeros_like(source.draw(n, n + 1, n + 1))
-    ring = flint.fq_default_poly_ctx(flint_context(field))
+    ring = flint_polynomials(field)
 
     def draw() -> Any:
         return ring([field.to_flint(c) for c in source.draw(n).tolist()])

@@ -20,6 +20,7 @@ class AffineRun:
         """Whether the same holds for the degrees at which things were found."""
         self.last_fall = self._level = homogenized.fall or 0
         """The last fall degree: the highest degree reached when an element of a lower one last appeared."""
+        self._has_fallen = homogenized.fall is not None
         self._add(elements)
 
     def finish(self, most_degree: int | None = None) -> bool:
@@ -30,11 +31,14 @@ class AffineRun:
         while (degree := self.run.next_degree()) is not None:
             if most_degree is not None and degree > most_degree:
                 return False
-            found = self.run.eliminate(degree)
+            found = self.run.eliminate(
+                degree, falls="first" if self._has_fallen and degree == self._level else "never"
+            )
             self.proved &= found.proved
             self.levels_proved &= found.proved
             self._level = max(self._level, degree)
-            if (self.run.store.degrees[found.elements] < self._level).any():
+            self._has_fallen = bool((self.run.store.degrees[found.elements] < self._level).any())
+            if self._has_fallen:
                 self.last_fall = self._level
             self._add(found.elements)
         return True
@@ -80,7 +84,8 @@ def affine_run(system: System, context: Context, most_degree: int | None = None)
     while homogenized.fall is None and (degree := homogenized.next_degree()) is not None:
         if most_degree is not None and degree > most_degree:
             break
-        homogenized.advance(degree)
+        if not homogenized.find_first_falls(degree):
+            homogenized.advance(degree)
     affine = AffineRun(homogenized)
     affine.finish(most_degree)
     return affine

@@ -1,7 +1,9 @@
 """The options that every computing call takes, and the context that they give each attempt at it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
+from itertools import count
 from typing import Any, Protocol, TypeVar
 
 from ..engine.elimination.sampler import Sampler
@@ -56,6 +58,11 @@ class Context:
     cluster: Cluster | None = None
 
     @property
+    def may_split_steps(self) -> bool:
+        """A journal holds whole steps, and workers are given whole plans."""
+        return self.journal is None and self.cluster is None
+
+    @property
     def dense(self) -> Dense:
         return Dense(self.choice)
 
@@ -76,9 +83,11 @@ class Options:
     progress: ProgressCallback | None = None
     journal: Journal | None = None
     cluster: Cluster | None = None
+    computations: Iterator[int] = dataclass_field(default_factory=lambda: count(1), compare=False)
+    """Numbers the computations of one public call, which share its bound on failure. Copies share it too."""
 
     def context(self, field: Field, exact: bool = False) -> Context:
-        sampler = Sampler(integer(self.seed, "seed"), certify=exact)
+        sampler = Sampler(integer(self.seed, "seed"), exact, next(self.computations))
         if self.journal is not None:
             self.journal.begin(sampler)
         choice, needs_proof = BackendChoice(self.backend, field), self.certify and not exact

@@ -6,7 +6,6 @@ system all join one group, and those of a sparse system stay apart.
 
 import numpy as np
 
-from ..engine.fields.packing import packed_bits
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import inline, jit
 
@@ -17,11 +16,14 @@ SCATTER_COST = 6
 CANDIDATES = 32
 
 
-def group_rows(supports: Array) -> list[Array]:
-    """The indices of the rows of each group, ascending. `supports` says which entries are not zero."""
-    labels = _label(packed_bits(supports))
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+def group_rows(supports: Array, order: Array, scatter_cost: int) -> tuple[Array, Array, Array]:
+    """The group of each row, the union of the supports in each group, and the size of each row's support.
+
+    `supports` are packed bits, whose rows are taken in `order`. The other results follow that order too.
+    """
+    labels, sizes = np.empty((2, len(order)), np.int64)
+    unions = np.zeros(supports.shape, np.uint64)
+    return labels, unions[: _label(supports, order, scatter_cost, labels, unions, sizes)], sizes
 
 
 @inline
@@ -34,26 +36,26 @@ def _ones(x: np.uint64) -> int:
 
 
 @jit
-def _label(supports: Array) -> Array:
-    """Put each row where it adds least to Σ |union| · (rows + SCATTER_COST), perhaps in a new group."""
-    labels = np.empty(len(supports), np.int64)
-    unions = np.zeros(supports.shape, np.uint64)
-    heights = np.zeros(len(supports), np.int64)
-    costs = np.zeros(len(supports), np.int64)
+def _label(
+    supports: Array, order: Array, scatter_cost: int, labels: Array, unions: Array, sizes: Array
+) -> int:
+    """Put each row where it adds least to Σ |union| · (rows + scatter_cost), perhaps in a new group."""
+    heights = np.zeros(len(order), np.int64)
+    costs = np.zeros(len(order), np.int64)
     groups = 0
-    for i in range(len(supports)):
-        best, least = -1, 0
+    for k in range(len(order)):
+        row, best, least = supports[order[k]], -1, 0
         for g in range(max(0, groups - CANDIDATES), groups + 1):
             size = 0
-            for w in range(supports.shape[1]):
-                size += _ones(unions[g, w] | supports[i, w])
-            added = size * (heights[g] + 1 + SCATTER_COST) - costs[g]
+            for w in range(len(row)):
+                size += _ones(unions[g, w] | row[w])
+            added = size * (heights[g] + 1 + scatter_cost) - costs[g]
             if best < 0 or added < least:
                 best, least = g, added
-        for w in range(supports.shape[1]):
-            unions[best, w] |= supports[i, w]
-        labels[i] = best
+        for w in range(len(row)):
+            unions[best, w] |= row[w]
+        labels[k], sizes[k] = best, size  # the last candidate was an empty group
         heights[best] += 1
         costs[best] += least
         groups = max(groups, best + 1)
-    return labels
+    return groups

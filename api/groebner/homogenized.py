@@ -14,7 +14,15 @@ import numpy as np
 
 from ..engine.runtime.arrays import Array
 from ..monomials.hilbert import hilbert_function, regular_series
-from .run import NewElements, Run
+from .run import LEAST_FALL_ROWS, NewElements, Run
+
+# With so many exponents among the leads, their Hilbert function can take longer than a step.
+COSTLY_EXPONENTS = 5_000
+UNBOUNDED = 1 << 60
+# A search for the first falls may fail, and is no quicker than the step. It is made to save memory: when
+# there are
+# so many standard monomials for each pair, and the rows could take so many bytes.
+VERY_WIDE, HUGE_BYTES = 12, 1 << 28
 
 
 class FrobergBound:
@@ -31,6 +39,11 @@ class FrobergBound:
         while self._matched < degree and hilbert[self._matched] == self._coefficient(self._matched):
             self._matched += 1
         return max(self._coefficient(degree), 0) if self._matched >= degree else 0
+
+    def has_failed(self, hilbert: Sequence[int]) -> bool:
+        """Whether these final values rule out the hypothesis for all later degrees."""
+        self.after(hilbert, len(hilbert))
+        return self._matched < len(hilbert)
 
     def _coefficient(self, degree: int) -> int:
         if degree >= len(self._series):
@@ -72,20 +85,59 @@ class HomogenizedRun:
 
     def advance(self, degree: int, initial_ideal: Array | None = None) -> None:
         """Finish the degree that `next_degree` gave. `initial_ideal` generates in(I), if that is known."""
+        if initial_ideal is None and self._has_no_bound():
+            new = self._find_elements(degree, UNBOUNDED, fallen_first=False)
+            proved = new.proved
+        else:
+            new, proved = self._find_within_bounds(degree, initial_ideal)
+        self.found[degree] = new.elements
+        if not proved:
+            self.unproved.append(degree)
+        if self.fall is None and self.falls(degree):
+            self.fall, self._before_fall = degree, self.run.fork_affine()
+
+    def find_first_falls(self, degree: int) -> bool:
+        """Whether some falls of a very wide degree were found without its other rows, which would be huge.
+
+        After that, the run serves only `fork_affine`.
+        """
+        run = self.run
+        if (
+            run.store.is_scattered
+            or not run.context.may_split_steps
+            or (pairs := run.pairs_of(degree)) < LEAST_FALL_ROWS
+        ):
+            return False
+        width = hilbert_function(run.leads, degree, degree)[0]
+        if width < VERY_WIDE * pairs or pairs * width * run.store.backend.field.entry_bits < 8 * HUGE_BYTES:
+            return False
+        if len(elements := run.eliminate(degree, falls="only").elements):
+            self.found[degree], self.fall, self._before_fall = elements, degree, run
+        return self.fall is not None
+
+    def _has_no_bound(self) -> bool:
+        """Whether the Hilbert function is costly and cannot end a step early.
+
+        It is then measured only when it is asked for. A journal needs it, since the bound is a part of each
+        question.
+        """
+        leads = self.run.leads[:, :-1]
+        return (
+            leads.size >= COSTLY_EXPONENTS
+            and self.run.context.journal is None
+            and self._froberg.has_failed(self.hilbert)
+            and not leads[np.count_nonzero(leads, axis=1) == 1].any(axis=0).all()
+        )
+
+    def _find_within_bounds(self, degree: int, initial_ideal: Array | None) -> tuple[NewElements, bool]:
         self.measure(degree)
         froberg = self._froberg.after(self.hilbert, degree)
         affine = 0 if initial_ideal is None else hilbert_function(initial_ideal, degree, degree)[0]
         most_new = max(self.hilbert[degree] - max(froberg, affine), 0)
-
         new = self._find_elements(degree, most_new, fallen_first=initial_ideal is not None)
-        self.found[degree] = new.elements
         self.hilbert[degree] -= len(new.elements)
-
         # A search that the affine bound cut short proves nothing until in(I) itself is proved.
-        if self.hilbert[degree] > froberg and (len(new.elements) >= most_new or not new.proved):
-            self.unproved.append(degree)
-        if self.fall is None and self.falls(degree):
-            self.fall, self._before_fall = degree, self.run.fork_affine()
+        return new, self.hilbert[degree] <= froberg or (len(new.elements) < most_new and new.proved)
 
     def _find_elements(self, degree: int, most_new: int, fallen_first: bool) -> NewElements:
         # Multiples of fallen rows reach far fewer columns than the others, and often are enough.
@@ -103,6 +155,8 @@ class HomogenizedRun:
 
     def is_proved(self, initial_ideal: Array | None) -> bool:
         """Whether the ranks owe nothing to luck, given that `initial_ideal` generates in(I)."""
+        if initial_ideal is not None and self.unproved:
+            self.measure(self.unproved[-1])
         return all(
             initial_ideal is not None and self.hilbert[d] == hilbert_function(initial_ideal, d, d)[0]
             for d in self.unproved

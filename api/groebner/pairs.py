@@ -72,6 +72,9 @@ class Pairs:
             self._pruned = degree
         return None
 
+    def count(self, degree: int) -> int:
+        return int(np.count_nonzero(self._degrees == degree))
+
     def take(self, degree: int, part: Part) -> tuple[Array, Array]:
         """Remove pairs of a degree, and return their two members and their lcm."""
         due = self._degrees == degree
@@ -144,13 +147,13 @@ def _update(
 ) -> tuple[int, int]:
     """Pair each lead g from `first` on with the active ones before it, until `found` may run out.
 
-    One pair is kept for each minimal generator of (earlier leads) : g, with the earliest partner, and
-    none if some partner for that generator is coprime to g. Return the next g and the number of pairs.
+    One pair is kept for each minimal generator of (earlier leads) : g, with the earliest partner. A lead that
+    is coprime to g needs no pair, and rules out no other, since it divides no other active lead. Return the
+    next g and the number of pairs.
     """
     words, zero, one = masks.shape[1], np.uint64(0), np.uint64(1)
     sets = np.empty((4, len(active)), np.uint64)
     candidates, partners = np.empty(len(masks), np.int64), np.empty(len(masks), np.int64)
-    needless = np.empty(len(masks), np.bool_)
     count = 0
     for g in range(first, len(masks)):
         if count + g > len(found) or (g - first) * g * words > SLICE:
@@ -177,7 +180,7 @@ def _update(
             shared = zero
             for w in range(words):
                 shared |= masks[f, w] & masks[g, w]
-            k, minimal = 0, True
+            k, minimal = 0, shared != zero
             while k < kept and minimal:
                 theirs = ours = zero
                 for w in range(words):
@@ -185,19 +188,17 @@ def _update(
                     ours |= masks[f, w] & ~masks[partners[k], w] & ~masks[g, w]
                 if theirs == zero:
                     minimal = False
-                    needless[k] |= ours == zero and shared == zero
                 elif ours == zero:
                     kept -= 1
-                    partners[k], needless[k] = partners[kept], needless[kept]
+                    partners[k] = partners[kept]
                 else:
                     k += 1
             if minimal:
-                partners[kept], needless[kept] = f, shared == zero
+                partners[kept] = f
                 kept += 1
         for k in range(kept):
-            if not needless[k]:
-                found[count, 0], found[count, 1] = g, partners[k]
-                count += 1
+            found[count, 0], found[count, 1] = g, partners[k]
+            count += 1
     return len(masks), count
 
 

@@ -3,28 +3,43 @@
 A *row* is an element times a monomial, and a *block* is the rows of one group with one multiplier. A block
 has one list of target columns, the multiplier times the support, which is filled in only as far up as its
 rows need. The source rows come first, and share no block with a reducer.
+
+The search goes in waves. The new columns get their reducers, those rows become *jobs*, which are stretches of
+target lists, and the jobs' monomials are looked up. In a large wave the threads do the first and the last of
+these, which only read the tables. The few monomials that were not found are then entered by one thread.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..engine.runtime.arrays import Array, grown
 from ..engine.runtime.jit import jit_in_place
 from ..engine.runtime.limits import check_time, require_memory
+from ..engine.runtime.threads import run_tasks, thread_count
 from ..monomials.divisors import find_divisor
-from ..monomials.keys import hash_table, intern
+from ..monomials.keys import digested, hash_table, intern, slot_of
+from ..monomials.tables import ascending
 from .store import Store
 
 # The columns of `SymbolicMatrix.rows`. COLUMN is that of a reducer's lead.
 ELEMENT, COLUMN, BLOCK = range(3)
 # The columns of `SymbolicMatrix.blocks`. Place p of the support, from FILLED to SIZE, is targets[BASE + p].
 BASE, FILLED, SIZE = range(3)
-# The counters of a search.
-_COLUMNS, _ROWS, _BLOCKS, _TARGETS, _COLUMNS_DONE, _ROWS_DONE = range(6)
-_PAUSED, _FINISHED, _TOO_HIGH = range(3)
+# The columns of a job: where it writes, where it reads the support, its length and block, and whether any of
+# its targets is still to be entered, or −1 before they were looked up.
+_TO, _FROM, _LENGTH, _OWNER, _OPEN = range(5)
+# The counters of a search. _REDUCED columns have been given their reducer, and _SEARCHED ones have had it
+# found.
+_COLUMNS, _ROWS, _BLOCKS, _TARGETS, _JOBS, _JOBS_DONE, _SEARCHED, _REDUCED, _ROWS_DONE = range(9)
+_PAUSED, _FIND_REDUCERS, _LOOK_UP, _FINISHED, _TOO_HIGH = range(5)
 # Columns and targets that one compiled call handles, in about a tenth of a second, before Python can react.
-SLICE = 2_000_000
+SLICE = 5_000_000
+# A wave is cut off here, since a monomial that is new to it is missed each time that it occurs.
+WAVE_TARGETS, WAVE_JOBS = 400_000, 1 << 14
+# Less than this is not worth waking the threads for: about half a millisecond.
+THREADED_TARGETS, THREADED_COLUMNS = 60_000, 1_500
 
 
 class DegreeExceeded(Exception):
@@ -41,6 +56,18 @@ class SymbolicMatrix:
     rows: Array
     blocks: Array
     targets: Array
+    products: int
+    """The multiply-adds of reducing one row by every row."""
+
+    @property
+    def filled(self) -> int:
+        """The number of targets that are in use."""
+        return int((self.blocks[:, SIZE] - self.blocks[:, FILLED]).sum())
+
+    @cached_property
+    def order(self) -> Array:
+        """The columns from the largest monomial down."""
+        return ascending(self.keys)
 
 
 def symbolic_preprocessing(
@@ -50,111 +77,230 @@ def symbolic_preprocessing(
 
     `columns` are distinct keys that become the first columns.
     """
-    encoding, sources = store.encoding, len(elements)
-    widest = int(np.diff(store.support_bounds).max())
-    counters = np.array([len(columns), sources, 0, 0, 0, 0])
-    keys, targets = columns, np.zeros(0, np.int32)
-    rows = np.zeros((sources, 3), np.int64)
-    rows[:, ELEMENT] = elements
-    blocks, block_keys = np.zeros((0, 3), np.int64), np.zeros((0, encoding.words + 1), np.int64)
-    spare = (
-        np.empty(encoding.words + 1, np.int64),
-        np.empty(encoding.words, np.int64),
-        np.empty(store.variables + 1, np.int64),
-    )
-    status = _PAUSED
-    while status == _PAUSED:
-        check_time()
-        if counters[_COLUMNS] + widest >= len(keys):
-            keys = grown(keys, 4 * int(counters[_COLUMNS]) + 2 * widest + 256)
-            rows = grown(rows, sources + len(keys))
-            table = hash_table(keys, int(counters[_COLUMNS]))
-        if counters[_BLOCKS] == len(blocks):
-            blocks, block_keys = (grown(array, 4 * len(blocks) + 256) for array in (blocks, block_keys))
-            block_table = hash_table(block_keys, int(counters[_BLOCKS]))
-        if counters[_TARGETS] + widest >= len(targets):
-            targets = grown(targets[: counters[_TARGETS]], 4 * int(counters[_TARGETS]) + 64 * widest + 256)
-        # The plan that is made from these tables needs this much again, so a hopeless search ends early.
-        require_memory(4 * int(counters[_TARGETS]) + 64 * int(counters[_COLUMNS]), "the column maps")
-        status = _search(
-            (store.lead_keys, store.group, store.start, store.support_keys, store.support_bounds),
-            (trie, encoding.word_of, encoding.shift_of, encoding.sign, encoding.most_degree, degree),
-            (keys, table, rows, blocks, block_keys, block_table, targets),
-            leads,
-            counters,
-            spare,
+    return _Search(store, trie, degree, elements, columns).run(leads)
+
+
+class _Search:
+    def __init__(self, store: Store, trie: Array, degree: int, elements: Array, columns: Array) -> None:
+        encoding, self._sources = store.encoding, len(elements)
+        self._store, self._threads = store, thread_count()
+        self._lookup = trie, encoding.word_of, encoding.shift_of, encoding.sign, encoding.most_degree, degree
+        self._widest = int(np.diff(store.support_bounds).max())
+        self._counters = np.array([len(columns), len(elements), 0, 0, 0, 0, 0, 0, 0])
+        self._keys, self._targets = columns, np.zeros(0, np.int32)
+        self._reducers = np.zeros(0, np.int64)
+        self._rows = np.zeros((len(elements), 3), np.int64)
+        self._rows[:, ELEMENT] = elements
+        self._blocks, self._block_keys = (
+            np.zeros((0, 3), np.int64),
+            np.zeros((0, encoding.words + 1), np.int64),
         )
-    if status == _TOO_HIGH:
-        raise DegreeExceeded
-    used_columns, used_rows, used_blocks, used_targets = counters[:4]
-    return SymbolicMatrix(
-        keys[:used_columns], sources, rows[:used_rows], blocks[:used_blocks], targets[:used_targets]
-    )
+        self._jobs = np.empty((WAVE_JOBS, 5), np.int64)
+
+    def run(self, leads: Array) -> SymbolicMatrix:
+        store, counters, status = self._store, self._counters, _PAUSED
+        elements = store.lead_keys, store.group, store.start, store.support_keys, store.support_bounds
+        spare = np.empty(leads.shape[1] + 1, np.int64), np.empty(store.variables + 1, np.int64)
+        shared = (THREADED_TARGETS, THREADED_COLUMNS) if self._threads > 1 else (1 << 62, 1 << 62)
+        while status != _FINISHED:
+            check_time()
+            self._make_room()
+            tables = self._keys, self._table, self._block_keys, self._block_table
+            lists = self._reducers, self._rows, self._blocks, self._targets, self._jobs
+            status = _search(elements, self._lookup, tables, lists, leads, counters, spare, shared)
+            if status == _FIND_REDUCERS:
+                self._find_reducers()
+            elif status == _LOOK_UP:
+                self._look_up()
+            elif status == _TOO_HIGH:
+                raise DegreeExceeded
+        columns, rows, blocks, targets = counters[:4]
+        rows, blocks = self._rows[:rows], self._blocks[:blocks]
+        products = int(blocks[rows[:, BLOCK], SIZE].sum() - store.start[rows[:, ELEMENT]].sum())
+        return SymbolicMatrix(
+            self._keys[:columns], self._sources, rows, blocks, self._targets[:targets], products
+        )
+
+    def _make_room(self) -> None:
+        columns, _, blocks, targets = self._counters[:4].tolist()
+        if columns + self._widest >= len(self._keys):
+            self._keys = grown(self._keys[:columns], 4 * columns + 2 * self._widest + 256)
+            self._reducers = grown(self._reducers, len(self._keys))
+            self._rows = grown(self._rows[: self._counters[_ROWS]], self._sources + len(self._keys))
+            self._table = hash_table(self._keys, columns)
+        if blocks == len(self._blocks):
+            self._blocks, self._block_keys = (
+                grown(a, 4 * blocks + 256) for a in (self._blocks, self._block_keys)
+            )
+            self._block_table = hash_table(self._block_keys, blocks)
+        if targets + self._widest >= len(self._targets):
+            # The last step's size is a good guess, and room that is never written costs nothing.
+            guess = max(8 * targets + 64 * self._widest + 256, self._store.targets_before * 3)
+            self._targets = grown(self._targets[:targets], guess)
+        # The plan that is made from these tables needs this much again, so a hopeless search ends early.
+        require_memory(2 * targets + 100 * columns, "the column maps")
+
+    def _find_reducers(self) -> None:
+        first, stop = self._counters[_SEARCHED], self._counters[_COLUMNS]
+        size = min((stop - first) // (2 * self._threads) + 1, 20_000)
+
+        def find(worker: int, at: int) -> None:
+            exponents = np.empty(self._store.variables + 1, np.int64)
+            _find_reducers(self._lookup, self._keys, self._reducers, at, min(at + size, stop), exponents)
+
+        run_tasks(find, range(first, stop, size), self._threads)
+        self._counters[_SEARCHED] = stop
+
+    def _look_up(self) -> None:
+        jobs = self._jobs[: self._counters[_JOBS]]
+        ends = np.cumsum(jobs[:, _LENGTH])
+        cuts = np.searchsorted(ends, np.arange(1, self._threads) * (ends[-1] // self._threads))
+        tables = self._keys, self._table, self._block_keys, self._store.support_keys, self._targets
+        run_tasks(lambda worker, part: _look_up(*tables, part), np.split(jobs, cuts), self._threads)
+
+
+@jit_in_place
+def _find_reducers(
+    lookup: tuple[Array, Array, Array, int, int, int],
+    keys: Array,
+    reducers: Array,
+    first: int,
+    stop: int,
+    exponents: Array,
+) -> None:
+    """For each of some columns its reducer, or −1 if it has none, or −2 if it is above the degree."""
+    trie, word_of, shift_of, sign, mask, degree = lookup
+    for column in range(first, stop):
+        rest = degree
+        for v in range(len(word_of)):
+            exponents[v] = sign * keys[column, np.uint64(word_of[v])] >> shift_of[v] & mask
+            rest -= exponents[v]
+        exponents[len(word_of)] = rest
+        reducers[column] = find_divisor(trie, exponents) if rest >= 0 else -2
+
+
+@jit_in_place
+def _look_up(
+    keys: Array, table: Array, block_keys: Array, support: Array, targets: Array, jobs: Array
+) -> None:
+    """Write the column of each target, or −1 if it has none yet."""
+    words, last, one = keys.shape[1], np.uint64(len(table) - 1), np.uint64(1)
+    for job in range(len(jobs)):
+        to, first, block = (
+            np.uint64(jobs[job, _TO]),
+            np.uint64(jobs[job, _FROM]),
+            np.uint64(jobs[job, _OWNER]),
+        )
+        multiplier, lowest = block_keys[block, 0], 0
+        for k in range(np.uint64(jobs[job, _LENGTH])):
+            key = multiplier + support[first + k, 0]
+            digest = digested(np.uint64(0), key)
+            if words == 1:  # by far the commonest case, and twice as fast without the loops
+                at = slot_of(digest, table)
+                while table[at] and keys[np.uint64(table[at] - 1), 0] != key:
+                    at = at + one & last
+            else:
+                for w in range(1, words):
+                    digest = digested(digest, block_keys[block, w] + support[first + k, w])
+                at = slot_of(digest, table)
+                while table[at]:
+                    candidate, difference = np.uint64(table[at] - 1), 0
+                    for w in range(words):
+                        difference |= keys[candidate, w] ^ block_keys[block, w] + support[first + k, w]
+                    if difference == 0:
+                        break
+                    at = at + one & last
+            targets[to + k] = table[at] - 1
+            lowest = min(lowest, table[at] - 1)
+        jobs[job, _OPEN] = lowest < 0
 
 
 @jit_in_place
 def _search(
     store: tuple[Array, Array, Array, Array, Array],
     lookup: tuple[Array, Array, Array, int, int, int],
-    buffers: tuple[Array, Array, Array, Array, Array, Array, Array],
+    tables: tuple[Array, Array, Array, Array],
+    lists: tuple[Array, Array, Array, Array, Array],
     source_leads: Array,
     counters: Array,
-    spare: tuple[Array, Array, Array],
+    spare: tuple[Array, Array],
+    shared: tuple[int, int],
 ) -> int:
-    """Go on until the search ends, a buffer might overflow, or a slice of the work is done."""
-    lead_keys, group, start, support_keys, bounds = store
-    trie, word_of, shift_of, sign, mask, degree = lookup
-    keys, table, rows, blocks, block_keys, block_table, targets = buffers
-    words, variables = keys.shape[1], len(word_of)
-    multiplier, key, exponents = spare
-    work = 0
-    while counters[_ROWS_DONE] < counters[_ROWS] or counters[_COLUMNS_DONE] < counters[_COLUMNS]:
-        if work > SLICE:
-            return _PAUSED
-        row = counters[_ROWS_DONE]
-        if row == counters[_ROWS]:
-            column = counters[_COLUMNS_DONE]
-            exponents[variables] = degree
-            for v in range(variables):
-                exponents[v] = sign * keys[column, word_of[v]] >> shift_of[v] & mask
-                exponents[variables] -= exponents[v]
-            if exponents[variables] < 0:
-                return _TOO_HIGH
-            work += variables
-            reducer = find_divisor(trie, exponents)
-            if reducer >= 0:
-                rows[row, ELEMENT], rows[row, COLUMN] = reducer, column
-                counters[_ROWS] += 1
-            counters[_COLUMNS_DONE] += 1
-            continue
+    """Go on until the search ends, a buffer might overflow, the threads are needed, or a slice is done."""
+    lead_keys, group, start, support, bounds = store
+    keys, table, block_keys, block_table = tables
+    reducers, rows, blocks, targets, jobs = lists
+    key, exponents = spare
+    words, work = keys.shape[1], 0
+    while work < SLICE:
+        for job in range(counters[_JOBS_DONE], counters[_JOBS]):
+            to, first, length, block = jobs[job, _TO], jobs[job, _FROM], jobs[job, _LENGTH], jobs[job, _OWNER]
+            if jobs[job, _OPEN] < 0:
+                _look_up(keys, table, block_keys, support, targets, jobs[job : job + 1])
+            if jobs[job, _OPEN]:
+                if counters[_COLUMNS] + length > len(keys):
+                    return _PAUSED
+                for k in range(length):
+                    if targets[to + k] < 0:
+                        for w in range(words):
+                            key[w] = block_keys[block, w] + support[first + k, w]
+                        targets[to + k] = intern(keys, table, key, counters[_COLUMNS])
+                        counters[_COLUMNS] += targets[to + k] == counters[_COLUMNS]
+            work += length
+            counters[_JOBS_DONE] += 1
+        counters[_JOBS] = counters[_JOBS_DONE] = 0
 
-        element, columns = rows[row, ELEMENT], counters[_COLUMNS]
-        first = bounds[group[element]]
-        size = bounds[group[element] + 1] - first
-        if (
-            columns + size > len(keys)
-            or counters[_TARGETS] + size > len(targets)
-            or counters[_BLOCKS] == len(blocks)
-        ):
-            return _PAUSED
-        is_source = row < len(source_leads)
-        for w in range(words):
-            lead = source_leads[row, w] if is_source else keys[rows[row, COLUMN], w]
-            multiplier[w] = lead - lead_keys[element, w]
-        multiplier[words] = 2 * group[element] + is_source
-        rows[row, BLOCK] = block = intern(block_keys, block_table, multiplier, counters[_BLOCKS])
-        if block == counters[_BLOCKS]:
-            blocks[block, BASE], blocks[block, FILLED], blocks[block, SIZE] = counters[_TARGETS], size, size
-            counters[_BLOCKS] += 1
-            counters[_TARGETS] += size
-        base = blocks[block, BASE]
-        for position in range(start[element], blocks[block, FILLED]):
+        if counters[_ROWS_DONE] == counters[_ROWS]:
+            unsearched = counters[_COLUMNS] - counters[_SEARCHED]
+            if unsearched >= shared[1]:
+                return _FIND_REDUCERS
+            stop = counters[_SEARCHED] + min(unsearched, 20_000)
+            _find_reducers(lookup, keys, reducers, counters[_SEARCHED], stop, exponents)
+            work += (stop - counters[_SEARCHED]) * 50 + 10
+            counters[_SEARCHED] = stop
+            for column in range(counters[_REDUCED], stop):
+                if reducers[column] == -2:
+                    return _TOO_HIGH
+                if reducers[column] >= 0:
+                    rows[counters[_ROWS], ELEMENT], rows[counters[_ROWS], COLUMN] = reducers[column], column
+                    counters[_ROWS] += 1
+            counters[_REDUCED] = stop
+            if counters[_ROWS_DONE] == counters[_ROWS] and stop == counters[_COLUMNS]:
+                return _FINISHED
+
+        wave = 0
+        while counters[_ROWS_DONE] < counters[_ROWS] and wave < WAVE_TARGETS and counters[_JOBS] < len(jobs):
+            row = counters[_ROWS_DONE]
+            element, is_source = rows[row, ELEMENT], row < len(source_leads)
+            first = bounds[group[element]]
+            size = bounds[group[element] + 1] - first
+            if counters[_TARGETS] + size > len(targets) or counters[_BLOCKS] == len(blocks):
+                return _PAUSED
             for w in range(words):
-                key[w] = multiplier[w] + support_keys[first + position, w]
-            targets[base + position] = target = intern(keys, table, key, columns)
-            columns += target == columns
-        work += max(blocks[block, FILLED] - start[element], 1)
-        blocks[block, FILLED] = min(blocks[block, FILLED], start[element])
-        counters[_COLUMNS] = columns
-        counters[_ROWS_DONE] += 1
-    return _FINISHED
+                lead = source_leads[row, w] if is_source else keys[rows[row, COLUMN], w]
+                key[w] = lead - lead_keys[element, w]
+            key[words] = 2 * group[element] + is_source
+            rows[row, BLOCK] = block = intern(block_keys, block_table, key, counters[_BLOCKS])
+            if block == counters[_BLOCKS]:
+                blocks[block, BASE], blocks[block, FILLED], blocks[block, SIZE] = (
+                    counters[_TARGETS],
+                    size,
+                    size,
+                )
+                counters[_BLOCKS] += 1
+                counters[_TARGETS] += size
+            length = blocks[block, FILLED] - start[element]
+            if length > 0:
+                job, blocks[block, FILLED] = counters[_JOBS], start[element]
+                jobs[job, _TO], jobs[job, _FROM] = (
+                    blocks[block, BASE] + start[element],
+                    first + start[element],
+                )
+                jobs[job, _LENGTH], jobs[job, _OWNER], jobs[job, _OPEN] = length, block, -1
+                counters[_JOBS] += 1
+                wave += length
+            counters[_ROWS_DONE] += 1
+            work += 10
+        if wave >= shared[0]:
+            return _LOOK_UP
+    return _PAUSED

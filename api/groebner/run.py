@@ -6,14 +6,18 @@ fallen rows are fed back at once. Leads have the exponent of t as their last col
 """
 
 import copy
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from ..engine.elimination.falls import falling_rows
+from ..engine.elimination.layers import Layers
 from ..engine.elimination.schur import Partial, schur_echelon, schur_rows
 from ..engine.fields.arithmetic import negate_array
+from ..engine.interface.plan import Plan
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import LimitError
 from ..engine.runtime.limits import check_degree
@@ -22,12 +26,18 @@ from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
 from ..support.checks import MOST_DEGREE
 from .context import Context
+from .outcome import DenseOutcome, Falls, SparseOutcome
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
 from .preprocessing import DegreeExceeded, symbolic_preprocessing
 from .progress import Progress
-from .rows import Rows
 from .schedule import make_plan
+from .sparse_step import sparse_echelon
 from .store import Store
+
+# Falls are sought by themselves in a step with so many rows, and so many times as many columns of its own
+# degree.
+LEAST_FALL_ROWS, LEAST_FALL_WIDTH = 1000, 4
+FallSearch = Literal["never", "first", "only"]
 
 
 @dataclass(frozen=True)
@@ -97,12 +107,19 @@ class Run:
         paired = self._pairs.least_degree()
         return min(degrees if paired is None else [paired, *degrees], default=None)
 
-    def eliminate(self, degree: int, most_new: int | None = None, part: Part = "all") -> NewElements:
+    def pairs_of(self, degree: int) -> int:
+        return self._pairs.count(degree)
+
+    def eliminate(
+        self, degree: int, most_new: int | None = None, part: Part = "all", falls: FallSearch = "never"
+    ) -> NewElements:
         """Reduce the pairs and the unreduced elements of a degree, and store what is left, without adding it.
 
         The work ends once `most_new` elements are found. Unreduced elements go only with all the pairs.
+        Where `falls` allows it, a wide step stores only elements of a lower degree, and its pairs go on
+        waiting.
         """
-        store = self.store
+        store, waiting = self.store, (copy.copy(self._pairs), self._unreduced)
         pairs, lcms = self._pairs.take(degree, part)
         due = (store.degrees[self._unreduced] == degree) & (part == "all")
         unreduced, self._unreduced = self._unreduced[due], self._unreduced[~due]
@@ -113,22 +130,25 @@ class Run:
         store.widen_keys(degree)
         journal = self.context.journal
         rows = None if journal is None else journal.recall(self.stage, store.order, degree, part, most_new)
-        if rows is None:
-            rows = self._reduce(pairs, lcms, unreduced, degree, most_new)
-            if journal is not None:
-                journal.record(rows)
-        if len(rows.pivots) == 0:
-            return NewElements.none(rows.proved)
-        keys, free = (
-            store.encoding.encode(rows.monomials),
-            np.delete(np.arange(len(rows.monomials)), rows.pivots),
-        )
-        return NewElements(
-            store.add(keys[rows.pivots], keys[free], rows.tails, np.searchsorted(free, rows.pivots)),
-            rows.proved,
-        )
+        if rows is not None:
+            return NewElements(DenseOutcome.from_rows(rows, store).add_to(store), rows.proved)
+        falls = falls if self.context.may_split_steps else "never"
+        outcome = self._reduce(pairs, lcms, unreduced, degree, most_new, falls)
+        if isinstance(outcome, Falls):
+            self._pairs, self._unreduced = waiting
+        if journal is not None:
+            journal.record(outcome.to_rows(store))
+        return NewElements(outcome.add_to(store), outcome.proved)
 
-    def _reduce(self, pairs: Array, lcms: Array, unreduced: Array, degree: int, most_new: int | None) -> Rows:
+    def _reduce(
+        self,
+        pairs: Array,
+        lcms: Array,
+        unreduced: Array,
+        degree: int,
+        most_new: int | None,
+        falls: FallSearch,
+    ) -> DenseOutcome | SparseOutcome:
         store, context = self.store, self.context
         # An S-polynomial is never formed: both of its halves are rows, and the echelon form subtracts them.
         # A half that is itself the reducer of their lcm would only reduce to zero.
@@ -143,13 +163,23 @@ class Run:
         leads = np.ascontiguousarray(sources[:, :-1])
         columns, lead_columns = distinct_rows(leads)
         matrix = symbolic_preprocessing(store, trie, degree, sources[:, -1], leads, columns)
+        store.observe(matrix.targets.size, matrix.products, matrix.filled)
+        if falls != "only" and (found := sparse_echelon(store, matrix, lead_columns, most_new)):
+            if context.progress is not None:
+                context.progress(
+                    Progress(self.stage, degree, len(matrix.keys), matrix.sources, len(found[1].table))
+                )
+            return SparseOutcome(*found)
         plan, keys = make_plan(store, matrix, lead_columns), matrix.keys
         most = min(plan.sources, len(plan.outputs), most_new or plan.sources)
         if store.move_to_backend_for(most * (plan.products + most * len(plan.outputs))):
             plan = make_plan(store, matrix, lead_columns)
         del matrix
 
-        backend, monomials = store.backend, store.encoding.decode(keys[plan.outputs])
+        backend, keys = store.backend, keys[plan.outputs]
+        if falls != "never" and ((fallen := self._falls(plan, keys, degree)).form.rank or falls == "only"):
+            return fallen
+        monomials = store.encoding.decode(keys[: None if context.journal else 0])
 
         def report(state: Partial[Any]) -> None:
             if context.journal is not None:
@@ -161,7 +191,18 @@ class Run:
         space = schur_echelon(
             backend, store.pool, plan, context.sampler, most_rank=most_new, report=report, resume=resume
         )
-        return Rows.of(backend, monomials, space.form, space.proved)
+        return DenseOutcome(keys, space.form, space.proved)
+
+    def _falls(self, plan: Plan, keys: Array, degree: int) -> Falls:
+        store, context = self.store, self.context
+        top = bisect_left(keys, True, key=lambda key: store.encoding.decode(key[None]).sum() < degree)
+        is_wide = plan.sources >= LEAST_FALL_ROWS and LEAST_FALL_WIDTH * plan.sources <= top < len(keys)
+        if store.is_scattered or not is_wide:
+            return Falls(keys[:0], Layers(store.backend, 0).finish(), True)
+        form = falling_rows(store.backend, store.pool, plan, top, context.sampler.next_seed())
+        if context.progress is not None:
+            context.progress(Progress(self.stage, degree, plan.columns, plan.sources, form.rank))
+        return Falls(keys[top:], form, True)
 
     def remainders(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, Iterator[Array]]:
         """The normal forms of the multiples of `elements` that have the monomials `leads`, or of their tails.
@@ -194,5 +235,7 @@ class Run:
     def _trie(self) -> Array:
         if self._trie_for is not self._members:
             basis, self._trie_for = self.basis, self._members
-            self._last_trie = build_trie(self.leads, basis, self.store.tail_terms[basis] <= 1)
+            # Old elements have short tails. Dense rows do better with the divisors that make deep blocks.
+            ages = np.argsort(np.argsort(basis)) if self.store.is_scattered else None
+            self._last_trie = build_trie(self.leads, basis, self.store.tail_terms[basis] <= 1, ages)
         return self._last_trie

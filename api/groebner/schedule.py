@@ -9,9 +9,12 @@ import numpy as np
 from ..engine.interface.plan import UNIT_OFFSET, Plan
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import jit
-from ..monomials.tables import ascending
 from .preprocessing import BASE, BLOCK, COLUMN, ELEMENT, SIZE, SymbolicMatrix
 from .store import Store
+
+# With so few multiply-adds for each target, blocks save less than their ordering costs, and each row goes
+# alone.
+SHALLOW = 1.15
 
 
 def make_plan(store: Store, matrix: SymbolicMatrix, lead_columns: Array | None) -> Plan:
@@ -20,32 +23,34 @@ def make_plan(store: Store, matrix: SymbolicMatrix, lead_columns: Array | None) 
     `lead_columns` has the column of each source's lead. Without it, only the tails are reduced.
     """
     columns, sources = len(matrix.keys), matrix.sources
-    order = ascending(matrix.keys)
-    place = np.empty(columns, np.int64)
-    place[order] = np.arange(columns)
-
-    # Rows by block, and within a block from the largest lead down. Blocks of sources have the first numbers.
+    order = matrix.order
     elements, blocks = matrix.rows[:, ELEMENT], matrix.rows[:, BLOCK]
     reads = np.concatenate([columns + np.arange(sources), matrix.rows[sources:, COLUMN]])
-    by_block = np.lexsort((np.concatenate([store.start[elements[:sources]], place[reads[sources:]]]), blocks))
-    elements, blocks, reads = elements[by_block], blocks[by_block], reads[by_block]
-    starts = store.start[elements]
-    bounds = np.searchsorted(blocks, np.arange(len(matrix.blocks) + 1))
     row_of = np.full(columns, -1)
-    row_of[reads[sources:]] = np.arange(sources, len(reads))
-    pivots = row_of[order]
-
-    source_blocks = blocks[sources - 1] + 1
-    source_runs = np.column_stack([bounds[:source_blocks], bounds[1 : source_blocks + 1]])
-    reducer_runs = _order(
-        (reads, starts, blocks),
-        bounds[source_blocks:],
-        matrix.blocks,
-        matrix.targets,
-        row_of,
-        pivots[pivots >= 0],
-    )
-    first, stop = np.concatenate([source_runs, reducer_runs]).T
+    if matrix.products <= SHALLOW * matrix.filled:
+        row_of[reads[sources:]] = np.arange(sources, len(reads))
+        pivots = row_of[order]
+        by_lead = np.concatenate([np.arange(sources), pivots[pivots >= 0]])
+        elements, blocks, reads = elements[by_lead], blocks[by_lead], reads[by_lead]
+        starts, first = store.start[elements], np.arange(len(reads))
+        stop = first + 1
+    else:
+        # Rows by block, and within a block from the largest lead down. Blocks of sources have the first
+        # numbers.
+        place = np.empty(columns, np.int64)
+        place[order] = np.arange(columns)
+        by_block = np.lexsort(
+            (np.concatenate([store.start[elements[:sources]], place[reads[sources:]]]), blocks)
+        )
+        elements, blocks, reads = elements[by_block], blocks[by_block], reads[by_block]
+        starts = store.start[elements]
+        bounds = np.searchsorted(blocks, np.arange(len(matrix.blocks) + 1))
+        row_of[reads[sources:]] = np.arange(sources, len(reads))
+        pivots, source_blocks = row_of[order], blocks[sources - 1] + 1
+        source_runs = np.column_stack([bounds[:source_blocks], bounds[1 : source_blocks + 1]])
+        shape = bounds[source_blocks:], matrix.blocks, matrix.targets
+        reducer_runs = _order((reads, starts, blocks), *shape, row_of, pivots[pivots >= 0])
+        first, stop = np.concatenate([source_runs, reducer_runs]).T
     skip, shapes = starts[first], matrix.blocks[blocks[first]]
     table = np.column_stack([first, stop - first, shapes[:, BASE] + skip, shapes[:, SIZE] - skip, skip])
     table = table[shapes[:, SIZE] > skip]

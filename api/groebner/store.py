@@ -19,18 +19,22 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.arithmetic import multiply_arrays
-from ..engine.fields.compact import nonzero, to_compact
+from ..engine.fields.compact import to_compact
+from ..engine.fields.field import Field
+from ..engine.fields.packing import read_rows
 from ..engine.interface.backend import Backend, Pool
-from ..engine.runtime.arrays import Array
+from ..engine.runtime.arrays import Array, grown
 from ..engine.runtime.limits import require_memory
 from ..monomials.keys import Encoding
 from ..monomials.tables import distinct_rows
 from ..polynomials.polynomial import Polynomial, in_order
 from .context import Context
-from .grouping import group_rows
+from .grouping import SCATTER_COST, group_rows
 
 # Inputs are made dense, and grouped, this many at a time.
 INPUT_BATCH = 256
+# A step is scattered if it has this many targets, and fewer multiply-adds than MOST_DEPTH for each of them.
+LEAST_TARGETS, MOST_DEPTH = 20_000, 3
 
 
 class Store:
@@ -47,8 +51,11 @@ class Store:
         self.lead_keys = self.encoding.encode(self.leads)
         self.degrees = self.group = self.start = self.offset = self.tail_terms = np.zeros(0, np.int64)
         # The support of group g is support_keys[support_bounds[g] : support_bounds[g + 1]].
-        self.support_keys = self.lead_keys
+        self.support_keys = self._support_room = self.lead_keys
         self.support_bounds = np.zeros(1, np.int64)
+        self.targets_before = 0
+        self.is_scattered = False
+        """Whether the last large step's blocks were so shallow that groups and their order gained nothing."""
 
     def _new_pool(self, backend: Backend[Any]) -> Pool[Any]:
         return backend.new_pool() if self._cluster is None else self._cluster.new_pool(backend)
@@ -63,65 +70,106 @@ class Store:
         self.backend, self.pool = backend, pool
         return True
 
+    def observe(self, room: int, products: int, targets: int) -> None:
+        """Learn from the shape of a step: the room for its targets, their number, and its multiply-adds."""
+        self.targets_before = room
+        if targets >= LEAST_TARGETS:
+            self.is_scattered = products < MOST_DEPTH * targets
+
     def widen_keys(self, degree: int) -> None:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""
         if degree > self.encoding.most_degree:
             supports = self.encoding.decode(self.support_keys)
             self.encoding = Encoding(self.variables, degree, self.order)
-            self.support_keys = self.encoding.encode(supports)
+            self.support_keys = self._support_room = self.encoding.encode(supports)
             self.lead_keys = self.encoding.encode(self.leads)
 
-    def add(self, lead_keys: Array, support: Array, tails: Array, starts: Array) -> Array:
-        """Store at least one element, with tails on a common sorted support. Return their numbers."""
-        count = len(tails)
-        group, start, offset = np.empty((3, count), np.int64)
-        supports: list[Array] = []
-        pieces, used = [], 0
-        present = nonzero(tails)
-        for rows in group_rows(present):
-            block = tails if len(rows) == count else tails[rows]
-            columns = np.flatnonzero((present if len(rows) == count else present[rows]).any(axis=0))
-            pieces.append((block if len(columns) == len(support) else block.take(columns, axis=1)).ravel())
-            group[rows] = len(self.support_bounds) - 1 + len(supports)
-            start[rows] = np.searchsorted(columns, starts[rows])
-            offset[rows] = used + len(columns) * np.arange(len(rows))
-            supports.append(support[columns])
-            used += len(rows) * len(columns)
-        offset += self.pool.append(pieces[0] if len(pieces) == 1 else np.concatenate(pieces))
+    def add(self, lead_keys: Array, support: Array, tails: Any, order: Array, starts: Array) -> Array:
+        """Store at least one element, and return their numbers.
 
-        ends = len(self.support_keys) + np.cumsum([len(keys) for keys in supports])
-        self.support_bounds = np.concatenate([self.support_bounds, ends])
-        self.support_keys = np.concatenate([self.support_keys, *supports])
-        leads = self.encoding.decode(lead_keys)
-        degrees = leads.sum(axis=1)
-        if self.order != "drl":
+        Their tails are the rows `order` of a matrix on the device, whose columns are a sorted support.
+        """
+        backend = self.backend
+        # The zeros in a group's rows pull in columns that no row reaches, which a scattered run cannot
+        # afford.
+        scatter_cost = 0 if self.is_scattered else SCATTER_COST
+        labels, unions, terms = group_rows(backend.supports(tails), order, scatter_cost)
+        start, offset = np.empty((2, len(order)), np.int64)
+        by_group, supports = np.argsort(labels, kind="stable"), []
+        for rows, union in zip(
+            np.split(by_group, np.flatnonzero(np.diff(labels[by_group])) + 1), unions, strict=True
+        ):
+            columns = np.flatnonzero(read_rows(Field(2), union.view(np.uint8), len(support)))
+            block, places = tails, order[rows]
+            if len(rows) < tails.rows:
+                block, places = backend.take_rows(tails, places), np.arange(len(rows))
+            if len(columns) < len(support):
+                block = backend.take_columns(block, columns)
+            offset[rows] = self.pool.append_rows(backend, block)[places]
+            start[rows] = np.searchsorted(columns, starts[rows])
+            supports.append(support[columns])
+        sizes = np.array([len(keys) for keys in supports])
+        elements = self._register(lead_keys, labels, start, offset, terms, np.concatenate(supports), sizes)
+        if self.order != "drl":  # a tail may then have a higher degree than its lead
             heights = self.encoding.decode(support).sum(axis=1)
-            degrees = np.maximum(degrees, [heights[terms].max(initial=0) for terms in present])
+            for element, bits in zip(elements, backend.supports(tails)[order], strict=True):
+                present = read_rows(Field(2), bits.view(np.uint8), len(support)).view(bool)
+                self.degrees[element] = heights[present].max(initial=self.degrees[element])
+        return elements
+
+    def add_sparse(self, lead_keys: Array, keys: Array, values: Array, terms: Array) -> Array:
+        """Store elements that are each a group. `keys` and `values` have their tails, one after the other."""
+        offset = self.pool.append(values) + np.cumsum(terms) - terms
+        elements = self._register(lead_keys, np.arange(len(terms)), 0 * terms, offset, terms, keys, terms)
+        if self.order != "drl":
+            np.maximum.at(self.degrees, elements.repeat(terms), self.encoding.decode(keys).sum(axis=1))
+        return elements
+
+    def _register(
+        self,
+        lead_keys: Array,
+        groups: Array,
+        start: Array,
+        offset: Array,
+        terms: Array,
+        supports: Array,
+        sizes: Array,
+    ) -> Array:
+        """`groups` count from 0 among the new ones, whose `supports` have these `sizes`."""
+        leads, first, used = self.encoding.decode(lead_keys), len(self.leads), len(self.support_keys)
+        if used + len(supports) > len(self._support_room):
+            self._support_room = grown(self.support_keys, 2 * used + len(supports))
+        self.support_keys = self._support_room[: used + len(supports)]
+        self.support_keys[used:] = supports
+        self.group = np.concatenate([self.group, len(self.support_bounds) - 1 + groups])
+        self.support_bounds = np.concatenate([self.support_bounds, used + np.cumsum(sizes)])
         self.leads = np.concatenate([self.leads, leads])
-        self.degrees = np.concatenate([self.degrees, degrees])
+        self.degrees = np.concatenate([self.degrees, leads.sum(axis=1)])
         self.lead_keys = np.concatenate([self.lead_keys, lead_keys])
-        self.group = np.concatenate([self.group, group])
         self.start = np.concatenate([self.start, start])
         self.offset = np.concatenate([self.offset, offset])
-        self.tail_terms = np.concatenate([self.tail_terms, np.count_nonzero(present, axis=1)])
-        return np.arange(len(self.leads) - count, len(self.leads))
+        self.tail_terms = np.concatenate([self.tail_terms, terms])
+        return np.arange(first, len(self.leads))
 
     def add_polynomials(self, polynomials: Sequence[Polynomial]) -> Array:
         """Store monic multiples of non-zero polynomials, and return their numbers."""
         degrees = np.array([f.degree for f in polynomials], np.int64)
         self.widen_keys(int(degrees.max(initial=0)))
         numbers = np.empty(len(degrees), np.int64)
+        tables: dict[int, tuple[Array, Array]] = {}
         # Degrees stay apart. In LEX, the terms of a higher one could lie below the lead of a lower one.
         for degree in np.unique(degrees):
             same = np.flatnonzero(degrees == degree)
             for at in range(0, len(same), INPUT_BATCH):
                 chosen = same[at : at + INPUT_BATCH]
-                numbers[chosen] = self._add_batch([in_order(polynomials[k], self.order) for k in chosen])
+                numbers[chosen] = self._add_batch(
+                    [in_order(polynomials[k], self.order) for k in chosen], tables
+                )
         return numbers
 
-    def _add_batch(self, batch: list[Polynomial]) -> Array:
+    def _add_batch(self, batch: list[Polynomial], tables: dict[int, tuple[Array, Array]]) -> Array:
         field = self._field
-        support, columns = distinct_rows(np.concatenate([self.encoding.encode(f.exponents) for f in batch]))
+        support, columns = distinct_rows(np.concatenate([self._keys_of(f, tables) for f in batch]))
         sizes = np.array([len(f.coefficients) for f in batch])
         owners = np.repeat(np.arange(len(batch)), sizes)
         scales = np.array([field.inverse(int(f.coefficients[0])) for f in batch], field.dtype)
@@ -133,4 +181,13 @@ class Store:
         tails[owners, columns] = to_compact(field, coefficients)
         leads = columns[np.cumsum(sizes) - sizes]
         tails[np.arange(len(batch)), leads] = np.zeros(1, tails.dtype)
-        return self.add(support[leads], support, tails, leads + 1)
+        return self.add(support[leads], support, self.backend.upload(tails), np.arange(len(batch)), leads + 1)
+
+    def _keys_of(self, f: Polynomial, tables: dict[int, tuple[Array, Array]]) -> Array:
+        """Polynomials often pick their monomials from one table, which is then encoded only once."""
+        table, picks = f._monomials, f._picks
+        if picks is None or (len(table) > 64 * len(picks) and id(table) not in tables):
+            return self.encoding.encode(f.exponents)
+        if id(table) not in tables:
+            tables[id(table)] = table, self.encoding.encode(table)
+        return tables[id(table)][1][picks]

@@ -1,13 +1,13 @@
 """Linear changes of coordinates, and extensions of the field."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
 import numpy as np
 
 from ..engine.fields.arithmetic import add_arrays, multiply_arrays, to_digits, uniform_elements
-from ..engine.fields.field import Field, flint_context
+from ..engine.fields.field import Field, flint_polynomials
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
@@ -85,9 +85,7 @@ def embedding(small: Field, large: Field) -> int:
     """The least root in `large` of the modulus of `small`."""
     if small.degree == 1:
         return 1
-    import flint
-
-    modulus = flint.fq_default_poly_ctx(flint_context(large))(small.digits(small.modulus))
+    modulus = flint_polynomials(large)(small.digits(small.modulus))
     return min(large.from_flint(root) for root, _ in modulus.roots())
 
 
@@ -131,9 +129,7 @@ def find_change(system: System, options: Options) -> CoordinateChange:
         changed = change_coordinates(extended, matrix)
         # A GPU is an option for the system's own field, not a demand on an extension that it may lack.
         chosen = (
-            options
-            if field == system.field
-            else Options("auto", options.seed, options.certify, options.progress)
+            options if field == system.field else replace(options, backend="auto", journal=None, cluster=None)
         )
         basis = basis_for(changed, "drl", chosen)
         if is_quasi_stable(leading_monomials(basis)):

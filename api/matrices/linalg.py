@@ -14,7 +14,7 @@ from ..engine.fields.arithmetic import negate_array
 from ..engine.fields.field import Field
 from ..engine.interface.backend import Backend, Echelon
 from ..engine.linalg.backend_choice import BackendChoice
-from ..engine.linalg.sparse import SparseEchelon, Triples, sorted_triples
+from ..engine.linalg.sparse import SparseEchelon, Triples, sorted_triples, with_rank_of
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import memory_as_limit, require_memory
 from ..polynomials.fields import FieldLike
@@ -75,18 +75,13 @@ def rref(
     return job.run(finish)
 
 
-def rank(
-    matrix: Any,
-    field: FieldLike | None = None,
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-) -> int:
-    """The rank. The arguments are those of `rref`."""
-    given = GivenMatrix(matrix, field)
+def rank_by_elimination(given: GivenMatrix, backend: str, seed: int, certify: bool) -> int:
     if given.sparse:
-        return len(_eliminate_sparse(given, given.triples(), backend, seed, certify)[0].pivots)
+        return len(
+            _eliminate_sparse(given, with_rank_of(given.triples(), given.field), backend, seed, certify)[
+                0
+            ].pivots
+        )
     return _Job(given, backend).run(lambda layers: layers.rank)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import inline, jit, jit_in_place
+from ..engine.runtime.limits import require_memory
 
 _WORD_BITS = 63  # the sign is left to the degree
 
@@ -37,9 +38,12 @@ class Encoding:
         return keys
 
     def decode(self, keys: Array) -> Array:
-        return ((self.sign * keys)[:, self.word_of] >> self.shift_of & self.most_degree).astype(
-            np.int32, order="C"
+        require_memory(4 * len(keys) * len(self.word_of), "the exponents of the monomials")
+        exponents = np.empty((len(keys), len(self.word_of)), np.int32)
+        _decode(
+            np.ascontiguousarray(keys), self.word_of, self.shift_of, self.sign, self.most_degree, exponents
         )
+        return exponents
 
 
 @jit
@@ -50,6 +54,27 @@ def _encode(exponents: Array, word_of: Array, weights: Array, degree_weight: int
             keys[i, 0] -= exponents[i, v] * degree_weight
 
 
+@jit_in_place
+def _decode(keys: Array, word_of: Array, shift_of: Array, sign: int, mask: int, exponents: Array) -> None:
+    for i in range(len(keys)):
+        for v in range(len(word_of)):
+            exponents[i, v] = sign * keys[i, word_of[v]] >> shift_of[v] & mask
+
+
+@inline
+def slot_of(digest: np.uint64, table: Array) -> np.uint64:
+    """Where a search in a hash table begins. `digest` is the last result of `digested`."""
+    return (digest ^ digest >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9) >> np.uint64(32) & np.uint64(
+        len(table) - 1
+    )
+
+
+@inline
+def digested(digest: np.uint64, word: int) -> np.uint64:
+    """Take in the next word of a key, starting from 0."""
+    return (digest + (digest >> np.uint64(31)) + np.uint64(word)) * np.uint64(0x9E3779B97F4A7C15)
+
+
 @inline
 def intern(keys: Array, table: Array, key: Array, count: int) -> int:
     """The index of `key` among the first `count` keys. A new key is stored, and its index is `count`.
@@ -58,11 +83,8 @@ def intern(keys: Array, table: Array, key: Array, count: int) -> int:
     """
     digest = np.uint64(0)
     for w in range(keys.shape[1]):
-        digest = (digest ^ np.uint64(key[w])) * np.uint64(0x9E3779B97F4A7C15)
-        digest ^= digest >> np.uint64(32)
-    mask = np.uint64(len(table) - 1)
-    at = digest * np.uint64(0xBF58476D1CE4E5B9) >> np.uint64(32) & mask
-    index = count
+        digest = digested(digest, key[w])
+    at, index = slot_of(digest, table), count
     while table[at]:
         candidate = np.uint64(table[at] - 1)
         difference = 0
@@ -71,7 +93,7 @@ def intern(keys: Array, table: Array, key: Array, count: int) -> int:
         if difference == 0:
             index = table[at] - 1
             break
-        at = at + np.uint64(1) & mask
+        at = at + np.uint64(1) & np.uint64(len(table) - 1)
     if index == count:
         table[at] = count + 1
         for w in range(keys.shape[1]):

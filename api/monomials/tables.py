@@ -7,7 +7,7 @@ from ..engine.runtime.arrays import Array
 
 def ascending(keys: Array) -> Array:
     """The permutation that sorts keys, and so puts the largest monomial first."""
-    return np.lexsort(keys.T[::-1])
+    return np.argsort(keys[:, 0]) if keys.shape[1] == 1 else np.lexsort(keys.T[::-1])
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:

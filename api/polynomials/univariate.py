@@ -10,7 +10,7 @@ from typing import Any
 import flint
 
 from ..engine.fields.arithmetic import uniform_elements
-from ..engine.fields.field import Field, flint_context
+from ..engine.fields.field import Field, flint_polynomials
 from ..engine.runtime.limits import check_time
 
 # Squarings in one call of FLINT, times the bits of the polynomial: a few tenths of a second.
@@ -21,7 +21,7 @@ ROOT_BITS = 1 << 19
 
 def univariate(field: Field, coefficients: Iterable[Any]) -> Any:
     """FLINT's polynomial of its general type, with these elements as coefficients, from the constant up."""
-    return flint.fq_default_poly_ctx(flint_context(field))([field.to_flint(int(c)) for c in coefficients])
+    return flint_polynomials(field)([field.to_flint(int(c)) for c in coefficients])
 
 
 class Univariates:

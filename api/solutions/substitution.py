@@ -11,10 +11,9 @@ from functools import reduce
 from itertools import count
 from typing import Any
 
-import flint
 import numpy as np
 
-from ..engine.fields.field import Field, flint_context
+from ..engine.fields.field import Field, flint_context, flint_polynomials
 from ..engine.runtime.limits import check_time
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
@@ -105,7 +104,7 @@ class Branch:
                     term *= powers[key]
             degree = exponents[start - 1] if start else 0
             sums[degree] = sums.get(degree, 0) + term
-        return flint.fq_default_poly_ctx(context)([sums.get(d, 0) for d in range(max(sums) + 1)])
+        return flint_polynomials(self.field)([sums.get(d, 0) for d in range(max(sums) + 1)])
 
     def adjoin(self, factor: Any, name: str) -> "Branch":
         """The branch with a root of a monic irreducible polynomial as its next coordinate."""
@@ -124,7 +123,7 @@ class Branch:
         if small.degree == 1:
             root = context.gen()
         else:
-            roots = flint.fq_default_poly_ctx(context)([move(c) for c in coefficients]).roots()
+            roots = flint_polynomials(large)([move(c) for c in coefficients]).roots()
             root = min((root for root, _ in roots), key=large.from_flint)
         return Branch(self.base, large, move(self.generator), (root, *map(move, self.point)))
 

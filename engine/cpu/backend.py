@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from ..elimination.selftest import product_is_exact
+from ..fields.compact import nonzero
 from ..fields.field import Field
-from ..fields.packing import fill_rows
+from ..fields.packing import fill_rows, packed_bits
 from ..fields.words import integer_words
 from ..interface.backend import Backend, Echelon
 from ..runtime.arrays import Array
@@ -94,6 +95,19 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def take_columns(self, matrix: CpuMatrix, columns: Array) -> CpuMatrix:
         return self._layout.take_columns(matrix, columns, self.threads)
+
+    def supports(self, matrix: CpuMatrix) -> Array:
+        if self.field.order == 2:
+            return matrix.data.view(np.uint64)
+        entries = self._layout.entries(matrix)
+        words = np.empty((matrix.rows, max(-(-matrix.columns // 64), 1)), np.uint64)
+        in_bands(
+            lambda band: np.copyto(words[band], packed_bits(nonzero(entries[band]))), entries, self.threads
+        )
+        return words
+
+    def transpose(self, matrix: CpuMatrix) -> CpuMatrix:
+        return self._layout.transpose(matrix)
 
     def take_rows(self, matrix: CpuMatrix, rows: Array) -> CpuMatrix:
         require_memory(len(rows) * matrix.data.shape[1], "some rows of a matrix")

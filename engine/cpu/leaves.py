@@ -37,7 +37,7 @@ def eliminate_bits(rows: Array, pivots: Array) -> None:
 
 
 @inline
-def _inverse(value: int, p: int) -> int:
+def modular_inverse(value: int, p: int) -> int:
     a, b, u, v = value, p, 1, 0
     while b:
         a, b, u, v = b, a % b, v, u - a // b * v
@@ -71,7 +71,7 @@ def eliminate_residues(rows: Array, pivots: Array, spare: Array, p: int) -> None
         source = spare[start:]
         for j in range(len(source)):
             source[j] = rows[i, start + j]
-        inverse = _inverse(int(np.int64(rows[i, column])), p)
+        inverse = modular_inverse(int(np.int64(rows[i, column])), p)
         for k in range(len(rows)):
             # The multiple that leaves 1 in this column of row i, and 0 in the others.
             factor = (p + (k == i) - np.int64(rows[k, column])) * inverse % p
@@ -102,7 +102,7 @@ def eliminate_sums(rows: Array, pivots: Array, source: Array, factors: Array, p:
         pivots[i] = column = _first_nonzero(rows[i])
         if column < 0:
             continue
-        inverse = _inverse(int(np.int64(rows[i, column])), p)
+        inverse = modular_inverse(int(np.int64(rows[i, column])), p)
         for j in range(width):
             source[j] = rows[i, j] = _residue(np.float64(rows[i, j]) * inverse, p, reciprocal)
         for k in range(len(rows)):

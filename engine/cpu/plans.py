@@ -9,15 +9,18 @@ from ..interface.backend import Backend, Pool, Reducer
 from ..interface.plan import COUNT, DEPTH, Plan
 from ..runtime.arrays import Array, round_up
 from ..runtime.limits import available_memory, require_memory
-from ..runtime.threads import run_tasks
+from ..runtime.threads import in_bands, run_tasks
 from .drivers import load_panel, run_blocks, split_entries, store_panel
-from .kernels.compiler import Kernels
+from .kernels.compiler import THINNING, Kernels, has_thin_kernels
 from .kernels.tiling import POOL_SLACK
 from .layout import CpuMatrix, Layout, aligned_bytes
+from .products import thin_kernels
 from .tasks import SLICE_WORK, THREADED_WORK
 
 # Entries are split this many at a time.
 SPLIT_BATCH = 1 << 16
+# Thin strips serve a plan whose blocks are at most so deep on average, and that is worth compiling them for.
+THIN_DEPTH, THIN_TARGETS = 4, 1_000_000
 
 
 class CpuPool(Pool[CpuMatrix]):
@@ -33,21 +36,40 @@ class CpuPool(Pool[CpuMatrix]):
         self.append(np.ones(1, scheme.field.dtype))
 
     def append(self, entries: Array) -> int:
-        start, self._used = self._used, self._used + -(-len(entries) * self._bits // 8)
-        if self._used + POOL_SLACK > self.data.shape[1]:
-            self._grow(start)
+        start = self._extend(-(-len(entries) * self._bits // 8))
         if self.kernels.scheme.residue_planes:
             self._split(start // 2, entries)
         else:
             fill_rows(self.kernels.scheme.field, self.data[0, start : self._used], entries)
         return start * 8 // self._bits
 
-    def _grow(self, filled: int) -> None:
-        """The zeros of the larger pool cost no memory until they are written."""
-        require_memory(len(self.data) * (filled + self._used), "the basis")
-        larger = np.zeros((len(self.data), round_up(2 * self._used + POOL_SLACK, 64)), np.uint8)
-        larger[:, :filled] = self.data[:, :filled]
-        self.data = larger
+    def append_rows(self, backend: Backend[CpuMatrix], matrix: CpuMatrix) -> Array:
+        """The rows are copied as they are, so that bits stay packed."""
+        if self.kernels.scheme.residue_planes:
+            return super().append_rows(backend, matrix)
+        size = -(-matrix.columns * self._bits // 8)
+        start = self._extend(matrix.rows * size)
+        rows = self.data[0, start : self._used].reshape(matrix.rows, size)
+        in_bands(lambda band: np.copyto(rows[band], matrix.data[band, :size]), rows, self.threads)
+        return (start + size * np.arange(matrix.rows)) * 8 // self._bits
+
+    def host_bytes(self) -> Array | None:
+        return None if self.kernels.scheme.residue_planes else self.data[0]
+
+    def _extend(self, size: int) -> int:
+        """Make room for so many more bytes in each plane, and return where they start."""
+        start, planes = self._used, len(self.data)
+        require_memory(planes * size, "the basis")
+        if start + size + POOL_SLACK > self.data.shape[1]:
+            # Zeros cost no memory until they are written, so the pool is copied while it is still small.
+            require_memory(planes * start, "the basis")
+            spare = 7 * (start + size)
+            spare = spare if spare < 1 << 24 else max(min(spare, available_memory() // (2 * planes)), 0)
+            larger = np.zeros((planes, round_up(start + size + spare + POOL_SLACK, 64)), np.uint8)
+            larger[:, :start] = self.data[:, :start]
+            self.data = larger
+        self._used += size
+        return start
 
     def _split(self, first: int, entries: Array) -> None:
         layout, lanes = Layout(self.kernels), self.kernels.scheme.lanes
@@ -95,27 +117,36 @@ class CpuReducer(Reducer[CpuMatrix]):
         self.multiply_adds = [0] * self._threads
         """Of each thread so far. Rows of zero weight are skipped, so this is less than the plan says."""
         self._buffers: dict[int, tuple[Array, Array]] = {}
+        # Shallow blocks are bound by the traffic to their targets, which a thin strip cuts.
+        targets, scheme = int(plan.blocks[:, COUNT].sum()), pool.kernels.scheme
+        if targets >= THIN_TARGETS and plan.products <= THIN_DEPTH * targets and has_thin_kernels(scheme):
+            self.thin_rows = self._threads * scheme.lanes // THINNING
+
+    def _kernels_for(self, count: int) -> Kernels:
+        thin = thin_kernels(self._pool.kernels) if count <= 2 * self.thin_rows else None
+        return thin or self._pool.kernels
 
     def reduce(self, weights: CpuMatrix) -> CpuMatrix:
         return self._run(weights.columns, lambda strip: (0, weights.data, strip))
 
     def reduce_sources(self, backend: Backend[CpuMatrix], sources: int, first: int, count: int) -> CpuMatrix:
         """A strip has only its own sources to fill and to read."""
-        lanes = self._pool.kernels.scheme.lanes
+        lanes = self._kernels_for(count).scheme.lanes
         units = self._layout.zeros(min(lanes, count), min(lanes, count))
         self._layout.put(units, np.arange(units.rows), np.arange(units.rows), 1)
         return self._run(count, lambda strip: (first + strip * lanes, units.data[: count - strip * lanes], 0))
 
     def _run(self, count: int, weights_of: Callable[[int], tuple[int, Array, int]]) -> CpuMatrix:
         """`weights_of(strip)` gives the first source with a weight, the weights, and their strip to use."""
-        plan, kernels, layout = self._plan, self._pool.kernels, self._layout
+        plan, kernels, layout = self._plan, self._kernels_for(count), self._layout
         scheme, calls = kernels.scheme, kernels.calls
         arrays = plan.columns, plan.reads, plan.offsets, plan.targets
         results = layout.zeros(count, len(plan.outputs))
 
         def run(worker: int, strip: int) -> Iterator[None]:
             if worker not in self._buffers:
-                scratch_bytes = scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes
+                widest = self._pool.kernels.scheme
+                scratch_bytes = widest.scratch_bytes + widest.most_depth * widest.narrow_bytes
                 self._buffers[worker] = aligned_bytes(self._panel_bytes), aligned_bytes(scratch_bytes)
             (panel, scratch), load = self._buffers[worker], 0
             source, weights, column = weights_of(strip)

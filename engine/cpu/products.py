@@ -9,7 +9,7 @@ from ..runtime.arrays import Array
 from ..runtime.threads import run_tasks
 from .bit_blocks import BlockProduct
 from .drivers import run_product, split_entries
-from .kernels.compiler import Kernels
+from .kernels.compiler import Kernels, compile_kernels, thin_scheme
 from .kernels.tiling import POOL_SLACK, TILE_ROWS
 from .layout import CpuMatrix, Layout, aligned_bytes
 from .tables import TableProduct
@@ -47,8 +47,24 @@ def tall_product(kernels: Kernels) -> TallProduct | None:
     return None if c.data.any() else tall
 
 
-def _subtract_tiles(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
-    scheme, layout = kernels.scheme, Layout(kernels)
+@cache
+def thin_kernels(kernels: Kernels) -> Kernels | None:
+    """Compiled on first use.
+
+    They must give the product of the usual ones, which have passed their self-test.
+    """
+    layout, thin = Layout(kernels), compile_kernels(thin_scheme(kernels.scheme), kernels.machine_tier)
+    a, b = map(layout.from_array, sample_factors(kernels.scheme.field))
+    results = layout.zeros(a.rows, b.columns), layout.zeros(a.rows, b.columns)
+    for each, c in zip((kernels, thin), results, strict=True):
+        _subtract_tiles(each, 1, c, a, b, layout)
+    return thin if np.array_equal(results[0].data, results[1].data) else None
+
+
+def _subtract_tiles(
+    kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix, layout: Layout | None = None
+) -> None:
+    scheme, layout = kernels.scheme, layout or Layout(kernels)
     strips = -(-c.columns // scheme.lanes)
     most_rows = PRODUCT_ROWS
     if scheme.residue_planes:

@@ -41,6 +41,8 @@ class RowBatch:
 class RowSource(ABC, Generic[M]):
     batch: int
     """Reducing this many rows keeps all the devices busy."""
+    thin_batch = 0
+    """As `Reducer.thin_rows`."""
     most_batches = 1
     """How many batches may be under way, so that other machines work while this one takes in a result."""
 
@@ -52,7 +54,7 @@ class RowSource(ABC, Generic[M]):
 class LocalRows(RowSource[M]):
     def __init__(self, backend: Backend[M], pool: Pool[M], plan: Plan) -> None:
         self._backend, self._reducer, self._sources = backend, pool.load(plan), plan.sources
-        self.batch = backend.panel_rows
+        self.batch, self.thin_batch = backend.panel_rows, self._reducer.thin_rows
 
     def start(self, batch: RowBatch, layers: Layers[M]) -> Callable[[], M]:
         return partial(self.remainders, batch, layers)

@@ -12,10 +12,12 @@ def derived_seed(seed: int, number: int) -> int:
 class Sampler:
     """The randomness of one computation, and its budget for failure.
 
-    The j-th elimination may fail with probability 2^−64 / (j (j + 1)). These sum to less than 2^−64.
+    In the k-th computation of a public call, the j-th elimination may fail with probability
+    2^−64 / (k (k + 1) · j (j + 1)). These sum to less than 2^−64.
     """
 
-    def __init__(self, seed: int, certify: bool) -> None:
+    def __init__(self, seed: int, certify: bool, computation: int = 1) -> None:
+        self._odds = computation * (computation + 1) << FAILURE_BITS
         self.certify = certify
         self._seed = seed
         self.draws = 0
@@ -28,7 +30,7 @@ class Sampler:
     def next_surplus(self, order: int) -> int:
         """By how many the combinations must outnumber their rank in the next elimination."""
         self.eliminations += 1
-        odds = self.eliminations * (self.eliminations + 1) << FAILURE_BITS
+        odds = self.eliminations * (self.eliminations + 1) * self._odds
         surplus = 1
         while (order - 1) * order ** (surplus - 1) < odds:
             surplus += 1

@@ -132,7 +132,9 @@ class _RankSearch(Generic[M]):
             count = min(
                 max(best_rank // BATCH_SHARE, 1), self._bound - best_rank, MOST_WEIGHTS // self._rows + 1
             )
-            count = round_up(count, self.source.batch)
+            thin = self.source.thin_batch  # it serves while the step may still turn out to find little
+            is_thin = thin > 0 and min(best_rank, self._bound - best_rank) < 2 * thin
+            count = thin if is_thin else round_up(count, self.source.batch)
             if take_rows and self._untaken > 0:
                 count = min(count, self._untaken)
                 self._untaken -= count

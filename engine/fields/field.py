@@ -132,3 +132,15 @@ def flint_context(field: Field) -> Any:
     return flint.fq_default_ctx(
         modulus=modulus, fq_type="FQ_NMOD" if p < 2**63 else "FQ", check_modulus=False
     )
+
+
+@cache
+def flint_polynomials(field: Field) -> Any:
+    """The ring of univariate polynomials in python-flint.
+
+    It is never freed. A polynomial's destructor reads its ring, which the collector of cycles might clear
+    first.
+    """
+    import flint
+
+    return flint.fq_default_poly_ctx(flint_context(field))

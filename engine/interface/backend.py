@@ -9,8 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-from ..fields.compact import compact_identity, to_integers
+import numpy as np
+
+from ..fields.compact import compact_identity, nonzero, to_integers
 from ..fields.field import Field
+from ..fields.packing import packed_bits
 from ..runtime.arrays import Array
 from .plan import Plan
 
@@ -47,6 +50,9 @@ class Echelon(Generic[M]):
 class Reducer(ABC, Generic[M]):
     """A plan that is ready to run."""
 
+    thin_rows = 0
+    """If not 0, reducing so many rows takes a fraction of the time of `Backend.panel_rows`."""
+
     @abstractmethod
     def reduce(self, weights: M) -> M:
         """Run the plan on each column of `weights` (sources × k), and return k × outputs."""
@@ -62,6 +68,14 @@ class Pool(ABC, Generic[M]):
     @abstractmethod
     def append(self, entries: Array) -> int:
         """Add a flat array of entries, and return the offset of the first."""
+
+    def append_rows(self, backend: "Backend[M]", matrix: M) -> Array:
+        """Add the rows of a matrix that is on the device, and return the offset of each."""
+        return self.append(backend.download_compact(matrix).ravel()) + matrix.columns * np.arange(matrix.rows)
+
+    def host_bytes(self) -> Array | None:
+        """The entries as they lie in the host's memory, with 8 more bytes to read, if they do lie there."""
+        return None
 
     @abstractmethod
     def entries(self) -> Array:
@@ -106,6 +120,16 @@ class Backend(ABC, Generic[M]):
     @abstractmethod
     def take_columns(self, matrix: M, columns: Array) -> M:
         """A new matrix of the given columns."""
+
+    def supports(self, matrix: M) -> Array:
+        """Which entries are not zero, as `packed_bits` gives them, perhaps with more words.
+
+        Do not change it.
+        """
+        return packed_bits(nonzero(self.download_compact(matrix)))
+
+    def transpose(self, matrix: M) -> M:
+        return self.upload(self.download_compact(matrix).T)
 
     def take_rows(self, matrix: M, rows: Array) -> M:
         """A new matrix of the given rows."""

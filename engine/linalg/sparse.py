@@ -1,14 +1,11 @@
 """Elimination of a sparse matrix, which is never made dense whole.
 
-              pivot columns   the others
-            ┌───────────────┬───────────┐
-    pivots  │  triangular   │     *     │     One row for each column in which some row begins. These need
-            ├───────────────┼───────────┤     no arithmetic, and become the blocks of a plan.
-    sources │       *       │     *     │     What is left of these, on the other columns, is dense.
-            └───────────────┴───────────┘
-
-Rows that begin in the same column and have much the same support, as the multiples of dense polynomials by
-one monomial do, are first reduced among themselves. That gives them distinct pivots, with no fill.
+          pivot columns   the others
+        ┌───────────────┬───────────┐
+pivots  │  triangular   │     *     │     One row for each column in which some row begins. These need
+        ├───────────────┼───────────┤     no arithmetic, and become the blocks of a plan.
+sources │       *       │     *     │     What is left of these, on the other columns, is dense.
+        └───────────────┴───────────┘
 """
 
 from collections.abc import Iterator
@@ -19,18 +16,18 @@ import numpy as np
 from ..elimination.echelon import remainder
 from ..elimination.sampler import Sampler
 from ..elimination.schur import schur_echelon, schur_rows
-from ..fields.arithmetic import multiply_arrays, negate_array, sum_runs
+from ..fields.arithmetic import negate_array, sum_runs
 from ..fields.compact import to_integers
 from ..fields.field import Field
-from ..interface.plan import Plan
+from ..interface.plan import UNIT_OFFSET, Plan
 from ..runtime.arrays import Array
-from ..runtime.limits import check_time, require_memory
+from ..runtime.limits import require_memory
 from .backend_choice import BackendChoice
-from .dense import Dense
+from .clusters import monic_rows
+from .pivots import triangular_order
 
-# Rows are reduced among themselves if there are this many, and their union is at most so much wider than one.
-LEAST_CLUSTER = 6
-MOST_FILL = 3
+# Longer rows than this, on average, reach nearly every column, so a search for more pivots finds few.
+SHORT_ROW = 32
 
 
 @dataclass(frozen=True)
@@ -71,38 +68,51 @@ class SparseEchelon:
         require_memory(16 * len(matrix.values), "eliminating a sparse matrix")
         # From here on, columns are numbered among those that are not zero.
         self._columns, indices = _renumbered(matrix.columns, matrix.shape[1])
-        bounds = np.flatnonzero(
-            np.concatenate([[True], matrix.rows[1:] != matrix.rows[:-1], [len(indices) > 0]])
-        )
-        bounds, indices, values = _reduce_clusters(
-            bounds, indices, matrix.values, Dense(BackendChoice("cpu", self._field))
-        )
-        self._starts, self._lengths, self._indices = bounds[:-1], np.diff(bounds), indices
-
-        order = np.lexsort((self._lengths, indices[self._starts]))
-        self._leads, first = np.unique(indices[self._starts][order], return_index=True)
+        self._rows = rows = monic_rows(self._field, _row_bounds(matrix), indices, matrix.values)
+        order = np.lexsort((rows.counts, rows.leads))
+        self._leads, first = np.unique(rows.leads[order], return_index=True)
         self._pivot_rows, sources = order[first], np.delete(order, first)
+        # The sources of a cluster stay together, where the first of them is.
+        _, earliest, cluster = np.unique(rows.clusters[sources], return_index=True, return_inverse=True)
+        sources = sources[np.argsort(earliest[cluster], kind="stable")]
         self._outputs = np.delete(np.arange(len(self._columns), dtype=np.int32), self._leads)
         most = min(len(sources), len(self._outputs))
         self._backend = backend = choice.for_work(most * (len(indices) + most * len(self._outputs)))
         self._pool = backend.new_pool()
-        self._offset = self._pool.append(_monic(self._field, bounds, values))
+        self._offset = self._pool.append(rows.values)
         space = schur_echelon(
-            backend, self._pool, self._plan(sources, 0), sampler, most_rank=None, report=lambda *_: None
+            backend, self._pool, self._plan(sources, True), sampler, most_rank=None, report=lambda *_: None
         )
         self._form, self.proved = space.form, space.proved
         self.pivots = self._columns[np.sort(np.concatenate([self._leads, self._outputs[self._form.pivots]]))]
 
-    def _plan(self, sources: Array, skip: int) -> Plan:
-        """Each row is a block: first the sources, without `skip` entries, then the tails of the pivots."""
-        rows, columns = np.concatenate([sources, self._pivot_rows]), len(self._columns)
-        skips = np.where(np.arange(len(rows)) < len(sources), skip, 1)
-        starts, counts = self._starts[rows], self._lengths[rows] - skips
-        blocks = np.column_stack([np.arange(len(rows)), np.ones_like(rows), starts + skips, counts, skips])[
-            counts > 0
-        ]
-        reads = np.concatenate([columns + np.arange(len(sources)), self._leads]).astype(np.int32)
-        return Plan(columns, len(sources), blocks, reads, self._offset + starts, self._indices, self._outputs)
+    def _plan(self, sources: Array, with_leads: bool) -> Plan:
+        """The tails of the sources, then those of the pivots. Neighbours from one cluster are one block."""
+        rows, columns, each = self._rows, len(self._columns), np.arange(len(sources))
+        chosen = np.concatenate([sources, self._pivot_rows])
+        begins = np.diff(rows.clusters[chosen], prepend=-1) != 0
+        begins[len(sources) : len(sources) + 1] = True
+        first = np.flatnonzero(begins)
+        top, depths = chosen[first], np.diff(first, append=len(chosen))
+        skips = rows.skips[top]
+        blocks = np.column_stack([first, depths, rows.starts[top] + skips, rows.counts[top] - skips, skips])
+        blocks = blocks[rows.counts[top] > skips]
+        reads, offsets, targets = (
+            np.concatenate([columns + each, self._leads]),
+            self._offset + rows.offsets[chosen],
+            rows.targets,
+        )
+        if with_leads:
+            ones = np.ones_like(each)
+            blocks = np.concatenate(
+                [np.column_stack([len(reads) + each, ones, len(targets) + each, ones, ones - 1]), blocks]
+            )
+            reads, offsets = (
+                np.concatenate([reads, columns + each]),
+                np.concatenate([offsets, UNIT_OFFSET * ones]),
+            )
+            targets = np.concatenate([targets, rows.leads[sources]])
+        return Plan(columns, len(sources), blocks, reads.astype(np.int32), offsets, targets, self._outputs)
 
     def tails(self) -> tuple[Array, Array, Array]:
         """The entries of the reduced form outside its pivots: their rows, columns and values."""
@@ -125,7 +135,7 @@ class SparseEchelon:
     def _batches(self) -> Iterator[tuple[Array, Array]]:
         backend, form, leads = self._backend, self._form, self._leads
         yield self._outputs[form.pivots], backend.download(form.tail)
-        for batch in schur_rows(backend, self._pool, self._plan(self._pivot_rows, 1)):
+        for batch in schur_rows(backend, self._pool, self._plan(self._pivot_rows, False)):
             yield (
                 leads[: batch.rows],
                 to_integers(
@@ -136,6 +146,23 @@ class SparseEchelon:
             leads = leads[batch.rows :]
 
 
+def with_rank_of(matrix: Triples, field: Field) -> Triples:
+    """The matrix with its columns in an order that leaves little to eliminate, if its rows are short."""
+    bounds = _row_bounds(matrix)
+    if not 0 < len(matrix.values) <= SHORT_ROW * (len(bounds) - 1):
+        return matrix
+    used, indices = _renumbered(matrix.columns, matrix.shape[1])
+    columns = triangular_order(bounds, indices, len(used))[indices]
+    return sorted_triples(field, matrix.shape, matrix.rows, columns, matrix.values)
+
+
+def _row_bounds(matrix: Triples) -> Array:
+    """Of the rows that are not zero."""
+    return np.flatnonzero(
+        np.concatenate([[True], matrix.rows[1:] != matrix.rows[:-1], [len(matrix.rows) > 0]])
+    )
+
+
 def _renumbered(columns: Array, width: int) -> tuple[Array, Array]:
     if width > len(columns):
         used, indices = np.unique(columns, return_inverse=True)
@@ -144,45 +171,3 @@ def _renumbered(columns: Array, width: int) -> tuple[Array, Array]:
     seen[columns] = True
     numbers = np.cumsum(seen, dtype=np.int32) - np.int32(1)
     return np.flatnonzero(seen), columns.astype(np.int32, copy=False) if seen.all() else numbers[columns]
-
-
-def _reduce_clusters(
-    bounds: Array, indices: Array, values: Array, dense: Dense
-) -> tuple[Array, Array, Array]:
-    lengths, leads = np.diff(bounds), indices[bounds[:-1]]
-    order = np.argsort(leads, kind="stable")
-    _, firsts, counts = np.unique(leads[order], return_index=True, return_counts=True)
-    untouched, parts = np.ones(len(lengths), bool), []
-    for first, count in zip(firsts[counts >= LEAST_CLUSTER], counts[counts >= LEAST_CLUSTER], strict=True):
-        check_time()
-        rows = order[first : first + count]
-        places = np.concatenate([np.arange(bounds[row], bounds[row + 1]) for row in rows])
-        union, columns = np.unique(indices[places], return_inverse=True)
-        if len(union) * count > MOST_FILL * len(places):
-            continue
-        block = np.zeros((count, len(union)), values.dtype)
-        block[np.repeat(np.arange(count), lengths[rows]), columns] = values[places]
-        pivots, free, tail = dense.reduced(block)
-        block = np.zeros((len(pivots), len(union)), values.dtype)
-        block[:, free], block[np.arange(len(pivots)), pivots] = tail, 1
-        nonzero = block != 0
-        parts.append((nonzero.sum(axis=1), np.broadcast_to(union, block.shape)[nonzero], block[nonzero]))
-        untouched[rows] = False
-    if not parts:
-        return bounds, indices, values
-    kept = np.repeat(untouched, lengths)
-    lengths, indices, values = map(
-        np.concatenate, zip((lengths[untouched], indices[kept], values[kept]), *parts, strict=True)
-    )
-    return np.concatenate([[0], np.cumsum(lengths)]), indices, values
-
-
-def _monic(field: Field, bounds: Array, values: Array) -> Array:
-    distinct, which = np.unique(values[bounds[:-1]], return_inverse=True)
-    scales = np.repeat(
-        np.array([field.inverse(int(c)) for c in distinct], field.dtype)[which], np.diff(bounds)
-    )
-    result, step = np.empty_like(values), 1 << 20
-    for at in range(0, len(values), step):
-        result[at : at + step] = multiply_arrays(field, values[at : at + step], scales[at : at + step])
-    return result

@@ -6,11 +6,13 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 from samples import DATA
 
 import solvdeg
 from solvdeg import InputError, solving_degree
+from solvdeg.checkpoints import journal
 from solvdeg.checkpoints import journal as checkpoint
 from solvdeg.checkpoints.folder import open_journal
 from solvdeg.groebner.run import Run
@@ -136,3 +138,12 @@ def test_format_1_over_large_fields_opens_whole(tmp_path, name, field):
     system, seen = solvdeg.random_mq(5, 7, field).system, []
     result = solving_degree(system, checkpoint=tmp_path / "saved", progress=seen.append)
     assert (seen[0].degree, seen[0].found) == (3, 4) and outcome(result) == outcome(solving_degree(system))
+
+
+def test_a_half_done_step_moves_to_other_columns():
+    monomials = np.arange(9, 2, -1, dtype=np.int32)[:, None]
+    layers = [(np.array([1]), np.array([[0, 0, 2, 3]])), (np.array([2]), np.array([[0, 0, 4]]))]
+    saved = journal._Saved(monomials[[0, 1, 2, 4, 5]], layers, False, 2)
+    moved = journal._on_columns(saved, monomials[[1, 3, 4, 5, 6]])
+    assert [(p.tolist(), t.tolist()) for p, t in moved] == [([0], [[0, 2, 3, 0]]), ([1], [[0, 4, 0]])]
+    assert journal._on_columns(saved, monomials[:5]) is None

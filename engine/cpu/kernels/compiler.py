@@ -1,5 +1,6 @@
 """From a field and a tier to machine code."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from .residue_scheme import Residues
 from .residue_system import residue_system
 from .scheme import Scheme, build_module
 from .tiers import Tier, host_features
+
+THINNING = 4
 
 
 class Calls(NamedTuple):
@@ -73,6 +76,18 @@ def choose_scheme(field: Field, tier: Tier) -> Scheme:
     if field.order < 256 and "avx512vnni" in tier.features:
         return DotBytes(field, tier)
     return (PairedBytes if field.order <= PairedBytes.largest_prime else Words)(field, tier)
+
+
+def has_thin_kernels(scheme: Scheme) -> bool:
+    return scheme.field.characteristic > 2 and has_word_kernel(scheme.field) and bool(scheme.tier.features)
+
+
+def thin_scheme(scheme: Scheme) -> Scheme:
+    """The same arithmetic on strips of one cache line."""
+    thin: Any = copy(scheme)
+    thin.lanes, thin.wide_bytes = scheme.lanes // THINNING, scheme.wide_bytes // THINNING
+    thin.source_bytes = thin.wide_bytes
+    return thin
 
 
 def target_machine(tier: Tier) -> Any:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +11,7 @@ from solvdeg.engine.elimination import schur
 from solvdeg.engine.elimination.batches import LocalRows
 from solvdeg.engine.elimination.sampler import Sampler
 from solvdeg.engine.interface.plan import UNIT_OFFSET, Plan
+from solvdeg.groebner.context import Options
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 31, 2**31 - 1])
@@ -59,3 +61,10 @@ def test_draws_that_overlap_give_the_same(monkeypatch, narrow_panels, certify):
     monkeypatch.setattr(LocalRows, "most_batches", 3)
     monkeypatch.setattr(LocalRows, "start", start)
     assert list(map(outcome, systems)) == expected
+
+
+def test_the_computations_of_one_call_share_its_bound():
+    options, field = Options(), solvdeg.as_field(2)
+    samplers = [replace(options, seed=k).context(field).sampler for k in range(40)]
+    chances = (Fraction(2, 2 ** sampler.next_surplus(2)) for sampler in samplers for _ in range(40))
+    assert sum(chances) < Fraction(1, 2**64)

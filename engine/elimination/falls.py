@@ -1,0 +1,64 @@
+"""The rows of a Schur complement that vanish on its first columns, found without its echelon form.
+
+          first columns (top degree)       the others
+        ┌─┬──┬─┬───┬─┬──────────────┬─┬─┬─────────────┐
+        │░│  │░│   │░│              │░│ │             │     Only the shaded sample of the columns is kept. It
+        └─┴──┴─┴───┴─┴──────────────┴─┴─┴─────────────┘     is a little wider than the matrix is high.
+
+A dependency among the rows of the sample is very likely one on all the first columns. Each is reduced again
+and checked. So the result always lies in the row space, but it may not be all that there is to find.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..fields.arithmetic import negate_array
+from ..fields.compact import compact_identity
+from ..interface.backend import Backend, Echelon, M, Pool
+from ..interface.plan import Plan
+from ..runtime.arrays import Array
+from .layers import Layers
+from .schur import schur_rows
+
+SPARE_COLUMNS = 256
+# The sample is eliminated in this many bands, so that its recursion never holds copies of all of it.
+BANDS = 8
+
+
+def falling_rows(backend: Backend[M], pool: Pool[M], plan: Plan, top: int, seed: int) -> Echelon[M]:
+    """An echelon form on the outputs from number `top` on."""
+    size = min(plan.sources + SPARE_COLUMNS, top)
+    picks = np.sort(np.random.default_rng(seed).choice(top, size, replace=False))
+    form = _dependencies(backend, pool, replace(plan, outputs=plan.outputs[picks]))
+    reducer, fallen = pool.load(plan), Layers(backend, len(plan.outputs) - top)
+    back = np.argsort(np.concatenate([form.pivots, form.free]))
+    for at in range(0, len(form.free), backend.panel_rows):
+        chosen = np.arange(at, min(at + backend.panel_rows, len(form.free)))
+        minus_ones = _minus_units(backend, len(form.free), chosen)
+        weights = backend.stack([backend.take_columns(form.tail, chosen), minus_ones])
+        rows = reducer.reduce(backend.take_rows(weights, back))
+        failed = backend.supports(backend.take_columns(rows, np.arange(top))).any(axis=1)
+        if failed.all():
+            break
+        rows = backend.take_columns(rows, np.arange(top, len(plan.outputs)))
+        fallen.add(fallen.remainder(backend.take_rows(rows, np.flatnonzero(~failed))))
+    return fallen.finish()
+
+
+def _dependencies(backend: Backend[M], pool: Pool[M], plan: Plan) -> Echelon[M]:
+    """The echelon form of the transposed Schur complement.
+
+    Its free columns are the sources that depend on others.
+    """
+    columns = backend.transpose(backend.stack(list(schur_rows(backend, pool, plan))))
+    layers, height = Layers(backend, plan.sources), max(columns.rows // BANDS + 1, backend.panel_rows)
+    for at in range(0, columns.rows, height):
+        layers.add(layers.remainder(backend.row_range(columns, at, min(at + height, columns.rows))))
+    del columns
+    return layers.finish()
+
+
+def _minus_units(backend: Backend[M], rows: int, chosen: Array) -> M:
+    units = compact_identity(backend.field, rows, len(chosen), -int(chosen[0]))
+    return backend.upload(negate_array(backend.field, units))

@@ -1,0 +1,144 @@
+"""The routes for sparse and for wide steps, with their cut-offs so low that tiny systems take them."""
+
+from collections import Counter
+
+import naive
+import pytest
+from samples import SHARED, needs_shared, random_system
+
+import solvdeg
+from solvdeg.engine.cpu import sparse_rows
+from solvdeg.engine.elimination import falls
+from solvdeg.groebner import homogenized, preprocessing, run, schedule, sparse_step, store
+
+ROUTES = {
+    "sparse rows": [
+        (sparse_step, {"LEAST_ROWS": 1, "SPARSE_NS": 1e-9, "MOST_DEPTH": 99, "SAMPLE_ROWS": 2}),
+        (sparse_rows, {"SLICE": 1}),
+    ],
+    "scattered": [(store, {"LEAST_TARGETS": 1, "MOST_DEPTH": 99}), (schedule, {"SHALLOW": 99})],
+    "waves": [(preprocessing, {"THREADED_TARGETS": 1, "THREADED_COLUMNS": 1, "WAVE_JOBS": 3})],
+    "no Hilbert function": [(homogenized, {"COSTLY_EXPONENTS": 0})],
+    "falls": [
+        (run, {"LEAST_FALL_ROWS": 1, "LEAST_FALL_WIDTH": 0.01}),
+        (homogenized, {"LEAST_FALL_ROWS": 1, "VERY_WIDE": 0, "HUGE_BYTES": 0}),
+    ],
+}
+ROUTES["falls from too few columns"] = [*ROUTES["falls"], (falls, {"SPARE_COLUMNS": -1})]
+ROUTES["all"] = [each for name in list(ROUTES)[:4] for each in ROUTES[name]]
+
+
+def take(route, monkeypatch):
+    monkeypatch.setenv("SOLVDEG_THREADS", "2")
+    for module, values in ROUTES[route]:
+        for name, value in values.items():
+            monkeypatch.setattr(module, name, value)
+
+
+def as_dicts(basis):
+    return [naive.as_dict(f) for f in basis]
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_against_the_literal_matrix(route, monkeypatch, narrow_panels):
+    narrow_panels(3)
+    take(route, monkeypatch)
+    for seed in range(9000, 9060):
+        system = random_system(seed, [None, 2, 2**31 - 1][seed % 3])
+        basis, result = naive.groebner(system), solvdeg.solving_degree(system)
+        assert as_dicts(result.basis) == as_dicts(solvdeg.groebner_basis(system)) == basis, seed
+        steps = [(step.rows, step.columns, step.rank) for step in result.steps]
+        assert steps == naive.solving_degree(system, basis), seed
+
+
+def structured():
+    yield from (solvdeg.random_hfe(9, 17, 2, seed=seed).system.with_field_equations() for seed in range(3))
+    yield solvdeg.random_hfe(6, 10, 3).system.with_field_equations()
+    for q in 2, 7, 251, 65521, 2**31 - 1, 256, 2**64 - 59:
+        yield solvdeg.cyclic(5, q).system
+        yield solvdeg.eco(6, q).system
+
+
+def measurements(system):
+    literal, mutant = (solvdeg.solving_degree(system, mutants=mutants) for mutants in (False, True))
+    certified, found = solvdeg.groebner_basis(system, certify=True), solvdeg.invariants(system)
+    ranks = [(step.rank, step.new_elements, step.degree_falls) for step in literal.steps]
+    return (
+        ranks,
+        mutant.degree,
+        found.last_fall_degree,
+        list(certified),
+        certified.proved,
+        list(literal.basis),
+    )
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_no_degree_depends_on_the_route(route, monkeypatch):
+    expected = [measurements(system) for system in structured()]
+    take(route, monkeypatch)
+    assert [measurements(system) for system in structured()] == expected
+
+
+@pytest.mark.parametrize("route", ["sparse rows", "scattered"])
+def test_lex(route, monkeypatch):
+    take(route, monkeypatch)
+    for seed in range(40):
+        system = random_system(seed, 7, most_variables=2)
+        assert as_dicts(solvdeg.groebner_basis(system, "lex")) == naive.groebner(system, naive.lex), seed
+
+
+@pytest.mark.parametrize(("route", "kind"), [("sparse rows", "SparseOutcome"), ("falls", "Falls")])
+def test_the_route_is_really_taken(route, kind, monkeypatch):
+    take(route, monkeypatch)
+    seen, reduce = Counter(), run.Run._reduce
+
+    def counted(*arguments):
+        outcome = reduce(*arguments)
+        seen[type(outcome).__name__] += 1
+        return outcome
+
+    monkeypatch.setattr(run.Run, "_reduce", counted)
+    instance = solvdeg.random_hfe(10, 17, 2)
+    assert instance.solution in solvdeg.solve(instance.system)
+    assert seen[kind] >= 2
+
+
+@pytest.mark.parametrize("first", ["waves", "all"])
+def test_a_checkpoint_serves_whichever_route_wrote_it(first, monkeypatch, tmp_path, narrow_panels):
+    narrow_panels(2)
+    monkeypatch.setattr("solvdeg.checkpoints.journal.SAVE_SECONDS", 0)
+    system, reports = solvdeg.eco(7, 251).system, []
+    expected = list(solvdeg.groebner_basis(system))
+    with monkeypatch.context() as patch:
+        take(first, patch)
+        solvdeg.groebner_basis(system, checkpoint=tmp_path / "whole", progress=reports.append)
+    for stop in range(2, len(reports), 5):
+        left = [stop]
+
+        def interrupt(_, left=left):
+            left[0] -= 1
+            if not left[0]:
+                raise KeyboardInterrupt
+
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            take(first, patch)
+            solvdeg.groebner_basis(system, checkpoint=tmp_path / str(stop), progress=interrupt)
+        with monkeypatch.context() as patch:
+            take("scattered" if first == "waves" else "waves", patch)
+            assert list(solvdeg.groebner_basis(system, checkpoint=tmp_path / str(stop))) == expected
+
+
+def test_many_linear_equations():
+    names = [f"x{k}" for k in range(300)]
+    system = solvdeg.System([f"x{k} - x{k + 1} - 1" for k in range(299)], names, 65521)
+    expected = solvdeg.System([f"x{k} - x299 - {299 - k}" for k in range(299)], names, 65521)
+    assert set(solvdeg.solving_degree(system).basis) == set(expected)
+
+
+@needs_shared
+@pytest.mark.heavy
+@pytest.mark.parametrize(("name", "size"), [("henrion7", 415), ("mayr42", 8534), ("yang1", 4761)])
+def test_classical_sparse_systems(name, size):
+    """The sizes are those of grobx's bases, which the benchmark compares whole."""
+    assert len(solvdeg.groebner_basis(solvdeg.read_system(SHARED / "sparse" / f"{name}.ms"))) == size
