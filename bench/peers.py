@@ -17,9 +17,15 @@ import numpy as np
 import solvdeg
 
 Basis = set[solvdeg.Polynomial]
+GROBX = """
+import sys, time, grobx
+text, started = sys.stdin.read(), time.perf_counter()
+basis = grobx.groebner(text).basis
+print(time.perf_counter() - started, basis, sep="\\n")
+"""
 
 
-def _msolve(system: solvdeg.System, options: str) -> tuple[str, float]:
+def _msolve(system: solvdeg.System, options: str, limit: float | None = None) -> tuple[str, float]:
     binary = Path(sysconfig.get_path("purelib")) / "sage_wheels" / "bin" / "msolve"
     if not binary.exists():
         raise SystemExit("msolve is not installed; run: pip install -e '.[bench]'")
@@ -28,13 +34,26 @@ def _msolve(system: solvdeg.System, options: str) -> tuple[str, float]:
         source.write_text(solvdeg.format_system(system))
         started = perf_counter()
         subprocess.run(
-            [binary, "-f", source, "-o", answer, *options.split()], check=True, capture_output=True
+            [binary, "-f", source, "-o", answer, *options.split()],
+            check=True,
+            capture_output=True,
+            timeout=limit,
         )
         return answer.read_text(), perf_counter() - started
 
 
-def msolve_basis(system: solvdeg.System, options: str) -> tuple[Basis, float]:
-    text, seconds = _msolve(system, options)
+def grobx_basis(system: solvdeg.System, python: str, limit: float) -> tuple[Basis, float]:
+    """In another process, since grobx needs Python 3.12. Its time includes reading and writing text."""
+    text = solvdeg.format_system(system)
+    done = subprocess.run(
+        [python, "-c", GROBX], input=text, stdout=subprocess.PIPE, text=True, check=True, timeout=limit
+    )
+    seconds, text = done.stdout.split("\n", 1)
+    return set(solvdeg.parse_system(text, field=system.field, variables=system.variables)), float(seconds)
+
+
+def msolve_basis(system: solvdeg.System, options: str, limit: float | None = None) -> tuple[Basis, float]:
+    text, seconds = _msolve(system, options, limit)
     return set(solvdeg.parse_system(text, field=system.field, variables=system.variables)), seconds
 
 

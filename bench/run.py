@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,19 +10,28 @@ from typing import Any
 
 import races
 import sizes
+import structured
 import workers
 from llvmlite.binding import get_host_cpu_name
 
 import solvdeg
 from solvdeg.engine.runtime.threads import thread_count
 
-GROUPS = ("races", "threads", "scale", "memory", "reading", "start-up", "cluster")
+GROUPS = ("races", "fields", "structured", "threads", "scale", "memory", "reading", "start-up", "cluster")
 
 
 def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     if group == "races":
         chosen = (race for race in races.races(folder, arguments.vox) if arguments.match in race.name)
         return (races.run(race, not arguments.no_peers) for race in chosen)
+    if group in ("fields", "structured"):
+        cases = arguments.cases
+        jobs = structured.fields(cases) if group == "fields" else structured.structured(cases, folder)
+        return (
+            structured.race(job, folder, arguments)
+            for job in jobs
+            if arguments.match in f"{job.kind}, {job.name}"
+        )
     if group == "threads":
         return races.threads()
     if group == "scale":
@@ -62,6 +72,10 @@ def main() -> None:
     parser.add_argument("--match", default="", help="only the races with this in their name")
     parser.add_argument("--no-peers", action="store_true", help="only our own times")
     parser.add_argument("--vox", type=Path, help="the file VOX6.ms of the repository pi-r2/SingPoints")
+    parser.add_argument("--cases", type=Path, help="a folder with the systems sparse/*.ms and anemoi/*.ms")
+    parser.add_argument("--grobx", default=sys.executable, help="a Python that has grobx")
+    parser.add_argument("--released", help="a Python that has an earlier release of solvdeg")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for a run in fields or structured")
     parser.add_argument("--largest", type=int, default=24, help="the last n of the group scale")
     parser.add_argument("--out", type=Path, default=Path("build/bench"), help="a folder")
     arguments = parser.parse_args()

@@ -59,7 +59,18 @@ class Invariants:
 
     @cached_property
     def solving_degree(self) -> int:
-        return measure(self.system, "drl", False, None, self._options).degree
+        falls: list[tuple[int, bool]] = []
+        result = measure(
+            self.system,
+            "drl",
+            False,
+            None,
+            self._options,
+            lambda run: falls.append((run.last_fall, run.levels_proved)),
+        )
+        if falls[-1][1] or not self._options.certify:  # then its affine run need not be repeated
+            vars(self).setdefault("_affine", _Affine(result.basis, *falls[-1]))
+        return result.degree
 
     @property
     def solving_degree_homogenized(self) -> int:

@@ -6,6 +6,7 @@ leads. For DRL it is also a run on F until the first degree fall, where an affin
 in(I).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 from time import perf_counter
@@ -61,11 +62,19 @@ def solving_degree(
         return measure(system, order, bool(mutants), limit, options)
 
 
-def measure(system: System, order: str, mutants: bool, limit: int | None, options: Options) -> SolvingDegree:
+def measure(
+    system: System,
+    order: str,
+    mutants: bool,
+    limit: int | None,
+    options: Options,
+    keep: Callable[[AffineRun], None] = lambda _: None,
+) -> SolvingDegree:
+    """`keep` is shown the affine run of each attempt at a literal DRL degree, once that is finished."""
     started = perf_counter()
     return options.run(
         require_system(system).field,
-        lambda context: _Search(system, order, mutants, limit, context).result(started),
+        lambda context: _Search(system, order, mutants, limit, context, keep).result(started),
     )
 
 
@@ -79,8 +88,15 @@ class _Answer:
 
 class _Search:
     def __init__(
-        self, system: System, order: str, mutants: bool, limit: int | None, context: Context
+        self,
+        system: System,
+        order: str,
+        mutants: bool,
+        limit: int | None,
+        context: Context,
+        keep: Callable[[AffineRun], None],
     ) -> None:
+        self._keep = keep
         self._system, self._ring = system, require_system(system)
         self._order, self._mutants, self._limit, self._context = order, mutants, limit, context
         self._ladder = MacaulayRanks(system, context, order)
@@ -136,7 +152,9 @@ class _Search:
     def _literal(self) -> _Answer:
         ranks = self._ladder
         affine, complete = self._branch()
-        if not complete:
+        if complete:
+            self._keep(affine)
+        else:
             # The affine run wants pairs above the limit, but they may all reduce to zero. So take all of F^h
             # that the limit allows. If any higher pair then gives a new element, the answer is too large.
             while ranks.advance(self._limit):

@@ -117,3 +117,12 @@ def test_nothing_is_computed_until_it_is_asked_for(monkeypatch):
     assert not seen and found.solving_degree == 4
     calls = len(seen)
     assert found.solving_degree == 4 and len(seen) == calls > 0
+
+
+def test_the_affine_run_of_the_solving_degree_is_not_repeated(monkeypatch):
+    systems = [solvdeg.random_mq(5, 4 + k, 7, seed=k).system for k in range(6)]
+    expected = [solvdeg.invariants(system).mutant_solving_degree for system in systems]
+    monkeypatch.setattr("solvdeg.degrees.invariants.affine_run", None)
+    for system, mutant in zip(systems, expected, strict=True):
+        found = solvdeg.invariants(system)
+        assert found.solving_degree >= found.mutant_solving_degree == mutant
