@@ -23,6 +23,8 @@ UNBOUNDED = 1 << 60
 # there are
 # so many standard monomials for each pair, and the rows could take so many bytes.
 VERY_WIDE, HUGE_BYTES = 12, 1 << 28
+# Without a tail of this length the rows stay sparse, and the standard monomials are not counted.
+LONG_TAIL = 500
 
 
 class FrobergBound:
@@ -104,6 +106,7 @@ class HomogenizedRun:
         run = self.run
         if (
             run.store.is_scattered
+            or run.store.tail_terms.max() < LONG_TAIL
             or not run.context.may_split_steps
             or (pairs := run.pairs_of(degree)) < LEAST_FALL_ROWS
         ):

@@ -17,7 +17,7 @@ from ..engine.elimination.falls import falling_rows
 from ..engine.elimination.layers import Layers
 from ..engine.elimination.schur import Partial, schur_echelon, schur_rows
 from ..engine.fields.arithmetic import negate_array
-from ..engine.interface.plan import Plan
+from ..engine.interface.plan import COUNT, Plan
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import LimitError
 from ..engine.runtime.limits import check_degree
@@ -37,6 +37,8 @@ from .store import Store
 # Falls are sought by themselves in a step with so many rows, and so many times as many columns of its own
 # degree.
 LEAST_FALL_ROWS, LEAST_FALL_WIDTH = 1000, 4
+# Its blocks must be so deep on average, and have at most so many multiply-adds for each entry of its rows.
+LEAST_FALL_DEPTH, MOST_FALL_PRODUCTS = 32, 3
 FallSearch = Literal["never", "first", "only"]
 
 
@@ -197,7 +199,10 @@ class Run:
         store, context = self.store, self.context
         top = bisect_left(keys, True, key=lambda key: store.encoding.decode(key[None]).sum() < degree)
         is_wide = plan.sources >= LEAST_FALL_ROWS and LEAST_FALL_WIDTH * plan.sources <= top < len(keys)
-        if store.is_scattered or not is_wide:
+        # The search runs the plan on every row, to save an echelon form. That pays only if the plan is the
+        # cheaper.
+        least_products = LEAST_FALL_DEPTH * plan.blocks[:, COUNT].sum()
+        if not (is_wide and least_products <= plan.products <= plan.sources * top * MOST_FALL_PRODUCTS):
             return Falls(keys[:0], Layers(store.backend, 0).finish(), True)
         form = falling_rows(store.backend, store.pool, plan, top, context.sampler.next_seed())
         if context.progress is not None:

@@ -34,7 +34,7 @@ from .grouping import SCATTER_COST, group_rows
 # Inputs are made dense, and grouped, this many at a time.
 INPUT_BATCH = 256
 # A step is scattered if it has this many targets, and fewer multiply-adds than MOST_DEPTH for each of them.
-LEAST_TARGETS, MOST_DEPTH = 20_000, 3
+LEAST_TARGETS, MOST_DEPTH = 20_000, 2
 
 
 class Store:

@@ -7,21 +7,27 @@ import pytest
 from samples import SHARED, needs_shared, random_system
 
 import solvdeg
-from solvdeg.engine.cpu import sparse_rows
 from solvdeg.engine.elimination import falls
 from solvdeg.groebner import homogenized, preprocessing, run, schedule, sparse_step, store
 
 ROUTES = {
     "sparse rows": [
         (sparse_step, {"LEAST_ROWS": 1, "SPARSE_NS": 1e-9, "MOST_DEPTH": 99, "SAMPLE_ROWS": 2}),
-        (sparse_rows, {"SLICE": 1}),
     ],
     "scattered": [(store, {"LEAST_TARGETS": 1, "MOST_DEPTH": 99}), (schedule, {"SHALLOW": 99})],
     "waves": [(preprocessing, {"THREADED_TARGETS": 1, "THREADED_COLUMNS": 1, "WAVE_JOBS": 3})],
     "no Hilbert function": [(homogenized, {"COSTLY_EXPONENTS": 0})],
     "falls": [
-        (run, {"LEAST_FALL_ROWS": 1, "LEAST_FALL_WIDTH": 0.01}),
-        (homogenized, {"LEAST_FALL_ROWS": 1, "VERY_WIDE": 0, "HUGE_BYTES": 0}),
+        (
+            run,
+            {
+                "LEAST_FALL_ROWS": 1,
+                "LEAST_FALL_WIDTH": 0.01,
+                "LEAST_FALL_DEPTH": 0,
+                "MOST_FALL_PRODUCTS": 1e9,
+            },
+        ),
+        (homogenized, {"LEAST_FALL_ROWS": 1, "VERY_WIDE": 0, "HUGE_BYTES": 0, "LONG_TAIL": 0}),
     ],
 }
 ROUTES["falls from too few columns"] = [*ROUTES["falls"], (falls, {"SPARE_COLUMNS": -1})]
