@@ -12,7 +12,8 @@ from itertools import count
 from time import perf_counter
 from typing import Any
 
-from ..engine.runtime.errors import LimitError
+from ..engine.runtime.errors import DeviceFailure, LimitError
+from ..engine.runtime.limits import memory_cause
 from ..groebner.affine import AffineRun, affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
@@ -116,7 +117,9 @@ class _Search:
                 return None
             steps = ranks.steps(last)
         except (LimitError, MemoryError) as error:
-            cause = str(error) if isinstance(error, LimitError) else "the memory ran out"
+            if isinstance(error, DeviceFailure) and choice.may_fall_back:
+                raise
+            cause = str(error) if isinstance(error, LimitError) else memory_cause(error)
             raise LimitError(
                 cause,
                 ranks.steps(min(ranks.finished, len(ranks.homogenized.hilbert) - 1)),

@@ -51,6 +51,11 @@ def leading_monomials(system: System) -> Array:
 
 def reduced_basis(run: Run, ring: Ring, proved: bool) -> GroebnerBasis:
     """The basis of a run without t, with its tails in normal form."""
+    choice = run.context.choice
+    return GroebnerBasis(choice.surviving(lambda: _reduced(run, ring)), ring, run.store.order, proved, choice)
+
+
+def _reduced(run: Run, ring: Ring) -> list[Polynomial]:
     store, one = run.store, np.ones(1, ring.field.dtype)
     elements = run.basis[ascending(store.lead_keys[run.basis])[::-1]]
     polynomials: list[Polynomial] = []
@@ -71,4 +76,4 @@ def reduced_basis(run: Run, ring: Ring, proved: bool) -> GroebnerBasis:
                         store.order,
                     )
                 )
-    return GroebnerBasis(polynomials, ring, store.order, proved, run.context.choice)
+    return polynomials

@@ -72,6 +72,7 @@ class _Provable(Protocol):
     def proved(self) -> bool: ...
 
 
+Value = TypeVar("Value")
 Result = TypeVar("Result", bound=_Provable)
 
 
@@ -88,19 +89,28 @@ class Options:
 
     def context(self, field: Field, exact: bool = False) -> Context:
         sampler = Sampler(integer(self.seed, "seed"), exact, next(self.computations))
-        if self.journal is not None:
-            self.journal.begin(sampler)
         choice, needs_proof = BackendChoice(self.backend, field), self.certify and not exact
         return Context(choice, sampler, self.progress, needs_proof, self.journal, self.cluster)
+
+    def within(self, field: Field, job: Callable[[Context], Value], exact: bool = False) -> Value:
+        """Do a job in a new context, and start it again if its GPU fails where it cannot go on by itself."""
+        context = self.context(field, exact)
+
+        def begin() -> Value:
+            if self.journal is not None:
+                self.journal.begin(context.sampler)
+            return job(context)
+
+        with memory_as_limit():
+            return context.choice.surviving(begin)
 
     def run(self, field: Field, attempt: Callable[[Context], Result | None]) -> Result:
         """A random attempt often proves itself, so every pair is reduced only after one has failed to.
 
         An attempt returns None to ask for that, which it must not do when every pair was reduced.
         """
-        with memory_as_limit():
-            result = attempt(self.context(field))
-            if result is None or (self.certify and not result.proved):
-                result = attempt(self.context(field, exact=True))
+        result = self.within(field, attempt)
+        if result is None or (self.certify and not result.proved):
+            result = self.within(field, attempt, exact=True)
         assert result is not None
         return result

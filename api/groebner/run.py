@@ -30,6 +30,7 @@ from .outcome import DenseOutcome, Falls, SparseOutcome
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
 from .preprocessing import DegreeExceeded, symbolic_preprocessing
 from .progress import Progress
+from .rows import Rows
 from .schedule import make_plan
 from .sparse_step import sparse_echelon
 from .store import Store
@@ -132,15 +133,24 @@ class Run:
         store.widen_keys(degree)
         journal = self.context.journal
         rows = None if journal is None else journal.recall(self.stage, store.order, degree, part, most_new)
-        if rows is not None:
-            return NewElements(DenseOutcome.from_rows(rows, store).add_to(store), rows.proved)
         falls = falls if self.context.may_split_steps else "never"
-        outcome = self._reduce(pairs, lcms, unreduced, degree, most_new, falls)
-        if isinstance(outcome, Falls):
-            self._pairs, self._unreduced = waiting
-        if journal is not None:
-            journal.record(outcome.to_rows(store))
-        return NewElements(outcome.add_to(store), outcome.proved)
+
+        def attempt() -> tuple[NewElements, Rows | None]:
+            """It changes nothing until the device has done all of its part."""
+            store.move_to_backend_for(0)
+            if rows is not None:
+                return NewElements(DenseOutcome.from_rows(rows, store).add_to(store), rows.proved), None
+            outcome = self._reduce(pairs, lcms, unreduced, degree, most_new, falls)
+            record = None if journal is None else outcome.to_rows(store)
+            new = NewElements(outcome.add_to(store), outcome.proved)
+            if isinstance(outcome, Falls):
+                self._pairs, self._unreduced = waiting
+            return new, record
+
+        new, record = self.context.choice.surviving(attempt)
+        if journal is not None and record is not None:
+            journal.record(record)
+        return new
 
     def _reduce(
         self,
@@ -215,6 +225,7 @@ class Run:
         Return the monomials that can occur, descending, and batches of compact rows of coefficients.
         """
         store = self.store
+        store.move_to_backend_for(0)
         degree = int((leads.sum(axis=1) - store.leads[elements].sum(axis=1) + store.degrees[elements]).max())
         while True:
             # In LEX a reducer can raise the degree, and the keys must hold what it leads to.

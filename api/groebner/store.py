@@ -89,11 +89,11 @@ class Store:
 
         Their tails are the rows `order` of a matrix on the device, whose columns are a sorted support.
         """
-        backend = self.backend
+        backend, present = self.backend, self.backend.supports(tails)
         # The zeros in a group's rows pull in columns that no row reaches, which a scattered run cannot
         # afford.
         scatter_cost = 0 if self.is_scattered else SCATTER_COST
-        labels, unions, terms = group_rows(backend.supports(tails), order, scatter_cost)
+        labels, unions, terms = group_rows(present, order, scatter_cost)
         start, offset = np.empty((2, len(order)), np.int64)
         by_group, supports = np.argsort(labels, kind="stable"), []
         for rows, union in zip(
@@ -112,9 +112,9 @@ class Store:
         elements = self._register(lead_keys, labels, start, offset, terms, np.concatenate(supports), sizes)
         if self.order != "drl":  # a tail may then have a higher degree than its lead
             heights = self.encoding.decode(support).sum(axis=1)
-            for element, bits in zip(elements, backend.supports(tails)[order], strict=True):
-                present = read_rows(Field(2), bits.view(np.uint8), len(support)).view(bool)
-                self.degrees[element] = heights[present].max(initial=self.degrees[element])
+            for element, bits in zip(elements, present[order], strict=True):
+                occurs = read_rows(Field(2), bits.view(np.uint8), len(support)).view(bool)
+                self.degrees[element] = heights[occurs].max(initial=self.degrees[element])
         return elements
 
     def add_sparse(self, lead_keys: Array, keys: Array, values: Array, terms: Array) -> Array:

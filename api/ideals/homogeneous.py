@@ -1,17 +1,17 @@
 """The invariants of a homogeneous ideal."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..engine.fields.compact import compact_identity
 from ..engine.runtime.arrays import Array
 from ..groebner.basis import GroebnerBasis, leading_monomials
-from ..groebner.context import Options
+from ..groebner.context import Context, Options
 from ..groebner.progress import ProgressCallback
 from ..monomials.series import HilbertSeries, hilbert_series
 from ..monomials.stability import is_quasi_stable, quasi_stable_regularity
-from ..polynomials.polynomial import from_terms
+from ..polynomials.polynomial import Polynomial, from_terms
 from ..polynomials.system import System, require_system
 from ..quotient.normal_forms import Quotient
 from .bases import basis_for
@@ -71,7 +71,7 @@ class HomogeneousInvariants:
             return complete_intersection_betti(self.system.degrees)
         # Generic coordinates let more variables go, but are not worth a slower field.
         basis = self._generic_basis if self._generic_basis.field == self.system.field else self.basis
-        return koszul_betti(basis, self.regularity, self._options.context(basis.field))
+        return self._options.within(basis.field, partial(koszul_betti, basis, self.regularity))
 
     @property
     def betti_table(self) -> str:
@@ -91,8 +91,12 @@ class HomogeneousInvariants:
             ]
             return basis_for(System(generators, ring.variables, ring.field), "drl", self._options)
 
+        generators = self._options.within(ring.field, self._saturating_forms)
+        return basis_for(System(generators, ring.variables, ring.field), "drl", self._options)
+
+    def _saturating_forms(self, context: Context) -> list[Polynomial]:
         # Nothing is added from the regularity on. Below, a form joins if all its multiples by variables have.
-        context = self._options.context(ring.field)
+        ring = require_system(self.system)
         quotient, dense, generators = Quotient(self.basis, "drl", context), context.dense, list(self.basis)
         layers = quotient.first_layers((self.regularity or 0) + 1)
         tests = compact_identity(ring.field, len(layers[-1]))
@@ -102,7 +106,7 @@ class HomogeneousInvariants:
             )
             generators += [from_terms(ring, lower, row) for row in dense.null_space(tests.T)]
             tests = tests[:, dense.pivots(tests)]
-        return basis_for(System(generators, ring.variables, ring.field), "drl", self._options)
+        return generators
 
     @cached_property
     def _leads(self) -> Array:

@@ -33,7 +33,10 @@ def normal_form(
     )
     ready = isinstance(system, GroebnerBasis) and system.order == order and (system.proved or not certify)
     basis = system if ready else basis_for(system, order, options)
-    return Quotient(basis, order, options.context(ring.field)).normal_forms(given or [constant(ring, 0)])[0]
+    dividends = given or [constant(ring, 0)]
+    return options.within(
+        ring.field, lambda context: Quotient(basis, order, context).normal_forms(dividends)
+    )[0]
 
 
 def in_ideal(

@@ -58,8 +58,8 @@ def rref(
     """
     given = GivenMatrix(matrix, field)
     if given.sparse:
-        sparse, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify)
-        result = _with_units(given, given.shape, sparse.pivots, *sparse.tails())
+        sparse, tails, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify)
+        result = _with_units(given, given.shape, sparse.pivots, *tails)
         pivots = tuple(sparse.pivots.tolist())
         return EchelonForm(
             result, pivots, len(pivots), sparse.proved, given.field, choice.backend.name, choice.reason
@@ -77,11 +77,8 @@ def rref(
 
 def rank_by_elimination(given: GivenMatrix, backend: str, seed: int, certify: bool) -> int:
     if given.sparse:
-        return len(
-            _eliminate_sparse(given, with_rank_of(given.triples(), given.field), backend, seed, certify)[
-                0
-            ].pivots
-        )
+        listed = with_rank_of(given.triples(), given.field)
+        return len(_eliminate_sparse(given, listed, backend, seed, certify, with_tails=False)[0].pivots)
     return _Job(given, backend).run(lambda layers: layers.rank)
 
 
@@ -109,8 +106,7 @@ def null_space(
     listed, last = given.triples(), given.shape[1] - 1
     require_memory(64 * last, "a null space with so many columns")
     mirrored = sorted_triples(given.field, given.shape, listed.rows, last - listed.columns, listed.values)
-    sparse = _eliminate_sparse(given, mirrored, backend, seed, certify)[0]
-    rows, columns, values = sparse.tails()
+    sparse, (rows, columns, values), _ = _eliminate_sparse(given, mirrored, backend, seed, certify)
     units = np.delete(np.arange(last + 1), last - sparse.pivots)
     entries = (
         np.searchsorted(units, last - columns),
@@ -121,11 +117,16 @@ def null_space(
 
 
 def _eliminate_sparse(
-    given: GivenMatrix, listed: Triples, backend: str, seed: int, certify: bool
-) -> tuple[SparseEchelon, BackendChoice]:
-    choice = BackendChoice(backend, given.field)
+    given: GivenMatrix, listed: Triples, backend: str, seed: int, certify: bool, with_tails: bool = True
+) -> tuple[SparseEchelon, tuple[Array, ...], BackendChoice]:
+    choice, sampler = BackendChoice(backend, given.field), Sampler(integer(seed, "seed"), certify)
+
+    def eliminate() -> tuple[SparseEchelon, tuple[Array, ...], BackendChoice]:
+        sparse = SparseEchelon(listed, choice, sampler)
+        return sparse, sparse.tails() if with_tails else (), choice
+
     with memory_as_limit():
-        return SparseEchelon(listed, choice, Sampler(integer(seed, "seed"), certify)), choice
+        return choice.surviving(eliminate)
 
 
 def _with_units(
@@ -146,6 +147,11 @@ class _Job:
         self.backend: Backend[Any] = self.choice.for_work(work if given.device is None else inf)
 
     def run(self, finish: Callable[[Layers[Any]], Result], reverse: bool = False) -> Result:
+        with memory_as_limit():
+            return self.choice.surviving(lambda: self._run(finish, reverse))
+
+    def _run(self, finish: Callable[[Layers[Any]], Result], reverse: bool) -> Result:
+        self.backend = self.choice.backend
         if self.backend.name == "gpu":
             from ..engine.gpu.streaming import StreamingBackend
 
@@ -158,8 +164,7 @@ class _Job:
                 except MemoryError:
                     pass
             self.backend = StreamingBackend(gpu)
-        with memory_as_limit():
-            return finish(self._eliminate(reverse))
+        return finish(self._eliminate(reverse))
 
     def _shares_device(self) -> bool:
         """Whether the user's array and the backend's matrices are on the same GPU."""

@@ -9,11 +9,11 @@ from ..engine.fields.arithmetic import negate_array
 from ..engine.fields.compact import to_integers
 from ..engine.linalg.dense import GrowingSpan
 from ..groebner.basis import GroebnerBasis, leading_monomials
-from ..groebner.context import Options
+from ..groebner.context import Context, Options
 from ..ideals.bases import basis_for
 from ..monomials.series import hilbert_series
 from ..polynomials.fields import FieldLike, as_field
-from ..polynomials.polynomial import checked_points, constant, from_terms
+from ..polynomials.polynomial import Polynomial, checked_points, constant, from_terms
 from ..polynomials.ring import make_ring
 from ..polynomials.system import System, require_system
 from ..polynomials.univariate import univariate
@@ -31,7 +31,17 @@ def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerB
     basis = finite_basis(system, options, "this test, which is for finitely many zeros, does not apply")
     if basis.degrees == (0,):
         return basis, basis, 0
-    context, field, added, values = options.context(ring.field), ring.field, [], 0
+    added, values = options.within(ring.field, lambda context: _square_free_parts(basis, context))
+    larger = (
+        basis_for(System([*basis, *added], ring.variables, ring.field), "drl", options)
+        if any(added)
+        else basis
+    )
+    return basis, larger, values
+
+
+def _square_free_parts(basis: GroebnerBasis, context: Context) -> tuple[list[Polynomial], int]:
+    ring, field, added, values = require_system(basis), basis.field, [], 0
     dense = context.dense
     algebra = QuotientAlgebra(Quotient(basis, "drl", context), dense)
     for v in reversed(range(len(ring.variables))):
@@ -47,10 +57,7 @@ def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerB
             break
         row = np.array([[field.from_flint(c) for c in simple.coeffs()]], field.dtype)
         added.append(from_terms(ring, algebra.standard, dense.product(row, powers[: row.shape[1]])[0]))
-    larger = (
-        basis_for(System([*basis, *added], ring.variables, field), "drl", options) if any(added) else basis
-    )
-    return basis, larger, values
+    return added, values
 
 
 def _square_free(polynomial: Any) -> Any:
@@ -88,12 +95,15 @@ def basis_from_points(
 ) -> GroebnerBasis:
     """The reduced LEX basis of the polynomials that vanish on the points."""
     ring = make_ring(as_field(field), variables)
-    context = Options(backend).context(ring.field)
     distinct = checked_points(ring, sorted(set(map(tuple, checked_points(ring, points).tolist()))))
-    context.choice.for_work(len(distinct) ** 3)
-    polynomials = (
-        lex_polynomials(PointAlgebra(distinct, context.dense), ring, context.dense)
-        if len(distinct)
-        else [constant(ring, 1)]
-    )
-    return GroebnerBasis(polynomials, ring, "lex", True, context.choice)
+
+    def interpolate(context: Context) -> GroebnerBasis:
+        context.choice.for_work(len(distinct) ** 3)
+        polynomials = (
+            lex_polynomials(PointAlgebra(distinct, context.dense), ring, context.dense)
+            if len(distinct)
+            else [constant(ring, 1)]
+        )
+        return GroebnerBasis(polynomials, ring, "lex", True, context.choice)
+
+    return Options(backend).within(ring.field, interpolate)

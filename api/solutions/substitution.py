@@ -16,7 +16,7 @@ import numpy as np
 from ..engine.fields.field import Field, flint_context, flint_polynomials
 from ..engine.runtime.limits import check_time
 from ..groebner.basis import GroebnerBasis, leading_monomials
-from ..groebner.context import Options
+from ..groebner.context import Context, Options
 from ..ideals import bases
 from ..ideals.coordinates import embedding
 from ..polynomials.fields import some_field
@@ -42,10 +42,13 @@ def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list
     Any variable that generates the quotient will do, so the cheapest is tried before the last.
     """
     ring, last = Univariates(basis.field), len(basis.variables) - 1
-    if points >= bases.LEAST_KRYLOV_DIMENSION:
-        context = options.context(basis.field)
+
+    def by_fewest_chains(context: Context) -> Any:
         quotient = Quotient(basis, "drl", context)
-        found = parametrize(quotient, fewest_chains(quotient), context, whole=True)
+        return parametrize(quotient, fewest_chains(quotient), context, whole=True)
+
+    if points >= bases.LEAST_KRYLOV_DIMENSION:
+        found = options.within(basis.field, by_fewest_chains)
         if found is not None and found.variables is not None:
             return _at_roots(ring, ring.make(found.eliminant), list(map(ring.make, found.variables)))
         if found is not None and not ring.roots(ring.make(found.eliminant)):

@@ -11,7 +11,7 @@ from ..runtime.arrays import Array
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
 from .plans import TENSOR_DEPTH, GpuPool
-from .source import LEAF, TILE, blocks_for, tiles_along
+from .source import LAUNCH_WORK, LEAF, TILE, blocks_for, tiles_along
 
 # Rows reduced in one round. The launches of a plan are paid once per round, so rounds should be wide; but
 # the last one is partly in vain. This has not been tuned on a GPU.
@@ -59,10 +59,14 @@ class GpuBackend(Backend[GpuMatrix]):
     def subtract_product(self, c: GpuMatrix, a: GpuMatrix, b: GpuMatrix) -> None:
         name = "tensor_product" if self.program.tensor_cores and a.columns >= TENSOR_DEPTH else "product"
         cells = self.program.cells(c.columns)
-        tiles = tiles_along(c.rows) * tiles_along(cells)
-        self.program.launch(
-            name, tiles, c.words, a.words, b.words, c.pitch, a.pitch, c.rows, a.columns, cells
-        )
+        height = max(LAUNCH_WORK // (max(a.columns * cells, 1) * TILE), 1) * TILE
+        for top in range(0, c.rows, height):
+            rows, band = min(height, c.rows - top), slice(top, top + height)
+            operands = c.words[band], a.words[band], b.words, c.pitch, a.pitch
+            self.program.launch(
+                name, tiles_along(rows) * tiles_along(cells), *operands, rows, a.columns, cells
+            )
+            self.device.pace(rows * a.columns * cells)
 
     def panel_echelon(self, matrix: GpuMatrix) -> tuple[Array, GpuMatrix]:
         found, transform = self.device.empty((LEAF,), np.int64), self.program.empty(matrix.rows, matrix.rows)

@@ -14,10 +14,15 @@ import numpy as np
 
 from ..fields.field import Field
 from ..runtime.arrays import Array
-from ..runtime.errors import BackendError
+from ..runtime.errors import DeviceError, DeviceMemoryError
+from ..runtime.limits import check_time
 from .source import MOST_BLOCKS, THREADS, cuda_source, signatures
 
 DeviceArray = Any
+
+UPLOAD_BYTES = 1 << 24
+# About a second, for a GPU that does 10^12 multiply-adds in one.
+QUEUED_WORK = 1 << 40
 
 _POINTERS = {"u32*": np.uint32, "int*": np.int32, "i64*": np.int64}
 _SCALARS = {"i64": np.int64, "u64": np.uint64}
@@ -25,7 +30,10 @@ _SCALARS = {"i64": np.int64, "u64": np.uint64}
 
 @dataclass
 class Counts:
-    """The traffic since the device was opened. The host waits for the device only to download."""
+    """The traffic since the device was opened.
+
+    The host waits for the device only in `download` and `pace`.
+    """
 
     launches: int = 0
     synchronizations: int = 0
@@ -39,21 +47,33 @@ class Device:
         self._cupy = cupy
         self.index = index
         self.counts = Counts()
+        self._title, self._queued = f"GPU {index}", 0
         with self._current():
             properties = cupy.cuda.runtime.getDeviceProperties(index)
         self.name: str = properties["name"].decode(errors="replace")
         self.capability: tuple[int, int] = properties["major"], properties["minor"]
+        self._title = f"GPU {index}, {self.name},"
 
     @contextmanager
     def _current(self) -> Iterator[None]:
-        """CuPy's errors have no common base. Running out of memory is left for the caller to handle."""
+        """Work on this device. CuPy's errors have no common base, and are turned into ours.
+
+        Since CUDA 12, selecting a device creates a context on it. So the earlier one is selected again only
+        if the thread has used it.
+        """
+        cuda = self._cupy.cuda
         try:
-            with self._cupy.cuda.Device(self.index):
+            before = cuda.runtime.getDevice() if cuda.driver.ctxGetCurrent() else self.index
+            cuda.runtime.setDevice(self.index)
+            try:
                 yield
-        except MemoryError:
-            raise
+            finally:
+                if before != self.index:
+                    cuda.runtime.setDevice(before)
         except Exception as error:
-            raise BackendError(f"GPU {self.index} failed: {type(error).__name__}: {error}") from error
+            if isinstance(error, MemoryError):
+                raise DeviceMemoryError(f"{self._title} ran out of memory") from error
+            raise DeviceError(f"{self._title} failed: {type(error).__name__}: {error}") from error
 
     def compile(self, field: Field) -> dict[str, Any]:
         with self._current():
@@ -62,7 +82,9 @@ class Device:
 
     def free_bytes(self) -> int:
         with self._current():
-            return self._cupy.cuda.runtime.memGetInfo()[0] + self._cupy.get_default_memory_pool().free_bytes()
+            pool = self._cupy.get_default_memory_pool()
+            free, limit = self._cupy.cuda.runtime.memGetInfo()[0] + pool.free_bytes(), pool.get_limit()
+            return min(free, max(limit - pool.used_bytes(), 0)) if limit else free
 
     def empty(self, shape: tuple[int, ...], dtype: Any = np.uint32) -> DeviceArray:
         with self._current():
@@ -76,9 +98,27 @@ class Device:
         array = np.ascontiguousarray(array, dtype)
         self.counts.uploads += 1
         self.counts.bytes_up += array.nbytes
+        result = self.empty(array.shape, array.dtype)
+        # `cupy.asarray` would stage it all in pinned memory, and keep that. The driver stages pageable memory
+        # before the call returns, and does not wait for the device.
         with self._current():
-            # This does not wait for the device. Pageable memory is staged before the call returns.
-            return self._cupy.asarray(array)
+            for at in range(0, array.nbytes, UPLOAD_BYTES):
+                (result.data + at).copy_from_host_async(
+                    array.ctypes.data + at, min(UPLOAD_BYTES, array.nbytes - at)
+                )
+        return result
+
+    def pace(self, work: int) -> None:
+        """Count launched multiply-adds, and wait for them now and then, so that a time limit can end the
+        job.
+        """
+        self._queued += work
+        if self._queued >= QUEUED_WORK:
+            self._queued = 0
+            self.counts.synchronizations += 1
+            with self._current():
+                self._cupy.cuda.runtime.deviceSynchronize()
+            check_time()
 
     def download(self, array: DeviceArray) -> Array:
         self.counts.synchronizations += 1

@@ -1,16 +1,17 @@
-"""Plans on the device. Blocks that do not depend on each other form a level, which is one launch."""
+"""Pools and plans on the device."""
 
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 
-from ..interface.backend import Pool, Reducer
-from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, Plan
+from ..fields.compact import compact_identity
+from ..interface.backend import Backend, Pool, Reducer
+from ..interface.plan import Plan
 from ..runtime.arrays import Array
-from ..runtime.errors import LimitError
-from ..runtime.jit import jit
+from ..runtime.errors import DeviceLimitError
 from ..runtime.limits import check_time
 from .device import DeviceArray
+from .launches import MOST_CELLS, Launch, plan_launches
 from .matrix import GpuMatrix, Program
 from .source import TILE, blocks_for, tiles_along
 
@@ -19,30 +20,41 @@ TENSOR_DEPTH = 16
 # The share of the free memory that a panel may take. The rest is for the echelon form.
 PANEL_SHARE = 0.5
 
+# `Launches`, with its two tables on the device.
+_Prepared = tuple[DeviceArray, DeviceArray, list[Launch]]
+
 
 class GpuPool(Pool[GpuMatrix]):
+    """The host keeps a packed copy, from which the CPU goes on if the device is lost."""
+
     def __init__(self, program: Program) -> None:
         self.program = program
         self.words = program.device.empty((0,))
         self._used = 0
+        self._copies: list[Array] = []
         self.append(np.ones(1, program.field.dtype))
 
     def append(self, entries: Array) -> int:
-        device = self.program.device
-        content = device.upload(self.program.pack(entries[None])[0])
-        start, stop = self._used, self._used + content.shape[0]
+        packed = self.program.pack(entries[None])
+        return self._add(self.program.device.upload(packed), packed)
+
+    def append_rows(self, backend: Backend[GpuMatrix], matrix: GpuMatrix) -> Array:
+        offset = self._add(matrix.words, self.program.device.download(matrix.words))
+        return offset + np.arange(matrix.rows) * (matrix.pitch * 32 // self.program.field.entry_bits)
+
+    def _add(self, content: DeviceArray, copy: Array) -> int:
+        start, stop = self._used, self._used + copy.size
         if stop > self.words.shape[0]:
-            larger = device.empty((stop + start // 2,))
+            larger = self.program.device.empty((stop + start // 2,))
             self.program.launch("copy_words", blocks_for(start), larger, self.words, start)
             self.words = larger
-        self.program.launch(
-            "copy_words", blocks_for(stop - start), self.words[start:stop], content, stop - start
-        )
+        self.program.launch("copy_words", blocks_for(copy.size), self.words[start:stop], content, copy.size)
         self._used = stop
+        self._copies.append(copy.ravel())
         return start * 32 // self.program.field.entry_bits
 
     def entries(self) -> Array:
-        words = self.program.device.download(self.words[: self._used])
+        words = np.concatenate(self._copies)
         return self.program.unpack(words[None], self._used * 32 // self.program.field.entry_bits)[0]
 
     def load(self, plan: Plan) -> "GpuReducer":
@@ -56,40 +68,52 @@ class GpuReducer(Reducer[GpuMatrix]):
         field, device = program.field, program.device
         self._cell_words = 2 if field.entry_bits > 8 else 1
         if field.characteristic > 2 and (len(plan.blocks) + 1) * field.order >> 32 * self._cell_words:
-            raise LimitError(f"a plan of {len(plan.blocks):,} blocks could overflow on the GPU; use the CPU")
-
-        levels = assign_levels(plan.blocks, plan.reads, plan.targets, plan.columns + plan.sources)
-        order = np.argsort(levels, kind="stable")
-        blocks = plan.blocks[order]
-        bands = -(-blocks[:, COUNT] // TILE)
-        before = np.zeros(len(blocks), np.int64)
-        self._launches = []
-        for first, stop in pairwise(np.searchsorted(levels[order], np.arange(levels.max(initial=-1) + 2))):
-            here = bands[first:stop]
-            before[first:stop] = np.cumsum(here) - here
-            deep = program.tensor_cores and here @ blocks[first:stop, DEPTH] >= TENSOR_DEPTH * here.sum()
-            self._launches.append(
-                ("tensor_level" if deep else "level", int(first), int(stop), int(here.sum()))
+            raise DeviceLimitError(
+                f"a plan of {len(plan.blocks):,} blocks could overflow on GPU {device.index}"
             )
-        self._blocks = device.upload(np.column_stack([blocks, before]), np.int64)
         self._maps = [device.upload(array) for array in (plan.reads, plan.offsets, plan.targets)]
         self._outputs = device.upload(plan.outputs)
+        self._identity = program.empty(0, 0)
 
     def reduce(self, weights: GpuMatrix) -> GpuMatrix:
-        program, plan = self._program, self._plan
+        return self._run(self._whole, 0, weights)
+
+    def reduce_sources(self, backend: Backend[GpuMatrix], sources: int, first: int, count: int) -> GpuMatrix:
+        """Only the blocks that these sources reach are run."""
+        if self._identity.rows != count:
+            self._identity = backend.upload(compact_identity(backend.field, count))
+        return self._run(self._prepare(first, count), first, self._identity)
+
+    @cached_property
+    def _whole(self) -> _Prepared:
+        return self._prepare(0, self._plan.sources)
+
+    def _prepare(self, first: int, count: int) -> _Prepared:
+        device, planned = self._program.device, plan_launches(self._plan, first, count)
+        return device.upload(planned.units), device.upload(planned.blocks, np.int64), planned.launches
+
+    def _run(self, prepared: _Prepared, source: int, weights: GpuMatrix) -> GpuMatrix:
+        program, plan, (units, blocks, launches) = self._program, self._plan, prepared
         result = program.empty(weights.columns, len(plan.outputs))
         slots, total = plan.columns + plan.sources, program.cells(weights.columns)
-        panel, width = self._allocate_panel(slots, total)
+        panel, width = self._allocate_panel(slots, min(total, MOST_CELLS))
+        weighted = plan.columns + source, plan.columns + source + weights.rows
         for first in range(0, total, width):
             check_time()
             cells = min(width, total - first)
-            arguments = panel, cells, plan.columns, slots, weights.words, weights.pitch, first
+            arguments = panel, cells, slots, *weighted, weights.words, weights.pitch, first
             program.launch("load_panel", blocks_for(slots * cells), *arguments)
-            for name, start, stop, bands in self._launches:
-                level = self._blocks[start:stop], stop - start, bands
+            program.launch(
+                "unit_blocks", blocks_for(units.shape[0] * cells), panel, cells, units, units.shape[0]
+            )
+            for launch in launches:
+                is_deep = program.tensor_cores and launch.products >= TENSOR_DEPTH * TILE * launch.bands
+                level = blocks[launch.first : launch.stop], launch.stop - launch.first, launch.bands
+                operands = panel, cells, self._pool.words, *level, *self._maps
                 program.launch(
-                    name, bands * tiles_along(cells), panel, cells, self._pool.words, *level, *self._maps
+                    "tensor_level" if is_deep else "level", launch.bands * tiles_along(cells), *operands
                 )
+                program.device.pace(launch.products * cells)
             band = result.words[first * program.entries_per_cell : (first + cells) * program.entries_per_cell]
             shape = result.pitch, band.shape[0], result.columns
             program.launch("store_panel", blocks_for(band.size), band, *shape, panel, cells, self._outputs)
@@ -108,16 +132,3 @@ class GpuReducer(Reducer[GpuMatrix]):
                 if width == 1:
                     raise
                 width //= 2
-
-
-@jit
-def assign_levels(blocks: Array, reads: Array, targets: Array, slots: int) -> Array:
-    """The earliest level for each block: after every earlier block that writes to what it reads."""
-    final_from = np.zeros(slots, np.int32)
-    levels = np.zeros(len(blocks), np.int64)
-    for b in range(len(blocks)):
-        for row in range(blocks[b, FIRST_ROW], blocks[b, FIRST_ROW] + blocks[b, DEPTH]):
-            levels[b] = max(levels[b], final_from[reads[row]])
-        for at in range(blocks[b, FIRST_TARGET], blocks[b, FIRST_TARGET] + blocks[b, COUNT]):
-            final_from[targets[at]] = max(final_from[targets[at]], levels[b] + 1)
-    return levels

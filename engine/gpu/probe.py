@@ -1,6 +1,7 @@
 """Finding a GPU that works. No kernel is used before it has matched the CPU on this very device."""
 
 import os
+import re
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -12,7 +13,7 @@ from ..elimination.assembly import assemble, null_space_assembly, rref_assembly
 from ..elimination.echelon import echelon
 from ..elimination.selftest import fingerprint, product_is_exact
 from ..fields.field import Field
-from ..runtime.errors import BackendError
+from ..runtime.errors import BackendError, DeviceFailure
 from ..runtime.extras import install_command
 from .backend import GpuBackend
 from .device import Device
@@ -66,8 +67,16 @@ def _tested_program(cupy: Any, index: int, field: Field) -> Program | str:
         return f"GPU {index}, {device.name}, is too old: compute capability 6.1 is needed"
     try:
         kernels = device.compile(field)
-    except BackendError as error:
-        return f"the kernels do not compile ({_summary(error)}); NVRTC is needed: {INSTALL}"
+    except DeviceFailure as failure:
+        # Fetching a kernel also loads its module, which can fail for want of memory, or with the device.
+        cause = failure.__cause__
+        if isinstance(failure, MemoryError):
+            raise BackendError(f"GPU {index}, {device.name}, has no free memory") from None
+        if re.search(r"libnvrtc|nvrtc\w*\.dll|nvrtc-builtins", str(cause), re.IGNORECASE):
+            return f"NVRTC cannot be loaded ({_summary(cause)}); {INSTALL}"
+        if type(cause).__name__ in ("CompileException", "NVRTCError"):
+            return f"the kernels do not compile for GPU {index}, {device.name} ({_summary(cause)})"
+        raise
     plain, tensor = Program(device, field, kernels, False), Program(device, field, kernels, True)
     try:
         expected = fingerprint(CpuBackend(field))
@@ -106,7 +115,7 @@ def _converts(backend: GpuBackend) -> bool:
     )
 
 
-def _summary(error: Exception) -> str:
+def _summary(error: object) -> str:
     return " ".join(str(error).split())[:300]
 
 

@@ -13,6 +13,10 @@ LEAF = 64
 # Enough blocks to fill any device many times over. Kernels stride over the rest.
 MOST_BLOCKS = 1 << 20
 
+# Multiply-adds of cells in one launch. A display's watchdog allows it two seconds, and at 10^12 a second it
+# takes 0.07.
+LAUNCH_WORK = 1 << 36
+
 _FILES = ("field.cu", "tile.cu", "products.cu", "pivots.cu", "moves.cu")
 
 

@@ -5,15 +5,18 @@ small job never imports CuPy, and the size of a Gröbner computation does not ha
 """
 
 import re
+from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 from ..cpu.backend import CpuBackend
 from ..cpu.digits import DigitBackend
 from ..cpu.kernels.compiler import has_kernel, has_word_kernel
 from ..fields.field import Field
 from ..interface.backend import Backend
-from ..runtime.errors import BackendError, InputError
+from ..runtime.errors import BackendError, DeviceFailure, InputError
+
+Result = TypeVar("Result")
 
 # Multiply-adds that take two CPU cores about a second, which is what starting CUDA is expected to cost. It
 # counts bytes; wider entries are slower and bits are faster. This has not been tuned on a GPU.
@@ -32,7 +35,7 @@ class BackendChoice:
         named = check_backend_name(name)
         self._field = field
         self._device = device if named is None else named
-        self._undecided = name == "auto"
+        self._undecided = self.may_fall_back = name == "auto"
         self.backend = self._open_gpu() if name.startswith("gpu") else _open_cpu(field)
         self.reason = "the job is too small to gain from a GPU" if self._undecided else "requested"
 
@@ -44,8 +47,22 @@ class BackendChoice:
             try:
                 self.backend, self.reason = self._open_gpu(), "a GPU passed its self-test"
             except BackendError as error:
-                self.reason = str(error)
+                self.reason = str(error.args[0])
         return self.backend
+
+    def surviving(self, job: Callable[[], Result]) -> Result:
+        """Do a job that reads `backend` anew.
+
+        With "auto", it is done again on the CPU if the GPU fails it.
+        """
+        try:
+            return job()
+        except DeviceFailure as failure:
+            if not self.may_fall_back:
+                raise
+            self.backend, self._undecided = _open_cpu(self._field), False
+            self.reason = f"{failure.args[0]}, so the CPU took over"
+        return job()
 
     def _open_gpu(self) -> Backend[Any]:
         field = self._field

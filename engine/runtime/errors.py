@@ -34,3 +34,22 @@ class LimitError(SolvdegError):
         super().__init__(message)
         self.steps = tuple(steps)
         self.lower_bound = lower_bound
+
+
+class DeviceFailure(Exception):
+    """A GPU could not do its part of a job, which the CPU still may. The one argument is the cause."""
+
+    def __str__(self) -> str:
+        return f'{self.args[0]}; try the CPU, with backend="cpu" or --backend cpu'
+
+
+class DeviceError(DeviceFailure, BackendError):
+    pass
+
+
+class DeviceMemoryError(DeviceFailure, MemoryError):
+    pass
+
+
+class DeviceLimitError(DeviceFailure, LimitError):
+    pass

@@ -10,7 +10,7 @@ from math import inf
 from pathlib import Path
 from time import monotonic
 
-from .errors import LimitError
+from .errors import DeviceFailure, LimitError
 
 # Smaller requests are not worth reading the process's size for. The next larger one sees them.
 CHECKED_BYTES = 1 << 20
@@ -76,8 +76,12 @@ def memory_as_limit() -> Iterator[None]:
     """An allocation that fails although nothing foresaw it is a limit like the others."""
     try:
         yield
-    except MemoryError:
-        raise LimitError("the memory ran out") from None
+    except MemoryError as error:
+        raise LimitError(memory_cause(error)) from None
+
+
+def memory_cause(error: MemoryError) -> str:
+    return str(error) if isinstance(error, DeviceFailure) else "the memory ran out"
 
 
 def available_memory() -> int:

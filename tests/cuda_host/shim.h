@@ -21,7 +21,7 @@ namespace shim {
 
 constexpr int MOST_THREADS = 256, WARP = 32, STACK = 1 << 16;
 enum State { RUNNABLE, AT_WARP_BARRIER, AT_BARRIER, DONE };
-enum Outcome { FINE, DIVERGED, WRONG_ARGUMENTS };
+enum Outcome { FINE, DIVERGED, WRONG_ARGUMENTS, RACED };
 
 struct Fiber { void* place[5]; State state; int line; unsigned exchanges; };
 static Fiber fibers[MOST_THREADS];

@@ -41,11 +41,28 @@ class Machine:
         self.last_blocks = None  # run only the end of each grid
         self.edit = lambda code: code
         self.launched = []
+        self.dies_after = None  # launches, after which every use of a device fails
+        self.limit = 0  # of the memory pool
         self.local = threading.local()
 
     @property
     def current(self):
         return getattr(self.local, "device", 0)
+
+    def check_alive(self):
+        if self.dies_after is not None and len(self.launched) >= self.dies_after:
+            raise CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch failure")
+
+
+class MemoryPointer:
+    def __init__(self, address):
+        self._address = address
+
+    def __add__(self, offset):
+        return MemoryPointer(self._address + offset)
+
+    def copy_from_host_async(self, mem, size):
+        ctypes.memmove(self._address, mem, size)
 
 
 class ndarray:
@@ -60,6 +77,7 @@ class ndarray:
     size = property(lambda self: self._data.size)
     nbytes = property(lambda self: self._data.nbytes)
     flags = property(lambda self: SimpleNamespace(c_contiguous=self._data.flags.c_contiguous))
+    data = property(lambda self: MemoryPointer(self._data.ctypes.data))
     T = property(lambda self: ndarray(self._data.T, self.device, self))
 
     def __getitem__(self, index):
@@ -87,7 +105,7 @@ def _arrays(machine):
         size = int(np.prod(shape, dtype=object)) * np.dtype(dtype).itemsize
         if np.dtype(dtype).kind not in "biuf":
             raise ValueError(f"unsupported dtype {dtype}")
-        if machine.used + size > machine.memory:
+        if machine.used + size > (machine.limit or machine.memory):
             raise OutOfMemoryError(f"out of memory allocating {size} bytes")
         if size < _LAZY_BYTES:
             data = np.full(size, fill, np.uint8).view(dtype).reshape(shape)
@@ -149,7 +167,9 @@ def _kernels(machine):
             with _LAUNCH:
                 outcome = self._function(pointers, sizes, len(values), blocks, first, threads, seed)
             if outcome:
-                raise CUDARuntimeError(["threads diverged at a barrier", "wrong arguments"][outcome - 1])
+                raise CUDARuntimeError(
+                    ["threads diverged at a barrier", "wrong arguments", "a race"][outcome - 1]
+                )
 
     class RawModule:
         def __init__(self, code, *, options):
@@ -170,6 +190,16 @@ def _runtime(machine):
     def getDevice():
         return machine.current
 
+    def setDevice(device):
+        machine.check_alive()
+        machine.local.device = device
+
+    def deviceSynchronize():
+        machine.check_alive()
+
+    def ctxGetCurrent():
+        return 1
+
     def getDeviceProperties(device):
         return {"name": b"Stand-in", "major": machine.capability[0], "minor": machine.capability[1]}
 
@@ -186,20 +216,33 @@ def _runtime(machine):
         def __exit__(self, *args):
             machine.local.device = self._before
 
-    functions = getDeviceCount, getDevice, getDeviceProperties, memGetInfo
-    return SimpleNamespace(Device=Device, runtime=SimpleNamespace(**{f.__name__: f for f in functions}))
+    functions = getDeviceCount, getDevice, setDevice, deviceSynchronize, getDeviceProperties, memGetInfo
+    return SimpleNamespace(
+        Device=Device,
+        driver=SimpleNamespace(ctxGetCurrent=ctxGetCurrent),
+        runtime=SimpleNamespace(**{f.__name__: f for f in functions}),
+    )
 
 
 class MemoryPool:
+    def __init__(self, machine):
+        self._machine = machine
+
     def free_bytes(self):
         return 0
+
+    def used_bytes(self):
+        return self._machine.used
+
+    def get_limit(self):
+        return self._machine.limit
 
 
 def make_cupy():
     """A module to put in `sys.modules["cupy"]`. Its `machine` is the only name that CuPy does not have."""
 
     def get_default_memory_pool():
-        return MemoryPool()
+        return MemoryPool(machine)
 
     machine, module = Machine(), ModuleType("cupy")
     vars(module).update(_arrays(machine), **_kernels(machine), cuda=_runtime(machine), ndarray=ndarray)

@@ -88,11 +88,21 @@ KERNEL tensor_level(u32* panel, i64 cells, const u32* pool, const i64* blocks, i
     run_blocks<FITS_TENSOR>(panel, cells, pool, blocks, count, bands, reads, offsets, targets);
 }
 
-// Zero the slots of the columns, and fill the others from `weights`, starting at one of its cells.
-KERNEL load_panel(u32* panel, i64 cells, i64 columns, i64 slots, const u32* weights, i64 pitch, i64 first_cell) {
+// The blocks whose one coefficient is 1, as the leads of source rows are. Each is a read and a target.
+KERNEL unit_blocks(u32* panel, i64 cells, const int* pairs, i64 count) {
+    FOR_EACH_ITEM(item, count * cells) {
+        const int* pair = pairs + item / cells * 2;
+        const BlockOperands operands = {(Cell*)panel, nullptr, pair, pair + 1, nullptr, 0, 1, 1, cells};
+        if (const u32 value = operands.source(0, item % cells)) operands.take(0, item % cells, value);
+    }
+}
+
+// Fill the slots from `begin` to `end` from `weights`, starting at one of its cells, and zero all the others.
+KERNEL load_panel(u32* panel, i64 cells, i64 slots, i64 begin, i64 end, const u32* weights, i64 pitch, i64 first_cell) {
     FOR_EACH_ITEM(item, slots * cells) {
         const i64 slot = item / cells;
-        ((Cell*)panel)[item] = slot < columns ? 0 : cell(weights + (slot - columns) * pitch, first_cell + item % cells);
+        const bool weighted = begin <= slot && slot < end;
+        ((Cell*)panel)[item] = weighted ? cell(weights + (slot - begin) * pitch, first_cell + item % cells) : 0;
     }
 }
 

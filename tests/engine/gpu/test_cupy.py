@@ -2,11 +2,15 @@
 
 import ast
 import inspect
+import os
 import re
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
 from cuda_host import stand_in
+from samples import ROOT
 
 import solvdeg
 from solvdeg.engine.gpu.source import cuda_source, signatures
@@ -81,7 +85,7 @@ def compare(ours, theirs):
 def test_the_stand_in_has_only_names_and_signatures_that_cupy_has():
     """The backend runs on the stand-in, so it uses no others."""
     assert compare(stand_in.make_cupy(), cupy) >= 25
-    assert compare(stand_in.MemoryPool, type(cupy.get_default_memory_pool())) == 1
+    assert compare(stand_in.MemoryPool, type(cupy.get_default_memory_pool())) == 3
     assert hasattr(cupy.cuda.Device, "id") and hasattr(cupy._core.flags.Flags, "c_contiguous")
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
 
@@ -91,3 +95,12 @@ def test_a_machine_without_a_driver_is_told_so():
         pytest.skip("this machine has a GPU")
     with pytest.raises(solvdeg.BackendError, match="NVIDIA driver"):
         solvdeg.rank([[1]], 7, backend="gpu")
+
+
+@pytest.mark.heavy
+@pytest.mark.cuda_host
+def test_the_real_cupy_on_a_mock_driver(tmp_path):
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "tests"), "CUPY_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-m", "cuda_host.on_mock_driver"]
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=600)
+    assert done.stdout.endswith("all checks passed\n") and not done.stderr, done.stdout + done.stderr

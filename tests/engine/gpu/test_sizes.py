@@ -55,6 +55,14 @@ def test_a_run_that_cannot_fit_ends_with_its_steps(stand_in):
     assert len(caught.value.steps) >= 3
 
 
+def far_product(backend):
+    """The last entry of −a · b, where the last row of b begins past word 2^32."""
+    b, c = backend.program.empty(40, 1 << 29), backend.program.empty(1, 1 << 29)
+    b.words._data[-1, -1] = 3 << 24
+    backend.subtract_product(c, backend.upload(np.full((1, 40), 2, np.uint8)), b)
+    return c.words._data[0, -1] >> 24
+
+
 class TestPast32Bits:
     """The arrays are address space that is never touched, but for the last blocks of each grid."""
 
@@ -64,6 +72,7 @@ class TestPast32Bits:
     def backend(self, stand_in, monkeypatch):
         backend = open_backend(251)
         monkeypatch.setattr(gpu_device, "MOST_BLOCKS", 2**31 - 1)
+        monkeypatch.setattr("solvdeg.engine.gpu.backend.LAUNCH_WORK", 1 << 60)
         stand_in.machine.last_blocks = 1
         return backend
 
@@ -100,6 +109,15 @@ class TestPast32Bits:
             == [0] + [221] * 64
         )
 
+    def test_the_last_row_of_a_wide_right_operand(self, backend):
+        assert far_product(backend) == 251 - 6
+
+    def test_a_seeded_32_bit_index_is_seen(self, fresh_stand_in, monkeypatch):
+        fresh_stand_in.machine.edit = lambda code: code.replace("b + k * pitch", "b + (u32)(k * pitch)")
+        backend, fresh_stand_in.machine.last_blocks = open_backend(251), 1
+        monkeypatch.setattr(gpu_device, "MOST_BLOCKS", 2**31 - 1)
+        assert far_product(backend) != 251 - 6
+
     def test_plan(self, backend, stand_in):
         """The last of 2^26 slots of 128 cells is read, with a coefficient from past 2^34 in the pool."""
         pool, slots = backend.new_pool(), 1 << 26
@@ -133,15 +151,15 @@ def test_a_dense_elimination_waits_once_for_each_leaf(stand_in):
 
 
 def test_blocks_share_launches_and_never_wait(stand_in, monkeypatch):
-    backend, blocks, original = open_backend(31), [], GpuReducer.reduce
+    backend, blocks, original = open_backend(31), [], GpuReducer._run
 
-    def reduce(self, weights):
-        result, counts = traffic(backend, lambda: original(self, weights))
+    def run(self, *arguments):
+        result, counts = traffic(backend, lambda: original(self, *arguments))
         assert counts["synchronizations"] == counts["uploads"] == 0
         blocks.append((len(self._plan.blocks), counts["launches"]))
         return result
 
-    monkeypatch.setattr(GpuReducer, "reduce", reduce)
+    monkeypatch.setattr(GpuReducer, "_run", run)
     _, counts = traffic(
         backend, lambda: solvdeg.solving_degree(solvdeg.random_mq(10, 20, 31).system, backend="gpu")
     )

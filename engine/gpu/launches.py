@@ -1,0 +1,117 @@
+"""The launches that run a plan.
+
+Blocks that do not depend on each other form a level, and may run together.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP, UNIT_OFFSET, Plan
+from ..runtime.arrays import Array
+from ..runtime.jit import jit
+from .source import LAUNCH_WORK, TILE
+
+# The cells in a slot of the widest panel.
+MOST_CELLS = 1024
+
+
+@dataclass(frozen=True)
+class Launch:
+    first: int
+    stop: int
+    """Its blocks."""
+    bands: int
+    """Of TILE targets."""
+    products: int
+    """Multiply-adds for each cell, counting whole bands."""
+
+
+@dataclass(frozen=True)
+class Launches:
+    """What is left of a plan when only some of its sources have a weight."""
+
+    units: Array
+    """The read and the target of each block that only subtracts a source's weight. These go first."""
+    blocks: Array
+    """The others, with a sixth column: the bands of the earlier blocks in the same launch."""
+    launches: list[Launch]
+
+
+def plan_launches(plan: Plan, first: int, count: int) -> Launches:
+    """For weights on `count` sources from number `first` on."""
+    slots, most = plan.columns + plan.sources, LAUNCH_WORK // MOST_CELLS
+    blocks = _reached(plan.blocks, plan.reads, plan.targets, slots, plan.columns + first, count)
+    rows = blocks[:, FIRST_ROW]
+    is_unit = (blocks[:, DEPTH] == 1) & (blocks[:, COUNT] == 1) & (plan.reads[rows] >= plan.columns)
+    is_unit &= plan.offsets[rows] + blocks[:, SKIP] == UNIT_OFFSET
+    units = np.column_stack([plan.reads[rows[is_unit]], plan.targets[blocks[is_unit, FIRST_TARGET]]])
+    blocks = blocks[~is_unit]
+    levels = assign_levels(blocks, plan.reads, plan.targets, slots)
+    order = np.argsort(levels, kind="stable")
+    blocks, owners = _cut(blocks[order], most)
+
+    # A launch ends with its level, or when it has enough work. A shallow tile costs as much as a square one.
+    bands = -(-blocks[:, COUNT] // TILE)
+    shares = np.cumsum(bands * TILE * np.maximum(blocks[:, DEPTH], TILE)) // most
+    firsts = np.flatnonzero(
+        (np.diff(levels[order][owners], prepend=-1) != 0) | (np.diff(shares, prepend=-1) != 0)
+    )
+    before, launches = np.zeros(len(blocks), np.int64), []
+    for start, stop in pairwise([*firsts.tolist(), len(blocks)]):
+        here = bands[start:stop]
+        before[start:stop] = np.cumsum(here) - here
+        launches.append(Launch(start, stop, int(here.sum()), TILE * int(here @ blocks[start:stop, DEPTH])))
+    return Launches(units.astype(np.int32), np.column_stack([blocks, before]), launches)
+
+
+def _cut(blocks: Array, most: int) -> tuple[Array, Array]:
+    """Pieces with at most `most` products or one band of targets, and the block that each is from."""
+    widths = np.maximum(most // (TILE * np.maximum(blocks[:, DEPTH], TILE)), 1) * TILE
+    counts = -(-blocks[:, COUNT] // widths)
+    owners = np.arange(len(blocks)).repeat(counts)
+    pieces, shifts = (
+        blocks[owners],
+        (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) * widths[owners],
+    )
+    pieces[:, FIRST_TARGET] += shifts
+    pieces[:, SKIP] += shifts
+    pieces[:, COUNT] = np.minimum(pieces[:, COUNT] - shifts, widths[owners])
+    return pieces, owners
+
+
+@jit
+def _reached(blocks: Array, reads: Array, targets: Array, slots: int, first: int, count: int) -> Array:
+    """The blocks without their first and last rows that can only read zero, and without those that are
+    then empty.
+    """
+    live, kept, size = np.zeros(slots, np.bool_), np.empty_like(blocks), 0
+    live[first : first + count] = True
+    for b in range(len(blocks)):
+        top, bottom = blocks[b, FIRST_ROW], blocks[b, FIRST_ROW] + blocks[b, DEPTH]
+        while top < bottom and not live[reads[top]]:
+            top += 1
+        while top < bottom and not live[reads[bottom - 1]]:
+            bottom -= 1
+        if top < bottom and blocks[b, COUNT]:
+            for k in range(blocks.shape[1]):
+                kept[size, k] = blocks[b, k]
+            kept[size, FIRST_ROW], kept[size, DEPTH] = top, bottom - top
+            size += 1
+            for at in range(blocks[b, FIRST_TARGET], blocks[b, FIRST_TARGET] + blocks[b, COUNT]):
+                live[targets[at]] = True
+    return kept[:size]
+
+
+@jit
+def assign_levels(blocks: Array, reads: Array, targets: Array, slots: int) -> Array:
+    """The earliest level for each block: after every earlier block that writes to what it reads."""
+    final_from = np.zeros(slots, np.int32)
+    levels = np.zeros(len(blocks), np.int64)
+    for b in range(len(blocks)):
+        for row in range(blocks[b, FIRST_ROW], blocks[b, FIRST_ROW] + blocks[b, DEPTH]):
+            levels[b] = max(levels[b], final_from[reads[row]])
+        for at in range(blocks[b, FIRST_TARGET], blocks[b, FIRST_TARGET] + blocks[b, COUNT]):
+            final_from[targets[at]] = max(final_from[targets[at]], levels[b] + 1)
+    return levels
