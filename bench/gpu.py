@@ -5,15 +5,24 @@ Without a GPU: python bench/gpu.py --counts, which runs small jobs on the tests'
 """
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import solvdeg
+from solvdeg.engine.cpu.plans import CpuPool, CpuReducer
+from solvdeg.engine.elimination.batches import LocalRows, RowBatch
+from solvdeg.engine.gpu.backend import PANEL_ROWS
+from solvdeg.engine.gpu.launches import MOST_CELLS, plan_launches
 from solvdeg.engine.gpu.probe import open_gpu
+from solvdeg.engine.gpu.source import tiles_along
+from solvdeg.engine.interface.plan import COUNT, DEPTH, Plan
 
 Job = tuple[str, int, Callable[[str], object]]
 
@@ -46,6 +55,54 @@ def small_jobs() -> Iterator[Job]:
     yield from (dense(rows, 31) for rows in (256, 512, 1024))
 
 
+def plan_counts(n: int) -> str:
+    """What a GPU would be given.
+
+    The CPU finds the rows, in rounds of a GPU's size, and nothing is launched.
+    """
+    system, totals = solvdeg.random_mq(n, 2 * n, 31).system, Counter[str]()
+    run, load, start = CpuReducer._run, CpuPool.load, LocalRows.__init__
+
+    def count_cpu(self: CpuReducer, *arguments: Any) -> Any:
+        before, result = sum(self.multiply_adds), run(self, *arguments)
+        totals["cpu"] += sum(self.multiply_adds) - before
+        return result
+
+    def count_maps(self: CpuPool, plan: Plan) -> Any:
+        totals["bytes"] += sum(
+            array.nbytes for array in (plan.reads, plan.offsets, plan.targets, plan.outputs)
+        )
+        return load(self, plan)
+
+    def in_gpu_rounds(self: LocalRows[Any], backend: Any, pool: Any, plan: Plan) -> None:
+        start(self, backend, pool, plan)
+        self.batch, reduce = PANEL_ROWS, self.remainders
+
+        def count_gpu(batch: RowBatch, layers: Any) -> Any:
+            planned = plan_launches(
+                plan, *((0, plan.sources) if batch.is_random else (batch.first, batch.count))
+            )
+            totals["gpu"] += batch.count * int(planned.blocks[:, DEPTH] @ planned.blocks[:, COUNT])
+            totals["bytes"] += (
+                planned.blocks.nbytes + planned.units.nbytes + batch.count**2 * (not batch.is_random)
+            )
+            bands = max((launch.bands for launch in planned.launches), default=0)
+            totals["tiles"] = max(totals["tiles"], bands * tiles_along(min(batch.count, MOST_CELLS)))
+            return reduce(batch, layers)
+
+        vars(self)["remainders"] = count_gpu
+
+    with patch.object(CpuReducer, "_run", count_cpu):
+        solvdeg.solving_degree(system, backend="cpu")
+    with patch.object(LocalRows, "__init__", in_gpu_rounds), patch.object(CpuPool, "load", count_maps):
+        solvdeg.solving_degree(system, backend="cpu")
+    return (
+        f"plans, GF(31), n = {n}: {totals['gpu']:.2e} multiply-adds, "
+        f"{totals['gpu'] / totals['cpu']:.2f} times the CPU's; "
+        f"at most {totals['bytes']:,} bytes up; {totals['tiles']:,} tiles in the largest launch"
+    )
+
+
 def main(timed: bool) -> None:
     for name, q, run in large_jobs() if timed else small_jobs():
         counts = open_gpu(solvdeg.as_field(q), None).device.counts
@@ -59,6 +116,8 @@ def main(timed: bool) -> None:
         traffic = ", ".join(f"{key} {value - getattr(before, key):,}" for key, value in vars(counts).items())
         times = f"CPU {seconds['cpu']:.2f} s, GPU {seconds['gpu']:.2f} s; " if timed else ""
         print(f"{name}: {times}{traffic}", flush=True)
+    if not timed:
+        print(plan_counts(24))
 
 
 if __name__ == "__main__":

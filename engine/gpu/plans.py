@@ -66,7 +66,7 @@ class GpuReducer(Reducer[GpuMatrix]):
         self._pool, self._plan = pool, plan
         self._program = program = pool.program
         field, device = program.field, program.device
-        self._cell_words = 2 if field.entry_bits > 8 else 1
+        self._cell_words = 2 if field.entry_bits > 8 and field.characteristic > 2 else 1
         if field.characteristic > 2 and (len(plan.blocks) + 1) * field.order >> 32 * self._cell_words:
             raise DeviceLimitError(
                 f"a plan of {len(plan.blocks):,} blocks could overflow on GPU {device.index}"

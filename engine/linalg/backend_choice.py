@@ -66,9 +66,9 @@ class BackendChoice:
 
     def _open_gpu(self) -> Backend[Any]:
         field = self._field
-        if not has_word_kernel(field) or field.degree > 8:
+        if not has_word_kernel(field):
             raise BackendError(
-                f"the GPU has no kernels for {field}, only for primes below 2^31 and GF(2^k), k ≤ 8"
+                f"the GPU has no kernels for {field}, only for primes below 2^31 and GF(2^k), k ≤ 32"
             )
         from ..gpu.probe import open_gpu
 

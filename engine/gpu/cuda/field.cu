@@ -34,10 +34,10 @@ INLINE u32 cell(const u32* row, i64 j) { return row[j]; }
 INLINE u32 panel_entry(const Cell* row, i64 j) { return entry(row, j); }
 INLINE u32 subtract(u32 a, u32 b) { return a ^ b; }
 
-// Each byte of the word times the generator.
+// Each entry of the word times the generator.
 INLINE u32 times_generator(u32 word) {
-    const u32 tops = word >> (DEGREE - 1) & 0x01010101u;
-    return (word ^ tops << (DEGREE - 1)) << 1 ^ tops * (MODULUS ^ ORDER);
+    const u32 tops = word >> (DEGREE - 1) & 0xFFFFFFFFu / ENTRY_MASK;
+    return (word ^ tops << (DEGREE - 1)) << 1 ^ tops * (u32)(MODULUS ^ ORDER);
 }
 
 INLINE u32 multiply(u32 a, u32 b) {
@@ -72,7 +72,7 @@ INLINE u32 multiply(u32 a, u32 b) { return (u32)((Cell)a * b % ORDER); }
 
 INLINE u32 inverse(u32 a) {
     u32 power = 1;
-    for (u32 exponent = ORDER - 2; exponent; exponent >>= 1) {
+    for (u32 exponent = (u32)(ORDER - 2); exponent; exponent >>= 1) {
         if (exponent & 1) power = multiply(power, a);
         a = multiply(a, a);
     }

@@ -16,7 +16,7 @@ constexpr int STEP_WORDS = 2;
 constexpr int STEP_DEPTH = STEP_WORDS * PER_WORD;
 
 // Bit b of a word of coefficients selects row b of the staged sources: source b over GF(2), and source
-// b / 8 times a^(b % 8) over GF(2^k). Sums are XOR, and cannot overflow.
+// b / ENTRY_BITS times a^(b % ENTRY_BITS) over GF(2^k). Sums are XOR, and cannot overflow.
 template <bool TENSOR, class Operands>
 INLINE void subtract_tile(const Operands& operands, i64 top, i64 left) {
     __shared__ u32 words[STEP_WORDS][STAGE_PITCH];

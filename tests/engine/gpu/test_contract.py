@@ -11,6 +11,7 @@ from solvdeg.engine.gpu.probe import open_gpu
 
 # One for each width of entry, number of limbs and kind of arithmetic, with the largest prime that has it.
 PLAIN = [2, 3, 251, 65521, 16777213, 2**31 - 1, "GF(2^3)", "GF(2^8, a^8+a^4+a^3+a+1)"]
+PLAIN += [2**16, 2**17, 2**32]
 ROUTES = [(field, False) for field in PLAIN] + [(field, True) for field in (251, 65521, 16777213)]
 
 

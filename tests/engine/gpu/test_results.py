@@ -20,7 +20,7 @@ def summary(result):
 
 def test_a_field_that_the_gpu_lacks_is_named(monkeypatch):
     monkeypatch.setattr(select, "GPU_WORK", 0)
-    for size in (9, 2**16, 2**127 - 1):
+    for size in (9, 2**33, 2**127 - 1):
         with pytest.raises(solvdeg.BackendError, match="the GPU has no kernels for GF"):
             solvdeg.rank([[1]], size, backend="gpu")
         assert "no kernels" in solvdeg.rref([[1]], size).backend_reason
@@ -36,7 +36,7 @@ def test_solutions_and_invariants(cupy):
 
 @pytest.mark.parametrize(
     "case",
-    [case for case in CASES if not case["field"].startswith(("GF(2^16", "GF(3^2"))],
+    [case for case in CASES if not case["field"].startswith("GF(3^2")],
     ids=lambda case: case["name"],
 )
 def test_known_cases(cupy, case):
