@@ -1,7 +1,6 @@
-"""The CUDA backend beside the CPU backend: times, and the traffic between host and device.
+"""The work and the traffic of the CUDA backend, counted without a GPU.
 
-Run: python bench/gpu.py
-Without a GPU: python bench/gpu.py --counts, which runs small jobs on the tests' stand-in and times nothing.
+Run: python bench/gpu.py --counts
 """
 
 import sys
@@ -9,7 +8,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 from unittest.mock import patch
 
@@ -41,13 +39,6 @@ def dense(rows: int, q: int) -> Job:
     matrix = np.random.default_rng(0).integers(q, size=(rows, rows * 5 // 4), dtype=np.min_scalar_type(q - 1))
     name = f"rref, GF({q}), {rows} x {matrix.shape[1]}"
     return name, q, lambda backend: solvdeg.rref(matrix, q, backend=backend).matrix.tobytes()
-
-
-def large_jobs() -> Iterator[Job]:
-    for q in (2, 31, 256, 65521, 2**31 - 1):
-        yield quadrics(20, q)
-        yield dense(32_000 if q == 2 else 8_000, q)
-    yield quadrics(22, 31)
 
 
 def small_jobs() -> Iterator[Job]:
@@ -103,30 +94,20 @@ def plan_counts(n: int) -> str:
     )
 
 
-def main(timed: bool) -> None:
-    for name, q, run in large_jobs() if timed else small_jobs():
+def main() -> None:
+    for name, q, run in small_jobs():
         counts = open_gpu(solvdeg.as_field(q), None).device.counts
-        seconds, answers = {}, []
-        for backend in ("cpu", "gpu") * (1 + timed):  # the last of each is warm
-            before, started = replace(counts), perf_counter()
-            answers.append(run(backend))
-            seconds[backend] = perf_counter() - started
-        if any(answer != answers[0] for answer in answers):
+        before = replace(counts)
+        if run("gpu") != run("cpu"):
             raise SystemExit(f"{name}: the backends disagree")
         traffic = ", ".join(f"{key} {value - getattr(before, key):,}" for key, value in vars(counts).items())
-        times = f"CPU {seconds['cpu']:.2f} s, GPU {seconds['gpu']:.2f} s; " if timed else ""
-        print(f"{name}: {times}{traffic}", flush=True)
-    if not timed:
-        print(plan_counts(24))
+        print(f"{name}: {traffic}", flush=True)
+    print(plan_counts(24))
 
 
 if __name__ == "__main__":
-    if "--counts" in sys.argv:
-        sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-        from cuda_host.stand_in import make_cupy
+    sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+    from cuda_host.stand_in import make_cupy
 
-        sys.modules["cupy"] = make_cupy()
-    try:
-        main(timed="--counts" not in sys.argv)
-    except solvdeg.BackendError as error:
-        raise SystemExit(error) from None
+    sys.modules["cupy"] = make_cupy()
+    main()

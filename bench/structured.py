@@ -29,9 +29,10 @@ class Job:
 
 def fields(cases: Path | None) -> Iterator[Job]:
     named = {"31": 31, "2^31 - 1": 2**31 - 1, "2^64 - 2^32 + 1": 2**64 - 2**32 + 1, "2^127 - 1": 2**127 - 1}
-    named |= {"2^255 - 19": 2**255 - 19, "9": 9, "31^2": 961} | {f"2^{k}": 2**k for k in (32, 64, 128)}
+    named |= {"2^255 - 19": 2**255 - 19, "9": 9, "31^2": 961} | {"2^32": 2**32, "2^64": 2**64}
     for name, q in named.items():
         yield Job(f"GF({name})", "solving degree", ("quadrics", 18, 36, q))
+    yield Job("GF(2^128)", "solving degree", ("quadrics", 18, 36, "GF(2^128, a^128+a^7+a^2+a+1)"))
     if cases:
         yield Job(
             "anemoi, goldilocks-5", "basis", ("file", str(cases / "anemoi/goldilocks-5.ms")), ("grobx",)

@@ -32,8 +32,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add_matrix_commands(commands)
     _add_generate(commands)
     _add_sweeps(commands)
-    _add_backend(
-        _command(commands, "doctor", "machine", "the backend and kernels of this machine, and a self-test")
+    doctor = _command(
+        commands, "doctor", "machine", "the backend and kernels of this machine, and a self-test"
+    )
+    _add_backend(doctor)
+    doctor.add_argument(
+        "--bench", action="store_true", help="time the CPU against the GPU, for about a minute"
     )
     return parser
 

@@ -6,14 +6,18 @@ from dataclasses import asdict
 
 import solvdeg
 
+from ..comparison import Timing, compare_backends
+from ..support.text import aligned
 from .live import live_progress
 
 
 def doctor(arguments: Namespace) -> None:
     with live_progress():
         found = solvdeg.diagnose(backend=arguments.backend)
+        gpu = None if found.backend == "cpu" else "gpu" if arguments.backend == "auto" else arguments.backend
+        timings = list(compare_backends(gpu)) if arguments.bench else []
     if arguments.json:
-        print(json.dumps(asdict(found)))
+        print(json.dumps(asdict(found) | ({"bench": list(map(asdict, timings))} if timings else {})))
     else:
         print(f"backend    {found.backend} ({found.reason})")
         print(f"threads    {found.threads}")
@@ -23,5 +27,20 @@ def doctor(arguments: Namespace) -> None:
             "kernels    " + "\n           ".join(f"{field}: {name}" for field, name in found.kernels.items())
         )
         print(f"self-test  {'failed' if found.failures else 'passed'}")
+        if timings:
+            print(
+                "",
+                aligned([("job", "CPU seconds", "GPU seconds", "answers"), *map(_cells, timings)], left=True),
+                sep="\n",
+            )
+    if differing := [timing.job for timing in timings if timing.same_answer is False]:
+        raise solvdeg.BackendError(f"the CPU and the GPU disagree on: {'; '.join(differing)}")
     if found.failures:
         raise solvdeg.BackendError(f"wrong answers in the self-test: {'; '.join(found.failures)}")
+
+
+def _cells(timing: Timing) -> tuple[str, ...]:
+    if timing.gpu_seconds is None:
+        return timing.job, f"{timing.cpu_seconds:.2f}", "no GPU", ""
+    verdict = "agree" if timing.same_answer else "DIFFER"
+    return timing.job, f"{timing.cpu_seconds:.2f}", f"{timing.gpu_seconds:.2f}", verdict

@@ -1,0 +1,60 @@
+"""The same jobs on the CPU and on a GPU, timed, with their answers compared."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from .degrees.solving import solving_degree
+from .families.dense import random_mq
+from .matrices.linalg import rref
+
+# Each field with its number of variables and its rows of a dense matrix. A job takes two cores a second or
+# two.
+SIZES = ((2, 24, 20_000), (31, 21, 6_000), (256, 20, 5_000), (65521, 20, 4_000), (2**31 - 1, 19, 3_000))
+# The jobs that compile and load the kernels before the clock starts.
+WARM_UP = 6, 70
+
+Job = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class Timing:
+    job: str
+    cpu_seconds: float
+    gpu_seconds: float | None
+    same_answer: bool | None
+
+
+def compare_backends(gpu: str | None) -> Iterator[Timing]:
+    """`gpu` is the name of a backend. Without one, only the CPU is timed."""
+    for q, n, rows in SIZES:
+        for (name, job), (_, warm_up) in zip(_jobs(q, n, rows), _jobs(q, *WARM_UP), strict=True):
+            expected, cpu_seconds = _timed(job, warm_up, "cpu")
+            if gpu is None:
+                yield Timing(name, cpu_seconds, None, None)
+            else:
+                answer, gpu_seconds = _timed(job, warm_up, gpu)
+                yield Timing(name, cpu_seconds, gpu_seconds, answer == expected)
+
+
+def _timed(job: Job, warm_up: Job, backend: str) -> tuple[object, float]:
+    warm_up(backend)
+    started = perf_counter()
+    return job(backend), perf_counter() - started
+
+
+def _jobs(q: int, n: int, rows: int) -> Iterator[tuple[str, Job]]:
+    system = random_mq(n, n, q).system.with_field_equations() if q == 2 else random_mq(n, 2 * n, q).system
+
+    def measure(backend: str) -> object:
+        result = solving_degree(system, backend=backend)
+        return [step.rank for step in result.steps], result.basis
+
+    yield f"solving degree, GF({q}), n = {n}", measure
+    matrix = np.random.default_rng(0).integers(q, size=(rows, rows * 5 // 4), dtype=np.min_scalar_type(q - 1))
+    yield (
+        f"rref, GF({q}), {rows} x {matrix.shape[1]}",
+        lambda name: rref(matrix, q, backend=name).matrix.tobytes(),
+    )
