@@ -47,6 +47,7 @@ def test_against_the_literal_matrix(batch):
 
 @pytest.mark.parametrize("q", [2, 3])
 @pytest.mark.parametrize("batch", range(4))
+@pytest.mark.heavy
 def test_a_thousand_seeds_over_the_smallest_fields(q, batch, narrow_panels):
     """Each of 40 systems meets 25 seeds, with panels so narrow that the stopping rule decides."""
     narrow_panels(6)

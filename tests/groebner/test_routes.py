@@ -80,6 +80,7 @@ def measurements(system):
 
 
 @pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.heavy
 def test_no_degree_depends_on_the_route(route, monkeypatch):
     expected = [measurements(system) for system in structured()]
     take(route, monkeypatch)

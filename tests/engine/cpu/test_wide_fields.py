@@ -38,8 +38,8 @@ def kernel_cases(fields, quick):
     best = supported_tiers()[0]
     tiers = {tier.vector_bytes: tier for tier in (*supported_tiers(), best)}
     for tier, field in product(tiers.values(), fields):
-        if tier.name == "portable" and field.characteristic > 2 and field.degree > 100:
-            continue  # so many planes take minutes to compile in plain vectors
+        if tier.name == "portable" and field.degree > 100:
+            continue  # these kernels take minutes to compile; GF(2^65) has the same layout
         marks = [] if quick and tier == best else [pytest.mark.heavy]
         yield pytest.param((field, tier, False), id=f"{tier.name}-{name(field)}", marks=marks)
         if isinstance(choose_scheme(field, tier), Carryless) and tier.name == "avx2":

@@ -21,6 +21,7 @@ cupy = pytest.importorskip("cupy")
 
 @pytest.mark.parametrize("architecture", [75, 80, 89, 90, 120])
 @pytest.mark.parametrize("size", [2, 256, 2**32, 251, 65521, 16777213, 2**31 - 1])
+@pytest.mark.heavy
 def test_every_kernel_compiles_without_spills(architecture, size):
     nvrtc = cupy.cuda.nvrtc
     if architecture not in nvrtc.getSupportedArchs():

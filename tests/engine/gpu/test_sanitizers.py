@@ -18,6 +18,7 @@ RUNS = {
 
 
 @pytest.mark.parametrize("name", RUNS)
+@pytest.mark.heavy
 def test_no_kernel_leaves_its_memory(name):
     if not shutil.which("g++"):
         pytest.skip("g++ is not installed")
