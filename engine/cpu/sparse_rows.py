@@ -64,10 +64,6 @@ class Remainders:
         return SparseRows(self._table[: self._counters[0]], self._targets, self._values.view(np.uint8), 32)
 
     @property
-    def size(self) -> int:
-        return int(self._counters[1])
-
-    @property
     def work(self) -> int:
         """The multiply-adds so far."""
         return int(self._counters[2])
