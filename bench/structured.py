@@ -54,6 +54,7 @@ def structured(cases: Path | None, folder: Path) -> Iterator[Job]:
     yield Job("26 Boolean quadrics", "solving degree", ("quadrics", 26, 26, 2), ("released",))
     yield Job("1,999 linear equations", "solving degree", ("chain", 2000), ("released",))
     yield Job("quadrics, n = 24", "solving degree", ("quadrics", 24, 48, 31), ("released",))
+    yield Job("quadrics, n = 26", "solving degree", ("quadrics", 26, 52, 31), ("released",))
     yield Job("chessboard (7, 6)", "rank", ("chessboard", 7, 6, 4), ("released",))
     yield Job("chessboard (7, 8)", "rank", ("chessboard", 7, 8, 4))
     yield Job("Macaulay matrix", "rank", ("macaulay", 18, 5), ("released",))

@@ -25,6 +25,7 @@ from ..monomials.divisors import build_trie, find_divisors
 from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
 from ..support.checks import MOST_DEGREE
+from .common_zero import shows_zero
 from .context import Context
 from .outcome import DenseOutcome, Falls, SparseOutcome
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
@@ -59,7 +60,7 @@ class Run:
     def __init__(self, system: System, context: Context, order: str = "drl") -> None:
         self.store = Store(context, len(system.variables), order)
         self.stage = "homogenized"
-        self.context = context
+        self.context, self._system = context, system
         self.inputs = self.store.add_polynomials(system)
         # Elements that are still to be reduced by the basis: inputs, and rows whose lead was not minimal.
         self._unreduced = self.inputs
@@ -171,8 +172,10 @@ class Run:
         leads = np.concatenate(
             [store.encoding.encode(lcms[:, :-1])[np.nonzero(needed)[0]], store.lead_keys[unreduced]]
         )
-        sources, _ = distinct_rows(np.column_stack([leads, elements]))
-        leads = np.ascontiguousarray(sources[:, :-1])
+        # In deep blocks, rows with one multiplier reach the same few reducers, so they should share a strip.
+        multipliers = leads - store.lead_keys[elements] if store.is_deep else leads[:, :0]
+        sources, _ = distinct_rows(np.column_stack([multipliers, leads, elements]))
+        leads = np.ascontiguousarray(sources[:, multipliers.shape[1] : -1])
         columns, lead_columns = distinct_rows(leads)
         matrix = symbolic_preprocessing(store, trie, degree, sources[:, -1], leads, columns)
         store.observe(matrix.targets.size, matrix.products, matrix.filled)
@@ -201,7 +204,14 @@ class Run:
 
         resume = None if context.journal is None else context.journal.partial(backend, monomials)
         space = schur_echelon(
-            backend, store.pool, plan, context.sampler, most_rank=most_new, report=report, resume=resume
+            backend,
+            store.pool,
+            plan,
+            context.sampler,
+            most_rank=most_new,
+            report=report,
+            resume=resume,
+            has_kernel=lambda form: shows_zero(self._system, store, keys, form),
         )
         return DenseOutcome(keys, space.form, space.proved)
 

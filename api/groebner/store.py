@@ -35,6 +35,8 @@ from .grouping import SCATTER_COST, group_rows
 INPUT_BATCH = 256
 # A step is scattered if it has this many targets, and fewer multiply-adds than MOST_DEPTH for each of them.
 LEAST_TARGETS, MOST_DEPTH = 20_000, 2
+# With this many for each, a step is deep. Generic systems have hundreds, and cyclic-9 has about ten.
+LEAST_DEPTH = 32
 
 
 class Store:
@@ -54,6 +56,7 @@ class Store:
         self.support_keys = self._support_room = self.lead_keys
         self.support_bounds = np.zeros(1, np.int64)
         self.targets_before = 0
+        self.is_deep = True
         self.is_scattered = False
         """Whether the last large step's blocks were so shallow that groups and their order gained nothing."""
 
@@ -75,6 +78,7 @@ class Store:
         self.targets_before = room
         if targets >= LEAST_TARGETS:
             self.is_scattered = products < MOST_DEPTH * targets
+            self.is_deep = products >= LEAST_DEPTH * targets
 
     def widen_keys(self, degree: int) -> None:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""

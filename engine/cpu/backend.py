@@ -18,7 +18,7 @@ from ..runtime.threads import in_bands, run_tasks, thread_count
 from . import leaves, products, random
 from .kernels.compiler import Kernels, choose_scheme, compile_kernels, has_word_kernel
 from .kernels.tiers import Tier, forced_tier, supported_tiers
-from .layout import CpuMatrix, Layout
+from .layout import CpuMatrix, Layout, copy_rows
 from .plans import CpuPool
 from .wide_leaves import eliminate_wide
 from .window import window_echelon
@@ -111,7 +111,9 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def take_rows(self, matrix: CpuMatrix, rows: Array) -> CpuMatrix:
         require_memory(len(rows) * matrix.data.shape[1], "some rows of a matrix")
-        return CpuMatrix(matrix.data[rows], matrix.columns)
+        taken = np.empty((len(rows), matrix.data.shape[1]), np.uint8)
+        in_bands(lambda band: matrix.data.take(rows[band], 0, taken[band], "clip"), taken, self.threads)
+        return CpuMatrix(taken, matrix.columns)
 
     def with_rows(self, matrix: CpuMatrix, rows: Array, others: CpuMatrix) -> CpuMatrix:
         matrix.data[rows] = others.data
@@ -119,7 +121,11 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def stack(self, matrices: Sequence[CpuMatrix]) -> CpuMatrix:
         require_memory(sum(matrix.data.nbytes for matrix in matrices), "an echelon form")
-        return CpuMatrix(np.concatenate([matrix.data for matrix in matrices]), matrices[0].columns)
+        data, top = np.empty((sum(each.rows for each in matrices), matrices[0].data.shape[1]), np.uint8), 0
+        for matrix in matrices:
+            copy_rows(data[top : top + matrix.rows], matrix.data, self.threads)
+            top += matrix.rows
+        return CpuMatrix(data, matrices[0].columns)
 
     def subtract_product(self, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
         products.subtract_product(self._kernels, self.threads, c, a, b)

@@ -46,6 +46,10 @@ def _aligned(raw: Array) -> Array:
     return raw[start : start - CACHE_LINE]
 
 
+def copy_rows(target: Array, source: Array, threads: int) -> None:
+    in_bands(lambda band: np.copyto(target[band], source[band]), target, threads)
+
+
 class Layout:
     def __init__(self, kernels: Kernels) -> None:
         scheme, self._calls = kernels.scheme, kernels.calls

@@ -9,11 +9,11 @@ from ..interface.backend import Backend, Pool, Reducer
 from ..interface.plan import COUNT, DEPTH, Plan
 from ..runtime.arrays import Array, round_up
 from ..runtime.limits import available_memory, require_memory
-from ..runtime.threads import in_bands, run_tasks
+from ..runtime.threads import run_tasks
 from .drivers import load_panel, run_blocks, split_entries, store_panel
 from .kernels.compiler import THINNING, Kernels, has_thin_kernels
 from .kernels.tiling import POOL_SLACK
-from .layout import CpuMatrix, Layout, aligned_bytes
+from .layout import CpuMatrix, Layout, aligned_bytes, copy_rows
 from .products import thin_kernels
 from .tasks import SLICE_WORK, THREADED_WORK
 
@@ -50,7 +50,7 @@ class CpuPool(Pool[CpuMatrix]):
         size = -(-matrix.columns * self._bits // 8)
         start = self._extend(matrix.rows * size)
         rows = self.data[0, start : self._used].reshape(matrix.rows, size)
-        in_bands(lambda band: np.copyto(rows[band], matrix.data[band, :size]), rows, self.threads)
+        copy_rows(rows, matrix.data[:, :size], self.threads)
         return (start + size * np.arange(matrix.rows)) * 8 // self._bits
 
     def host_bytes(self) -> Array | None:
@@ -66,7 +66,8 @@ class CpuPool(Pool[CpuMatrix]):
             spare = 7 * (start + size)
             spare = spare if spare < 1 << 24 else max(min(spare, available_memory() // (2 * planes)), 0)
             larger = np.zeros((planes, round_up(start + size + spare + POOL_SLACK, 64)), np.uint8)
-            larger[:, :start] = self.data[:, :start]
+            for new, old in zip(larger, self.data, strict=True):
+                copy_rows(new[:start], old[:start], self.threads)
             self.data = larger
         self._used += size
         return start

@@ -5,9 +5,9 @@ nothing. Say the row space has dimension R. To stop early, the first R − 1 + s
 hyperplane. There are fewer than q^R / (q − 1) hyperplanes, so the chance of that is below
 q^(1 − s) / (q − 1).
 
-The last source rows have the smallest leads. They reach few pivots, so they cost half as much or less, and in
-generic systems they are independent until the rank is full. So they are reduced as they are, for as long as
-most of them add to the rank. That only leaves the combinations fewer dimensions in which to miss.
+The last source rows have the smallest multipliers. They reach few pivots, so they cost a tenth as much, and
+in generic systems they are independent until the rank is full. So they are reduced as they are, for as long
+as most of them add to the rank. That only leaves the combinations fewer dimensions in which to miss.
 """
 
 from collections import deque
@@ -29,6 +29,8 @@ BATCH_SHARE = 4
 PRODUCTIVE = 0.6
 # The weights of a batch are held at once; this caps them at 2^27 entries.
 MOST_WEIGHTS = 1 << 27
+# Source rows need no weights, and a batch of them has at most so many entries.
+MOST_ENTRIES = 3 << 23
 
 
 @dataclass(frozen=True)
@@ -61,11 +63,13 @@ def schur_echelon(
     most_rank: int | None,
     report: Callable[[Partial[M]], None],
     resume: Partial[M] | None = None,
+    has_kernel: Callable[[Echelon[M]], bool] = lambda _: False,
 ) -> RowSpace[M]:
     """The echelon form of the reduced source rows.
 
     The search ends as soon as the rank reaches `most_rank`, which the caller knows it cannot pass.
-    `report` is told the state before each batch.
+    `report` is told the state before each batch. `has_kernel` is shown a form that lacks one pivot, and says
+    whether it can prove that the rank is not full.
     """
     layers = Layers(backend, len(plan.outputs))
     bound = min(plan.sources, len(plan.outputs), plan.sources if most_rank is None else most_rank)
@@ -74,7 +78,7 @@ def schur_echelon(
     search = _RankSearch(row_source(backend, pool, plan), plan.sources, layers, bound, report, resume)
     if plan.sources > search.source.batch:
         # A caller's bound promises a large rank. Without one, a first batch of combinations finds out.
-        search.sample(sampler, last_rows_first=most_rank is not None and bound > 2 * search.source.batch)
+        search.sample(sampler, most_rank is not None and bound > 2 * search.source.batch, has_kernel)
         if search.is_complete or not sampler.certify:
             proved = search.is_complete  # asked first, since finishing uses up the layers
             return RowSpace(layers.finish(), proved)
@@ -108,7 +112,9 @@ class _RankSearch(Generic[M]):
     def is_complete(self) -> bool:
         return self._layers.rank >= self._bound or self._unreduced == 0
 
-    def sample(self, sampler: Sampler, last_rows_first: bool) -> None:
+    def sample(
+        self, sampler: Sampler, last_rows_first: bool, has_kernel: Callable[[Echelon[M]], bool]
+    ) -> None:
         """Reduce last rows and random combinations, until enough combinations have added nothing."""
         surplus = sampler.next_surplus(self._layers.backend.field.order)
         pipeline = Pipeline(self.source, self._layers)
@@ -118,6 +124,9 @@ class _RankSearch(Generic[M]):
             self._start_batches(pipeline, sampler, take_rows)
             batch, gain = pipeline.finish()
             self._done += batch.count
+            layers = self._layers
+            if gain and layers.rank == layers.columns - 1 < self._bound:
+                self._bound -= has_kernel(Layers(layers.backend, layers.columns, layers.forms).finish())
             if batch.is_random:
                 surplus -= batch.count - gain
             else:
@@ -129,13 +138,13 @@ class _RankSearch(Generic[M]):
     def _start_batches(self, pipeline: Pipeline[M], sampler: Sampler, take_rows: bool) -> None:
         """Fill the pipeline, but not with rows that are needless if those under way are all independent."""
         while not pipeline.is_full and (best_rank := self._layers.rank + pipeline.rows) < self._bound:
-            count = min(
-                max(best_rank // BATCH_SHARE, 1), self._bound - best_rank, MOST_WEIGHTS // self._rows + 1
-            )
+            takes_rows = take_rows and self._untaken > 0
+            most = MOST_ENTRIES // self._layers.columns if takes_rows else MOST_WEIGHTS // self._rows
+            count = min(max(best_rank // BATCH_SHARE, 1), self._bound - best_rank, most + 1)
             thin = self.source.thin_batch  # it serves while the step may still turn out to find little
             is_thin = thin > 0 and min(best_rank, self._bound - best_rank) < 2 * thin
             count = thin if is_thin else round_up(count, self.source.batch)
-            if take_rows and self._untaken > 0:
+            if takes_rows:
                 count = min(count, self._untaken)
                 self._untaken -= count
                 pipeline.start(RowBatch(count, self._untaken))

@@ -1,21 +1,21 @@
 """Limits on time, memory and degree. Work asks before it allocates, and looks at the clock as it goes."""
 
-import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cache
 from math import inf
-from pathlib import Path
 from time import monotonic
 
 from .errors import DeviceFailure, LimitError
+from .machine import machine_memory, resident_bytes
 
 # Smaller requests are not worth reading the process's size for. The next larger one sees them.
 CHECKED_BYTES = 1 << 20
 # Of the machine's or the cgroup's memory. The rest is for temporaries, which do not ask.
 DEFAULT_SHARE = 0.9
+# Far from the limit, one reading of the process's size serves for so long.
+FRESH_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,14 @@ class _Limits:
     degree: float = inf
 
 
+@dataclass
+class _Reading:
+    time: float = -inf
+    bytes: int = 0
+    """The size of the process then, and all that was asked for since."""
+
+
+_reading = _Reading()
 _NONE = _Limits()
 _current = ContextVar("solvdeg_limits", default=_NONE)
 
@@ -63,7 +71,12 @@ def require_memory(size: int, what: str) -> None:
     """Refuse `size` more bytes if the process would then pass its limit."""
     if size < CHECKED_BYTES:
         return
-    allowed, used = _allowed_bytes(), resident_bytes()
+    allowed, now = _allowed_bytes(), monotonic()
+    _reading.bytes += size
+    if 0 <= now - _reading.time < FRESH_SECONDS and 2 * _reading.bytes < allowed:
+        return
+    used = resident_bytes()
+    _reading.time, _reading.bytes = now, used + size
     if size + used > allowed:
         raise LimitError(
             f"{what} needs about {format_bytes(size)} of memory, "
@@ -98,30 +111,3 @@ def format_bytes(size: int) -> str:
         return f"2^{size.bit_length() - 1} bytes"
     power = max(size.bit_length() - 1, 0) // 10
     return f"{size / 1024**power:.4g} {('B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB')[power]}"
-
-
-@cache
-def machine_memory(root: Path = Path("/")) -> int:
-    """The least of the physical memory, and the limits of this process's cgroup and those above it."""
-    sizes = [1 << 40]
-    with suppress(AttributeError, ValueError, OSError):
-        sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with suppress(OSError, ValueError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            if controllers and "memory" not in controllers.split(","):
-                continue
-            mount, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
-            relative = Path(group.lstrip("/"))
-            for folder in (relative, *relative.parents):
-                with suppress(OSError, ValueError):  # the file may be missing, or say "max"
-                    sizes.append(int((root / "sys/fs/cgroup" / mount / folder / name).read_text()))
-    return min(sizes)
-
-
-def resident_bytes() -> int:
-    try:
-        with open("/proc/self/statm") as status:
-            return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except OSError:
-        return 0

@@ -16,10 +16,11 @@ from typing import TypeVar
 from .arrays import Array
 from .errors import BackendError
 from .limits import check_time
+from .machine import usable_cores
 
 THREADS_VARIABLE = "SOLVDEG_THREADS"
-# Moving this much takes about ten times as long as waking a thread.
-BAND_BYTES = 1 << 21
+# Moving the least band takes about as long as waking a thread, and the usual one ten times as long.
+LEAST_BAND_BYTES, BAND_BYTES = 1 << 18, 1 << 21
 
 thread_share: ContextVar[int | None] = ContextVar("solvdeg_threads", default=None)
 """Set by a task that shares its machine with others."""
@@ -35,9 +36,7 @@ def thread_count() -> int:
         return int(chosen)
     if (share := thread_share.get()) is not None:
         return share
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return usable_cores()
 
 
 @cache
@@ -90,7 +89,8 @@ def run_tasks(
 
 def in_bands(work: Callable[[slice], object], array: Array, threads: int) -> None:
     """Call `work` on slices that cover the rows of an array, for work that is bound by memory."""
-    height = BAND_BYTES * len(array) // (array.nbytes + 1) + 1
+    size = min(max(array.nbytes // threads, LEAST_BAND_BYTES), BAND_BYTES)
+    height = size * len(array) // (array.nbytes + 1) + 1
     if height >= len(array):
         work(slice(None))
         return

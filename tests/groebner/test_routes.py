@@ -149,3 +149,18 @@ def test_many_linear_equations():
 def test_classical_sparse_systems(name, size):
     """The sizes are those of grobx's bases, which the benchmark compares whole."""
     assert len(solvdeg.groebner_basis(solvdeg.read_system(SHARED / "sparse" / f"{name}.ms"))) == size
+
+
+@pytest.mark.parametrize("q", [3, 31, 256, 9, 2**64 - 59])
+@pytest.mark.parametrize("planted", [True, False])
+def test_a_common_zero_proves_the_last_step(q, planted, monkeypatch, narrow_panels):
+    """Without a zero, the rows before the last one name a point too, which must be refused."""
+    narrow_panels(1)
+    answers, shows = [], run.shows_zero
+    monkeypatch.setattr(run, "shows_zero", lambda *given: answers.append(shows(*given)) or answers[-1])
+    for seed in range(6):
+        system = solvdeg.random_mq(4, 9, q, seed=seed, planted=planted).system
+        result, basis = solvdeg.solving_degree(system), naive.groebner(system)
+        assert as_dicts(result.basis) == basis
+        assert [(s.rows, s.columns, s.rank) for s in result.steps] == naive.solving_degree(system, basis)
+    assert planted in answers

@@ -2,7 +2,8 @@ import pytest
 
 import solvdeg
 from solvdeg import LimitError
-from solvdeg.engine.runtime import limits
+from solvdeg.engine.runtime import limits, machine
+from solvdeg.engine.runtime.threads import thread_count
 
 
 def test_the_clock_ends_a_run_with_its_steps_and_a_lower_bound(monkeypatch):
@@ -49,7 +50,7 @@ def test_the_limit_of_a_cgroup_is_found(tmp_path, files):
     for name, content in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
-    assert limits.machine_memory(tmp_path) == 4096
+    assert machine.machine_memory(tmp_path) == 4096
 
 
 def test_a_degree_limit():
@@ -69,3 +70,25 @@ def test_the_largest_field_equation():
 def test_bad_limits(bad):
     with pytest.raises(solvdeg.InputError):
         solvdeg.limits(**bad)
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "cores"),
+    [
+        ("0::/a/b", {"a/b/cpu.max": "max 100000", "a/cpu.max": "250000 100000"}, 3),
+        ("3:cpu,cpuacct:/a", {"cpu/a/cpu.cfs_quota_us": "50000", "cpu/a/cpu.cfs_period_us": "100000"}, 1),
+        ("3:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, None),
+    ],
+)
+def test_the_cpu_quota_of_a_cgroup_is_found(tmp_path, groups, files, cores):
+    for name, content in {"../../../proc/self/cgroup": groups, **files}.items():
+        path = (tmp_path / "sys/fs/cgroup" / name).resolve()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(content + "\n")
+    assert machine.cpu_quota(tmp_path) == cores
+
+
+def test_threads_keep_to_the_quota(monkeypatch):
+    monkeypatch.delenv("SOLVDEG_THREADS", raising=False)
+    monkeypatch.setattr(machine, "cpu_quota", lambda: 1)
+    assert thread_count() == 1
