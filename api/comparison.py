@@ -7,8 +7,11 @@ from time import perf_counter
 import numpy as np
 
 from .degrees.solving import solving_degree
+from .engine.gpu.probe import retune
+from .engine.linalg.backend_choice import check_backend_name
 from .families.dense import random_mq
 from .matrices.linalg import rref
+from .polynomials.fields import as_field
 
 # Each field with its number of variables and its rows of a dense matrix. A job takes two cores a second or
 # two.
@@ -28,9 +31,11 @@ class Timing:
 
 
 def compare_backends(gpu: str | None) -> Iterator[Timing]:
-    """`gpu` is the name of a backend. Without one, only the CPU is timed."""
+    """`gpu` is the name of a backend. Without one, only the CPU is timed. A GPU's routes are timed anew."""
     for q, n, rows in SIZES:
-        for (name, job), (_, warm_up) in zip(_jobs(q, n, rows), _jobs(q, *WARM_UP), strict=True):
+        if gpu is not None:
+            retune(as_field(q), check_backend_name(gpu))
+        for (name, job), (_, warm_up) in zip(jobs(q, n, rows), jobs(q, *WARM_UP), strict=True):
             expected, cpu_seconds = _timed(job, warm_up, "cpu")
             if gpu is None:
                 yield Timing(name, cpu_seconds, None, None)
@@ -45,7 +50,7 @@ def _timed(job: Job, warm_up: Job, backend: str) -> tuple[object, float]:
     return job(backend), perf_counter() - started
 
 
-def _jobs(q: int, n: int, rows: int) -> Iterator[tuple[str, Job]]:
+def jobs(q: int, n: int, rows: int) -> Iterator[tuple[str, Job]]:
     system = random_mq(n, n, q).system.with_field_equations() if q == 2 else random_mq(n, 2 * n, q).system
 
     def measure(backend: str) -> object:

@@ -18,7 +18,7 @@ from .polynomials.system import System
 
 # One field for each kind of kernel.
 FIELDS = (2, 31, 251, 65521, 2**31 - 1, 256)
-# These have kernels only on the CPU.
+# These are tested on the CPU alone, since a GPU takes long to compile them.
 WIDE_FIELDS = (9, 2**64 - 2**32 + 1, 2**255 - 19, 2**64)
 
 

@@ -1,12 +1,15 @@
 """The work and the traffic of the CUDA backend, counted without a GPU.
 
-Run: python bench/gpu.py --counts
+It needs the extras bench and cuda13.
 """
 
+import argparse
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -14,100 +17,138 @@ from unittest.mock import patch
 import numpy as np
 
 import solvdeg
+from solvdeg.comparison import jobs
+from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.cpu.plans import CpuPool, CpuReducer
 from solvdeg.engine.elimination.batches import LocalRows, RowBatch
-from solvdeg.engine.gpu.backend import PANEL_ROWS
+from solvdeg.engine.gpu import records, tuning
+from solvdeg.engine.gpu.backend import PANEL_ROWS, listed_columns
 from solvdeg.engine.gpu.launches import MOST_CELLS, plan_launches
+from solvdeg.engine.gpu.matrix import is_packed
 from solvdeg.engine.gpu.probe import open_gpu
-from solvdeg.engine.gpu.source import tiles_along
+from solvdeg.engine.gpu.source import LEAF, tiles_along
 from solvdeg.engine.interface.plan import COUNT, DEPTH, Plan
 
-Job = tuple[str, int, Callable[[str], object]]
+FIELD = solvdeg.as_field(31)
 
 
-def quadrics(n: int, q: int) -> Job:
-    system = solvdeg.random_mq(n, 2 * n, q).system
+@contextmanager
+def as_on_a_gpu(totals: Counter[str]) -> Iterator[None]:
+    """The CPU works with a GPU's leaves and rounds, and counts what a GPU would be given.
 
-    def run(backend: str) -> object:
-        result = solvdeg.solving_degree(system, backend=backend)
-        return [step.rank for step in result.steps], result.basis
-
-    return f"solving degree, GF({q}), n = {n}", q, run
-
-
-def dense(rows: int, q: int) -> Job:
-    matrix = np.random.default_rng(0).integers(q, size=(rows, rows * 5 // 4), dtype=np.min_scalar_type(q - 1))
-    name = f"rref, GF({q}), {rows} x {matrix.shape[1]}"
-    return name, q, lambda backend: solvdeg.rref(matrix, q, backend=backend).matrix.tobytes()
-
-
-def small_jobs() -> Iterator[Job]:
-    yield from (quadrics(n, 31) for n in (10, 12, 14))
-    yield from (dense(rows, 31) for rows in (256, 512, 1024))
-
-
-def plan_counts(n: int) -> str:
-    """What a GPU would be given.
-
-    The CPU finds the rows, in rounds of a GPU's size, and nothing is launched.
+    Nothing is launched.
     """
-    system, totals = solvdeg.random_mq(n, 2 * n, 31).system, Counter[str]()
-    run, load, start = CpuReducer._run, CpuPool.load, LocalRows.__init__
 
-    def count_cpu(self: CpuReducer, *arguments: Any) -> Any:
-        before, result = sum(self.multiply_adds), run(self, *arguments)
-        totals["cpu"] += sum(self.multiply_adds) - before
+    def upload(size: int) -> None:
+        totals.update(uploads=size > 0, bytes=size)
+
+    def take_columns(original: Any, backend: CpuBackend, matrix: Any, columns: Any) -> Any:
+        upload(8 * listed_columns(columns))
+        return original(backend, matrix, columns)
+
+    def take_rows(original: Any, backend: CpuBackend, matrix: Any, rows: Any) -> Any:
+        upload(8 * len(rows))
+        return original(backend, matrix, rows)
+
+    def upload_matrix(original: Any, backend: CpuBackend, array: Any) -> Any:
+        upload(array.nbytes)
+        return original(backend, array)
+
+    def load(original: Any, pool: CpuPool, plan: Plan) -> Any:
+        upload(plan.targets.nbytes + plan.outputs.nbytes)
+        return original(pool, plan)
+
+    def set_sizes(original: Any, backend: CpuBackend, *arguments: Any) -> None:
+        original(backend, *arguments)
+        backend.leaf_rows, backend.panel_rows = LEAF, PANEL_ROWS
+
+    def remainders(original: Any, rows: LocalRows[Any], batch: RowBatch, layers: Any) -> Any:
+        plan, cells = vars(rows)["_reducer"]._plan, min(batch.count, MOST_CELLS)
+        sources = (0, plan.sources) if batch.is_random else (batch.first, batch.count)
+        planned = plan_launches(plan, *sources, partial(is_packed, FIELD, cells=cells))
+        totals["products"] += batch.count * int(planned.blocks[:, DEPTH] @ planned.blocks[:, COUNT])
+        for table in planned.units, planned.blocks, planned.reads, planned.offsets:
+            upload(table.nbytes)
+        bands = max((launch.bands for launch in planned.launches), default=0)
+        totals["tiles"] = max(totals["tiles"], bands * tiles_along(cells))
+        return original(rows, batch, layers)
+
+    changes = [
+        (CpuBackend, "take_columns", take_columns),
+        (CpuBackend, "take_rows", take_rows),
+        (CpuBackend, "upload", upload_matrix),
+        (CpuBackend, "__init__", set_sizes),
+        (CpuBackend, "wide_echelon", lambda *_: None),
+        (CpuPool, "load", load),
+        (LocalRows, "remainders", remainders),
+    ]
+    with ExitStack() as stack:
+        for owner, name, change in changes:
+            stack.enter_context(_wrapped(owner, name, change))
+        yield
+
+
+def _wrapped(owner: type, name: str, change: Any) -> Any:
+    original = getattr(owner, name)
+    return patch.object(owner, name, lambda *arguments: change(original, *arguments))
+
+
+def large_jobs() -> Iterator[str]:
+    system, totals = solvdeg.random_mq(24, 48, FIELD).system, Counter[str]()
+
+    def count_cpu(original: Any, reducer: CpuReducer, *arguments: Any) -> Any:
+        before, result = sum(reducer.multiply_adds), original(reducer, *arguments)
+        totals["cpu"] += sum(reducer.multiply_adds) - before
         return result
 
-    def count_maps(self: CpuPool, plan: Plan) -> Any:
-        totals["bytes"] += sum(
-            array.nbytes for array in (plan.reads, plan.offsets, plan.targets, plan.outputs)
-        )
-        return load(self, plan)
-
-    def in_gpu_rounds(self: LocalRows[Any], backend: Any, pool: Any, plan: Plan) -> None:
-        start(self, backend, pool, plan)
-        self.batch, reduce = PANEL_ROWS, self.remainders
-
-        def count_gpu(batch: RowBatch, layers: Any) -> Any:
-            planned = plan_launches(
-                plan, *((0, plan.sources) if batch.is_random else (batch.first, batch.count))
-            )
-            totals["gpu"] += batch.count * int(planned.blocks[:, DEPTH] @ planned.blocks[:, COUNT])
-            totals["bytes"] += (
-                planned.blocks.nbytes + planned.units.nbytes + batch.count**2 * (not batch.is_random)
-            )
-            bands = max((launch.bands for launch in planned.launches), default=0)
-            totals["tiles"] = max(totals["tiles"], bands * tiles_along(min(batch.count, MOST_CELLS)))
-            return reduce(batch, layers)
-
-        vars(self)["remainders"] = count_gpu
-
-    with patch.object(CpuReducer, "_run", count_cpu):
+    with _wrapped(CpuReducer, "_run", count_cpu):
         solvdeg.solving_degree(system, backend="cpu")
-    with patch.object(LocalRows, "__init__", in_gpu_rounds), patch.object(CpuPool, "load", count_maps):
+    with as_on_a_gpu(totals):
         solvdeg.solving_degree(system, backend="cpu")
-    return (
-        f"plans, GF(31), n = {n}: {totals['gpu']:.2e} multiply-adds, "
-        f"{totals['gpu'] / totals['cpu']:.2f} times the CPU's; "
-        f"at most {totals['bytes']:,} bytes up; {totals['tiles']:,} tiles in the largest launch"
+    yield (
+        f"solving degree, n = 24: {totals['products']:.2e} multiply-adds in plans, "
+        f"{totals['products'] / totals['cpu']:.2f} times the CPU's; {totals['bytes']:,} bytes up; "
+        f"{totals['tiles']:,} tiles in the largest launch"
     )
+    totals.clear()
+    with as_on_a_gpu(totals):
+        solvdeg.rref(
+            np.random.default_rng(0).integers(31, size=(20_000, 20_000), dtype=np.uint8), FIELD, backend="cpu"
+        )
+    yield f"rref of order 20,000: {totals['uploads']} uploads"
+
+
+def small_jobs() -> Iterator[str]:
+    """These run on the real backend, with its kernels compiled by g++."""
+    counts = open_gpu(FIELD, None).device.counts
+    for n, rows in (12, 512), (14, 1024):
+        for name, job in jobs(31, n, rows):
+            before = replace(counts)
+            if job("gpu") != job("cpu"):
+                raise SystemExit(f"{name}: the backends disagree")
+            yield f"{name}: " + ", ".join(
+                f"{key} {value - getattr(before, key):,}" for key, value in vars(counts).items()
+            )
 
 
 def main() -> None:
-    for name, q, run in small_jobs():
-        counts = open_gpu(solvdeg.as_field(q), None).device.counts
-        before = replace(counts)
-        if run("gpu") != run("cpu"):
-            raise SystemExit(f"{name}: the backends disagree")
-        traffic = ", ".join(f"{key} {value - getattr(before, key):,}" for key, value in vars(counts).items())
-        print(f"{name}: {traffic}", flush=True)
-    print(plan_counts(24))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--counts", action="store_true", required=True, help="solvdeg doctor --bench gives times"
+    )
+    parser.parse_args()
+    sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+    from cuda_host.stand_in import make_cupy
+    from cupy.cuda import nvrtc
+    from machine_code import instruction_counts
+
+    for line in *instruction_counts(nvrtc), *large_jobs():
+        print(line, flush=True)
+    sys.modules["cupy"] = make_cupy()
+    # The times of a stand-in mean nothing, and must not reach the cache.
+    with patch.object(tuning, "break_even", lambda _: (0, 0)), patch.object(records, "save"):
+        print(*small_jobs(), sep="\n")
 
 
 if __name__ == "__main__":
-    sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-    from cuda_host.stand_in import make_cupy
-
-    sys.modules["cupy"] = make_cupy()
     main()

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..engine.cpu.kernels.compiler import has_word_kernel
 from ..engine.elimination.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from ..engine.elimination.layers import Layers
 from ..engine.elimination.sampler import Sampler
@@ -152,7 +153,7 @@ class _Job:
 
     def _run(self, finish: Callable[[Layers[Any]], Result], reverse: bool) -> Result:
         self.backend = self.choice.backend
-        if self.backend.name == "gpu":
+        if self.backend.name == "gpu" and has_word_kernel(self.given.field):
             from ..engine.gpu.streaming import StreamingBackend
 
             gpu: Any = self.backend
@@ -169,7 +170,7 @@ class _Job:
     def _shares_device(self) -> bool:
         """Whether the user's array and the backend's matrices are on the same GPU."""
         device = getattr(self.backend, "device", None)
-        return device is not None and device.index == self.given.device
+        return device is not None and device.index == self.given.device and has_word_kernel(self.given.field)
 
     def _eliminate(self, reverse: bool) -> Layers[Any]:
         backend: Any = self.backend

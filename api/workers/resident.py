@@ -47,9 +47,8 @@ class Packed:
 
 
 class _Resident:
-    def __init__(self, order: Order) -> None:
-        self.name = order.pool
-        self.backend = BackendChoice(order.backend, order.field).for_work(inf)
+    def __init__(self, name: str, choice: BackendChoice) -> None:
+        self.name, self.choice, self.backend = name, choice, choice.backend
         self._pool, self._parcels = self.backend.new_pool(), 0
         # Where each piece begins in the client's pool, and how far it has moved in this one.
         self._starts, self._shifts = [0], [0]
@@ -94,9 +93,21 @@ def forget_pools() -> None:
 
 def reduce_batch(order: Order, plan: Parcel, *parcels: Parcel) -> Packed:
     """The parcels of the pool come first, and then those of the layers."""
-    here = _residents.get(threading.get_ident())
-    if here is None or here.name != order.pool:
-        here = _residents[threading.get_ident()] = _Resident(order)
-    here.fill_pool(parcels[: order.parcels])
-    layers = here.layers(len(plan.content.outputs), parcels[order.parcels :])
-    return Packed(here.backend, here.rows(plan).remainders(order.batch, layers))
+    thread = threading.get_ident()
+    if thread in _residents and _residents[thread].name == order.pool:
+        choice = _residents[thread].choice
+    else:
+        _residents.pop(thread, None)
+        choice = BackendChoice(order.backend, order.field)
+        choice.for_work(inf)
+
+    def reduce() -> Packed:
+        """Every task names all the parcels, so the CPU can fill a new pool when a GPU has failed."""
+        if thread not in _residents or _residents[thread].backend is not choice.backend:
+            _residents[thread] = _Resident(order.pool, choice)
+        here = _residents[thread]
+        here.fill_pool(parcels[: order.parcels])
+        layers = here.layers(len(plan.content.outputs), parcels[order.parcels :])
+        return Packed(here.backend, here.rows(plan).remainders(order.batch, layers))
+
+    return choice.surviving(reduce)

@@ -53,5 +53,13 @@ def fingerprint(backend: Backend[M]) -> bytes:
     slots = np.arange(150, dtype=np.int32)
     plan = Plan(130, 20, blocks, np.r_[slots[:20], slots[130:]], offsets, slots, slots[20:130])
     reduced = pool.load(plan).reduce(backend.random(20, 70, 2))
-    parts = form.pivots[order], backend.download(form.tail)[order], backend.download(reduced)
+    alone = pool.load(plan).reduce_sources(backend, 20, 3, 9)
+    moved = backend.supports(backend.take_rows(matrix, np.arange(40)[::-3]))[:, :2]
+    parts = (
+        moved,
+        backend.download_compact(alone),
+        form.pivots[order],
+        backend.download_compact(form.tail)[order],
+        backend.download_compact(reduced),
+    )
     return b"".join(part.tobytes() for part in parts)

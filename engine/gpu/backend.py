@@ -10,8 +10,9 @@ from ..interface.backend import Backend
 from ..runtime.arrays import Array
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
-from .plans import TENSOR_DEPTH, GpuPool
-from .source import LAUNCH_WORK, LEAF, TILE, blocks_for, tiles_along
+from .packed import DenseOperands, subtract_packed
+from .plans import GpuPool
+from .source import LAUNCH_WORK, LEAF, TILE, blocks_for, limbs, tiles_along
 
 # Rows reduced in one round. The launches of a plan are paid once per round, so rounds should be wide; but
 # the last one is partly in vain. This has not been tuned on a GPU.
@@ -21,16 +22,17 @@ PANEL_ROWS = 512
 class GpuBackend(Backend[GpuMatrix]):
     name = "gpu"
     leaf_rows = LEAF
+    plain_kernel = "dp4a"
 
     def __init__(self, program: Program) -> None:
         self.program = program
         self.device = program.device
         self.field = field = program.field
         self.panel_rows = max(PANEL_ROWS, TILE * program.entries_per_cell)
-        route = (
-            "xor" if field.characteristic == 2 else "mma.sync and dp4a" if program.tensor_cores else "dp4a"
-        )
-        self.kernels = f"GPU {self.device.index}, {self.device.name} ({route})"
+        routes = ["Four Russians" if field.characteristic == 2 else self.plain_kernel]
+        routes += [program.route] * (program.route != "plain")
+        self.kernels = f"GPU {self.device.index}, {self.device.name} ({' and '.join(routes[::-1])})"
+        self._no_picks = self.device.empty((1,), np.int64)
 
     def upload(self, array: Array) -> GpuMatrix:
         return GpuMatrix(self.device.upload(self.program.pack(array)), array.shape[1])
@@ -39,14 +41,27 @@ class GpuBackend(Backend[GpuMatrix]):
         return self.program.unpack(self.device.download(matrix.words), matrix.columns)
 
     def random(self, rows: int, columns: int, seed: int) -> GpuMatrix:
-        return self._fill("fill_random", rows, columns, seed)
+        return self.program.filled("fill_random", rows, columns, seed)
 
     def row_range(self, matrix: GpuMatrix, start: int, stop: int) -> GpuMatrix:
         return GpuMatrix(matrix.words[start:stop], matrix.columns)
 
     def take_columns(self, matrix: GpuMatrix, columns: Array) -> GpuMatrix:
-        picks = self.device.upload(columns, np.int64)
-        return self._fill("take_columns", matrix.rows, len(columns), matrix.words, matrix.pitch, picks)
+        listed = listed_columns(columns)
+        picks = self.device.upload(columns[:listed], np.int64) if listed else self._no_picks
+        shift = int(columns[listed]) - listed if len(columns) else 0
+        given = matrix.words, matrix.pitch, picks, listed, shift
+        return self.program.filled("take_columns", matrix.rows, len(columns), *given)
+
+    def take_rows(self, matrix: GpuMatrix, rows: Array) -> GpuMatrix:
+        picks = self.device.upload(rows, np.int64)
+        return self.program.filled("take_rows", len(rows), matrix.columns, matrix.words, picks)
+
+    def supports(self, matrix: GpuMatrix) -> Array:
+        bits = self.device.empty((matrix.rows, 2 * max(-(-matrix.columns // 64), 1)))
+        shape = bits.shape[1], matrix.rows, matrix.columns
+        self.program.launch("supports", blocks_for(bits.size), bits, *shape, matrix.words, matrix.pitch)
+        return self.device.download(bits).view(np.uint64)
 
     def stack(self, matrices: Sequence[GpuMatrix]) -> GpuMatrix:
         result, top = self.program.empty(sum(matrix.rows for matrix in matrices), matrices[0].columns), 0
@@ -57,16 +72,19 @@ class GpuBackend(Backend[GpuMatrix]):
         return result
 
     def subtract_product(self, c: GpuMatrix, a: GpuMatrix, b: GpuMatrix) -> None:
-        name = "tensor_product" if self.program.tensor_cores and a.columns >= TENSOR_DEPTH else "product"
-        cells = self.program.cells(c.columns)
-        height = max(LAUNCH_WORK // (max(a.columns * cells, 1) * TILE), 1) * TILE
+        program, cells = self.program, self.program.cells(c.columns)
+        shape = c.rows, a.columns, cells
+        if program.packs(*shape) and subtract_packed(program, DenseOperands(c, a, b), *shape):
+            return
+        row_work = a.columns * cells * limbs(self.field) ** 2
+        height = max(LAUNCH_WORK // (max(row_work, 1) * TILE), 1) * TILE
         for top in range(0, c.rows, height):
             rows, band = min(height, c.rows - top), slice(top, top + height)
             operands = c.words[band], a.words[band], b.words, c.pitch, a.pitch
-            self.program.launch(
-                name, tiles_along(rows) * tiles_along(cells), *operands, rows, a.columns, cells
+            program.launch(
+                "product", tiles_along(rows) * tiles_along(cells), *operands, rows, a.columns, cells
             )
-            self.device.pace(rows * a.columns * cells)
+            self.device.pace(rows * row_work)
 
     def panel_echelon(self, matrix: GpuMatrix) -> tuple[Array, GpuMatrix]:
         found, transform = self.device.empty((LEAF,), np.int64), self.program.empty(matrix.rows, matrix.rows)
@@ -87,7 +105,7 @@ class GpuBackend(Backend[GpuMatrix]):
         place = ((columns - 1) * across, down, -across) if reverse else (0, down, across)
         refused = self.device.zeros((1,), np.int64)
         kind = array.dtype.itemsize, array.dtype.kind == "i"
-        matrix = self._fill("import_array", rows, columns, array, *place, *kind, refused)
+        matrix = self.program.filled("import_array", rows, columns, array, *place, *kind, refused)
         return None if self.device.download(refused)[0] else matrix
 
     def export_array(self, tail: GpuMatrix, assembly: Assembly, dtype: np.dtype[Any]) -> DeviceArray:
@@ -101,10 +119,8 @@ class GpuBackend(Backend[GpuMatrix]):
         )
         return array
 
-    def _fill(self, kernel: str, rows: int, columns: int, *arguments: Any) -> GpuMatrix:
-        """A new matrix, from a kernel that gives each word a thread."""
-        result = self.program.empty(rows, columns)
-        self.program.launch(
-            kernel, blocks_for(result.words.size), result.words, result.pitch, rows, columns, *arguments
-        )
-        return result
+
+def listed_columns(columns: Array) -> int:
+    """How many come before the last run of consecutive ones. In a generic matrix that run is all of them."""
+    breaks = np.flatnonzero(np.diff(columns) != 1)
+    return int(breaks[-1]) + 1 if len(breaks) else 0

@@ -1,10 +1,11 @@
 """One GPU. Every call into CuPy is here.
 
 CuPy passes a kernel whatever it is given: it ignores strides and types, and turns an empty grid into one
-block. So each launch is checked against the kernel's declaration. Only allocation, copies and our own
-kernels are used, and none of CuPy's array operations.
+block. So each launch is checked against the kernel's declaration. Only allocation, copies, our own
+kernels and one routine of cuBLAS are used, and none of CuPy's array operations.
 """
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,13 +17,16 @@ from ..fields.field import Field
 from ..runtime.arrays import Array
 from ..runtime.errors import DeviceError, DeviceMemoryError
 from ..runtime.limits import check_time
-from .source import MOST_BLOCKS, THREADS, cuda_source, signatures
+from .source import MOST_BLOCKS, THREADS, cuda_source, kernel_names, signatures
 
 DeviceArray = Any
 
 UPLOAD_BYTES = 1 << 24
 # About a second, for a GPU that does 10^12 multiply-adds in one.
 QUEUED_WORK = 1 << 40
+
+# From library_types.h. CuPy does not name the second.
+CUDA_R_8I, CUDA_R_32I = 3, 10
 
 _POINTERS = {"u32*": np.uint32, "int*": np.int32, "i64*": np.int64}
 _SCALARS = {"i64": np.int64, "u64": np.uint64}
@@ -32,7 +36,7 @@ _SCALARS = {"i64": np.int64, "u64": np.uint64}
 class Counts:
     """The traffic since the device was opened.
 
-    The host waits for the device only in `download` and `pace`.
+    The host waits for the device only in `download` and `wait`.
     """
 
     launches: int = 0
@@ -48,11 +52,14 @@ class Device:
         self.index = index
         self.counts = Counts()
         self._title, self._queued = f"GPU {index}", 0
+        self._cublas_handle: int | None = None
+        self._cublas_lock = threading.Lock()
         with self._current():
             properties = cupy.cuda.runtime.getDeviceProperties(index)
         self.name: str = properties["name"].decode(errors="replace")
         self.capability: tuple[int, int] = properties["major"], properties["minor"]
         self._title = f"GPU {index}, {self.name},"
+        self.identity = f"{self.name}, {self.capability}, CuPy {cupy.__version__}"
 
     @contextmanager
     def _current(self) -> Iterator[None]:
@@ -78,7 +85,7 @@ class Device:
     def compile(self, field: Field) -> dict[str, Any]:
         with self._current():
             module = self._cupy.RawModule(code=cuda_source(field), options=("--std=c++17",))
-            return {name: module.get_function(name) for name in signatures()}
+            return {name: module.get_function(name) for name in kernel_names(field)}
 
     def free_bytes(self) -> int:
         with self._current():
@@ -109,16 +116,48 @@ class Device:
         return result
 
     def pace(self, work: int) -> None:
-        """Count launched multiply-adds, and wait for them now and then, so that a time limit can end the
-        job.
-        """
+        """Count launched multiply-adds, and wait now and then, so that a time limit can end the job."""
         self._queued += work
         if self._queued >= QUEUED_WORK:
-            self._queued = 0
-            self.counts.synchronizations += 1
-            with self._current():
-                self._cupy.cuda.runtime.deviceSynchronize()
+            self.wait()
             check_time()
+
+    def wait(self) -> None:
+        self._queued = 0
+        self.counts.synchronizations += 1
+        with self._current():
+            self._cupy.cuda.runtime.deviceSynchronize()
+
+    def has_cublas(self) -> bool:
+        try:
+            return hasattr(self._cupy.cuda.cublas, "gemmEx")
+        except Exception:  # CuPy loads the library at this moment, and its loader has errors of its own
+            return False
+
+    def multiply_bytes(
+        self, sums: DeviceArray, left: DeviceArray, right: DeviceArray, rows: int, columns: int, depth: int
+    ) -> None:
+        """sums = left · rightᵀ by cuBLAS, for contiguous rows of signed bytes, and sums of 32 bits.
+
+        cuBLAS stores by columns. So it is asked for the transpose, right · leftᵀ, in its layout TN.
+        """
+        scalars = np.array([1, 0], np.int32)
+        self.counts.launches += 1
+        with self._cublas_lock, self._current():
+            cublas = self._cupy.cuda.cublas
+            if self._cublas_handle is None:  # our own, since a user may change the modes of CuPy's
+                self._cublas_handle = cublas.create()
+            cublas.gemmEx(
+                self._cublas_handle,
+                *(cublas.CUBLAS_OP_T, cublas.CUBLAS_OP_N, columns, rows, depth),
+                scalars.ctypes.data,
+                *(right.data.ptr, CUDA_R_8I, depth),
+                *(left.data.ptr, CUDA_R_8I, depth),
+                scalars[1:].ctypes.data,
+                *(sums.data.ptr, CUDA_R_32I, columns),
+                cublas.CUBLAS_COMPUTE_32I,
+                cublas.CUBLAS_GEMM_DEFAULT,
+            )
 
     def download(self, array: DeviceArray) -> Array:
         self.counts.synchronizations += 1

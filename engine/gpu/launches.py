@@ -3,6 +3,7 @@
 Blocks that do not depend on each other form a level, and may run together.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -26,6 +27,8 @@ class Launch:
     """Of TILE targets."""
     products: int
     """Multiply-adds for each cell, counting whole bands."""
+    is_packed: bool
+    """If so, it is one large block."""
 
 
 @dataclass(frozen=True)
@@ -36,39 +39,50 @@ class Launches:
     """The read and the target of each block that only subtracts a source's weight. These go first."""
     blocks: Array
     """The others, with a sixth column: the bands of the earlier blocks in the same launch."""
+    reads: Array
+    offsets: Array
+    """Of the rows that are left."""
     launches: list[Launch]
 
 
-def plan_launches(plan: Plan, first: int, count: int) -> Launches:
-    """For weights on `count` sources from number `first` on."""
-    slots, most = plan.columns + plan.sources, LAUNCH_WORK // MOST_CELLS
-    blocks = _reached(plan.blocks, plan.reads, plan.targets, slots, plan.columns + first, count)
-    rows = blocks[:, FIRST_ROW]
-    is_unit = (blocks[:, DEPTH] == 1) & (blocks[:, COUNT] == 1) & (plan.reads[rows] >= plan.columns)
-    is_unit &= plan.offsets[rows] + blocks[:, SKIP] == UNIT_OFFSET
-    units = np.column_stack([plan.reads[rows[is_unit]], plan.targets[blocks[is_unit, FIRST_TARGET]]])
+def plan_launches(
+    plan: Plan, first: int, count: int, packs: Callable[[Array, Array], Array], cost: int = 1
+) -> Launches:
+    """For weights on `count` sources from number `first` on.
+
+    `packs(counts, depths)` says which blocks take the packed route. `cost` is that of a multiply-add, in
+    bytes'.
+    """
+    slots, most = plan.columns + plan.sources, max(LAUNCH_WORK // (MOST_CELLS * cost), 1)
+    blocks, rows = _reached(plan.blocks, plan.reads, plan.targets, slots, plan.columns + first, count)
+    reads, offsets, tops = plan.reads[rows], plan.offsets[rows], blocks[:, FIRST_ROW]
+    is_unit = (blocks[:, DEPTH] == 1) & (blocks[:, COUNT] == 1) & (reads[tops] >= plan.columns)
+    is_unit &= offsets[tops] + blocks[:, SKIP] == UNIT_OFFSET
+    units = np.column_stack([reads[tops[is_unit]], plan.targets[blocks[is_unit, FIRST_TARGET]]])
     blocks = blocks[~is_unit]
-    levels = assign_levels(blocks, plan.reads, plan.targets, slots)
-    order = np.argsort(levels, kind="stable")
-    blocks, owners = _cut(blocks[order], most)
+    packed = packs(blocks[:, COUNT], blocks[:, DEPTH])
+    levels = assign_levels(blocks, reads, plan.targets, slots)
+    order = np.lexsort((packed, levels))
+    blocks, owners = _cut(blocks[order], most, packed[order])
+    levels, packed = levels[order][owners], packed[order][owners]
 
     # A launch ends with its level, or when it has enough work. A shallow tile costs as much as a square one.
     bands = -(-blocks[:, COUNT] // TILE)
     shares = np.cumsum(bands * TILE * np.maximum(blocks[:, DEPTH], TILE)) // most
-    firsts = np.flatnonzero(
-        (np.diff(levels[order][owners], prepend=-1) != 0) | (np.diff(shares, prepend=-1) != 0)
-    )
+    firsts = np.flatnonzero((np.diff(levels, prepend=-1) != 0) | (np.diff(shares, prepend=-1) != 0) | packed)
     before, launches = np.zeros(len(blocks), np.int64), []
     for start, stop in pairwise([*firsts.tolist(), len(blocks)]):
         here = bands[start:stop]
         before[start:stop] = np.cumsum(here) - here
-        launches.append(Launch(start, stop, int(here.sum()), TILE * int(here @ blocks[start:stop, DEPTH])))
-    return Launches(units.astype(np.int32), np.column_stack([blocks, before]), launches)
+        products = TILE * int(here @ blocks[start:stop, DEPTH])
+        launches.append(Launch(start, stop, int(here.sum()), products, bool(packed[start])))
+    return Launches(units.astype(np.int32), np.column_stack([blocks, before]), reads, offsets, launches)
 
 
-def _cut(blocks: Array, most: int) -> tuple[Array, Array]:
+def _cut(blocks: Array, most: int, whole: Array) -> tuple[Array, Array]:
     """Pieces with at most `most` products or one band of targets, and the block that each is from."""
     widths = np.maximum(most // (TILE * np.maximum(blocks[:, DEPTH], TILE)), 1) * TILE
+    widths[whole] = blocks[whole, COUNT]
     counts = -(-blocks[:, COUNT] // widths)
     owners = np.arange(len(blocks)).repeat(counts)
     pieces, shifts = (
@@ -82,26 +96,28 @@ def _cut(blocks: Array, most: int) -> tuple[Array, Array]:
 
 
 @jit
-def _reached(blocks: Array, reads: Array, targets: Array, slots: int, first: int, count: int) -> Array:
-    """The blocks without their first and last rows that can only read zero, and without those that are
-    then empty.
+def _reached(
+    blocks: Array, reads: Array, targets: Array, slots: int, first: int, count: int
+) -> tuple[Array, Array]:
+    """The blocks without the rows that can only read zero, and the rows that are left, which they now
+    index.
     """
     live, kept, size = np.zeros(slots, np.bool_), np.empty_like(blocks), 0
+    rows, used = np.empty(blocks[:, DEPTH].sum(), np.int64), 0
     live[first : first + count] = True
     for b in range(len(blocks)):
-        top, bottom = blocks[b, FIRST_ROW], blocks[b, FIRST_ROW] + blocks[b, DEPTH]
-        while top < bottom and not live[reads[top]]:
-            top += 1
-        while top < bottom and not live[reads[bottom - 1]]:
-            bottom -= 1
-        if top < bottom and blocks[b, COUNT]:
+        top = used
+        for row in range(blocks[b, FIRST_ROW], blocks[b, FIRST_ROW] + blocks[b, DEPTH]):
+            rows[used] = row
+            used += live[reads[row]] and blocks[b, COUNT] > 0
+        if used > top:
             for k in range(blocks.shape[1]):
                 kept[size, k] = blocks[b, k]
-            kept[size, FIRST_ROW], kept[size, DEPTH] = top, bottom - top
+            kept[size, FIRST_ROW], kept[size, DEPTH] = top, used - top
             size += 1
             for at in range(blocks[b, FIRST_TARGET], blocks[b, FIRST_TARGET] + blocks[b, COUNT]):
                 live[targets[at]] = True
-    return kept[:size]
+    return kept[:size], rows[:used]
 
 
 @jit

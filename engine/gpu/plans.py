@@ -1,27 +1,34 @@
 """Pools and plans on the device."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..fields.compact import compact_identity
 from ..interface.backend import Backend, Pool, Reducer
-from ..interface.plan import Plan
+from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP, Plan
 from ..runtime.arrays import Array
 from ..runtime.errors import DeviceLimitError
 from ..runtime.limits import check_time
 from .device import DeviceArray
-from .launches import MOST_CELLS, Launch, plan_launches
+from .launches import MOST_CELLS, Launch, Launches, plan_launches
 from .matrix import GpuMatrix, Program
-from .source import TILE, blocks_for, tiles_along
+from .packed import BlockOperands, subtract_packed
+from .source import TILE, blocks_for, is_wide, limbs, tiles_along
 
-# A tensor-core step is 16 deep, so it gains nothing on a product that is much shallower.
-TENSOR_DEPTH = 16
 # The share of the free memory that a panel may take. The rest is for the echelon form.
 PANEL_SHARE = 0.5
 
-# `Launches`, with its two tables on the device.
-_Prepared = tuple[DeviceArray, DeviceArray, list[Launch]]
+
+@dataclass(frozen=True)
+class _Prepared:
+    """`Launches`, with copies of its tables on the device."""
+
+    planned: Launches
+    units: DeviceArray
+    blocks: DeviceArray
+    reads: DeviceArray
+    offsets: DeviceArray
 
 
 class GpuPool(Pool[GpuMatrix]):
@@ -40,7 +47,7 @@ class GpuPool(Pool[GpuMatrix]):
 
     def append_rows(self, backend: Backend[GpuMatrix], matrix: GpuMatrix) -> Array:
         offset = self._add(matrix.words, self.program.device.download(matrix.words))
-        return offset + np.arange(matrix.rows) * (matrix.pitch * 32 // self.program.field.entry_bits)
+        return offset + np.arange(matrix.rows) * (matrix.pitch * 32 // self.program.entry_bits)
 
     def _add(self, content: DeviceArray, copy: Array) -> int:
         start, stop = self._used, self._used + copy.size
@@ -51,11 +58,11 @@ class GpuPool(Pool[GpuMatrix]):
         self.program.launch("copy_words", blocks_for(copy.size), self.words[start:stop], content, copy.size)
         self._used = stop
         self._copies.append(copy.ravel())
-        return start * 32 // self.program.field.entry_bits
+        return start * 32 // self.program.entry_bits
 
     def entries(self) -> Array:
         words = np.concatenate(self._copies)
-        return self.program.unpack(words[None], self._used * 32 // self.program.field.entry_bits)[0]
+        return self.program.unpack(words[None], self._used * 32 // self.program.entry_bits)[0]
 
     def load(self, plan: Plan) -> "GpuReducer":
         return GpuReducer(self, plan)
@@ -66,34 +73,43 @@ class GpuReducer(Reducer[GpuMatrix]):
         self._pool, self._plan = pool, plan
         self._program = program = pool.program
         field, device = program.field, program.device
-        self._cell_words = 2 if field.entry_bits > 8 and field.characteristic > 2 else 1
-        if field.characteristic > 2 and (len(plan.blocks) + 1) * field.order >> 32 * self._cell_words:
+        self._cost = limbs(field) ** 2
+        self._cell_words = (
+            2 * program.pitch(1)
+            if is_wide(field) or (field.characteristic > 2 and field.entry_bits > 8)
+            else 1
+        )
+        # A block adds less than this to a sum, which has 32 bits or 63.
+        added = min(field.characteristic, 2**32) if field.characteristic > 2 else 0
+        if (len(plan.blocks) + 1) * added >> min(32 * self._cell_words, 63):
             raise DeviceLimitError(
                 f"a plan of {len(plan.blocks):,} blocks could overflow on GPU {device.index}"
             )
-        self._maps = [device.upload(array) for array in (plan.reads, plan.offsets, plan.targets)]
-        self._outputs = device.upload(plan.outputs)
-        self._identity = program.empty(0, 0)
+        self._targets, self._outputs = device.upload(plan.targets), device.upload(plan.outputs)
 
     def reduce(self, weights: GpuMatrix) -> GpuMatrix:
         return self._run(self._whole, 0, weights)
 
     def reduce_sources(self, backend: Backend[GpuMatrix], sources: int, first: int, count: int) -> GpuMatrix:
-        """Only the blocks that these sources reach are run."""
-        if self._identity.rows != count:
-            self._identity = backend.upload(compact_identity(backend.field, count))
-        return self._run(self._prepare(first, count), first, self._identity)
+        """Only the rows that these sources reach are run."""
+        return self._run(
+            self._prepare(first, count), first, self._program.filled("fill_identity", count, count)
+        )
 
     @cached_property
     def _whole(self) -> _Prepared:
         return self._prepare(0, self._plan.sources)
 
     def _prepare(self, first: int, count: int) -> _Prepared:
-        device, planned = self._program.device, plan_launches(self._plan, first, count)
-        return device.upload(planned.units), device.upload(planned.blocks, np.int64), planned.launches
+        program, cells = self._program, min(count, MOST_CELLS)
+        planned = plan_launches(
+            self._plan, first, count, lambda rows, depth: program.packs(rows, depth, cells), self._cost
+        )
+        tables = planned.units, planned.blocks, planned.reads, planned.offsets
+        return _Prepared(planned, *map(program.device.upload, tables))
 
     def _run(self, prepared: _Prepared, source: int, weights: GpuMatrix) -> GpuMatrix:
-        program, plan, (units, blocks, launches) = self._program, self._plan, prepared
+        program, plan, units = self._program, self._plan, prepared.units
         result = program.empty(weights.columns, len(plan.outputs))
         slots, total = plan.columns + plan.sources, program.cells(weights.columns)
         panel, width = self._allocate_panel(slots, min(total, MOST_CELLS))
@@ -106,18 +122,29 @@ class GpuReducer(Reducer[GpuMatrix]):
             program.launch(
                 "unit_blocks", blocks_for(units.shape[0] * cells), panel, cells, units, units.shape[0]
             )
-            for launch in launches:
-                is_deep = program.tensor_cores and launch.products >= TENSOR_DEPTH * TILE * launch.bands
-                level = blocks[launch.first : launch.stop], launch.stop - launch.first, launch.bands
-                operands = panel, cells, self._pool.words, *level, *self._maps
-                program.launch(
-                    "tensor_level" if is_deep else "level", launch.bands * tiles_along(cells), *operands
-                )
-                program.device.pace(launch.products * cells)
+            for launch in prepared.planned.launches:
+                self._launch(prepared, launch, panel, cells)
             band = result.words[first * program.entries_per_cell : (first + cells) * program.entries_per_cell]
             shape = result.pitch, band.shape[0], result.columns
             program.launch("store_panel", blocks_for(band.size), band, *shape, panel, cells, self._outputs)
         return result
+
+    def _launch(self, prepared: _Prepared, launch: Launch, panel: DeviceArray, cells: int) -> None:
+        program, pool = self._program, self._pool.words
+        if launch.is_packed:
+            block = prepared.planned.blocks[launch.first].tolist()
+            lists = (
+                prepared.reads[block[FIRST_ROW] :],
+                prepared.offsets[block[FIRST_ROW] :],
+                self._targets[block[FIRST_TARGET] :],
+            )
+            operands = BlockOperands(panel, cells, pool, *lists, block[SKIP])
+            if subtract_packed(program, operands, block[COUNT], block[DEPTH], cells):
+                return
+        level = prepared.blocks[launch.first : launch.stop], launch.stop - launch.first, launch.bands
+        maps = prepared.reads, prepared.offsets, self._targets
+        program.launch("level", launch.bands * tiles_along(cells), panel, cells, pool, *level, *maps)
+        program.device.pace(launch.products * cells * self._cost)
 
     def _allocate_panel(self, slots: int, wanted: int) -> tuple[DeviceArray, int]:
         """The widest panel that fits, and its cells per slot. Free memory is only a first guess."""

@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -13,11 +14,14 @@ from ..elimination.assembly import assemble, null_space_assembly, rref_assembly
 from ..elimination.echelon import echelon
 from ..elimination.selftest import fingerprint, product_is_exact
 from ..fields.field import Field
-from ..runtime.errors import BackendError, DeviceFailure
+from ..runtime.errors import BackendError, DeviceError, DeviceFailure
 from ..runtime.extras import install_command
+from . import records, tuning
 from .backend import GpuBackend
 from .device import Device
-from .matrix import Program
+from .matrix import Program, Route
+from .source import is_wide
+from .wide import backend_for
 
 INSTALL = (
     f"run {install_command('cuda13')}, or for a driver before 580 or a GPU before Turing, "
@@ -51,7 +55,7 @@ def open_gpu(field: Field, index: int | None, worker: int | None = None) -> GpuB
     outcome = _tested_program(cupy, index, field)
     if isinstance(outcome, str):
         raise BackendError(outcome)
-    return GpuBackend(Program(outcome.device, field, outcome.kernels, outcome.tensor_cores))
+    return backend_for(replace(outcome, field=field))
 
 
 @cache
@@ -77,19 +81,46 @@ def _tested_program(cupy: Any, index: int, field: Field) -> Program | str:
         if type(cause).__name__ in ("CompileException", "NVRTCError"):
             return f"the kernels do not compile for GPU {index}, {device.name} ({_summary(cause)})"
         raise
-    plain, tensor = Program(device, field, kernels, False), Program(device, field, kernels, True)
     try:
-        expected = fingerprint(CpuBackend(field))
-        if not (_agrees(plain, expected) and _converts(GpuBackend(plain))):
+        plain, expected = Program(device, field, kernels), fingerprint(CpuBackend(field))
+        if not (_agrees(plain, expected) and (is_wide(field) or _converts(GpuBackend(plain)))):
             return f"GPU {index}, {device.name}, gives wrong answers in the self-test over {field}"
-        usable = 2 < field.characteristic < 2**24 and device.capability >= TENSOR_CAPABILITY
-        return tensor if usable and _agrees(tensor, expected) else plain
+        return _tuned(plain, expected)
     except MemoryError:
         raise BackendError(f"GPU {index}, {device.name}, has no free memory") from None
 
 
+def _tuned(plain: Program, expected: bytes) -> Program:
+    """A route is tested in every process, even if it has won before."""
+    device, field = plain.device, plain.field
+    routes: list[Route] = []
+    if field.characteristic > 2:
+        routes += ["mma.sync"] if device.capability >= TENSOR_CAPABILITY else []
+        routes += ["cuBLAS"] if device.has_cublas() else []
+    programs = [plain, *(replace(plain, route=route, packs_all=True) for route in routes)]
+    identity, stored = ", ".join([device.identity, *routes]), records.load(field, device.index)
+    if stored is not None and stored.device == identity:
+        for program in programs:
+            if program.route == stored.route and (program is plain or _route_agrees(program, expected)):
+                return replace(program, packs_all=False, least_work=stored.least_work)
+    right = [program for program in programs if program is plain or _route_agrees(program, expected)]
+    winner = replace(tuning.fastest(right), packs_all=False)
+    least_work, cpu_rate = tuning.break_even(winner)
+    records.save(field, device.index, records.Tuning(identity, winner.route, least_work, cpu_rate))
+    return replace(winner, least_work=least_work)
+
+
+def _route_agrees(program: Program, expected: bytes) -> bool:
+    try:
+        return _agrees(program, expected)
+    except (
+        DeviceError
+    ):  # cuBLAS may refuse bytes on this device. If the device is lost, the next call says so.
+        return False
+
+
 def _agrees(program: Program, expected: bytes) -> bool:
-    backend = GpuBackend(program)
+    backend = backend_for(program)
     if not product_is_exact(backend):
         return False
     try:
@@ -119,10 +150,16 @@ def _summary(error: object) -> str:
     return " ".join(str(error).split())[:300]
 
 
-def _forget() -> None:
+def retune(field: Field, index: int | None) -> None:
+    """Have the next use of a device time its routes again."""
+    records.forget(field, index)
+    _tested_program.cache_clear()
+
+
+def forget_devices() -> None:
     open_device.cache_clear()
     _tested_program.cache_clear()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget)
+    os.register_at_fork(after_in_child=forget_devices)

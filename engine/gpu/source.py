@@ -4,11 +4,13 @@ import re
 from functools import cache
 from importlib.resources import files
 
+from ..cpu.kernels.compiler import has_word_kernel
 from ..fields.field import Field
 
 THREADS = 256
 TILE = 64
-# The rows of a leaf, with their transformation and a window of columns, fill 33 of 48 KB of shared memory.
+TENSOR_TILE = 128
+# The rows of a leaf, with their transformation and a window of columns, fill 37 of 48 KB of shared memory.
 LEAF = 64
 # Enough blocks to fill any device many times over. Kernels stride over the rest.
 MOST_BLOCKS = 1 << 20
@@ -17,28 +19,96 @@ MOST_BLOCKS = 1 << 20
 # takes 0.07.
 LAUNCH_WORK = 1 << 36
 
-_FILES = ("field.cu", "tile.cu", "products.cu", "pivots.cu", "moves.cu")
+# An entry of a large prime or an odd extension may take so many words. Four entries must fit in registers.
+MOST_WORDS = 12
+
+
+def digit_words(field: Field) -> int:
+    return -(-field.characteristic.bit_length() // 32)
+
+
+def is_wide(field: Field) -> bool:
+    """Whether an entry is digits of whole words."""
+    return field.characteristic > 2 and not has_word_kernel(field)
+
+
+def has_gpu_kernel(field: Field) -> bool:
+    return field.degree * digit_words(field) <= MOST_WORDS if is_wide(field) else has_word_kernel(field)
+
+
+def entry_bits(field: Field) -> int:
+    return 32 * field.degree * digit_words(field) if is_wide(field) else field.entry_bits
+
+
+def limbs(field: Field) -> int:
+    """The bytes of an element that take part in a product."""
+    if field.characteristic == 2:
+        return -(-field.degree // 8)
+    return field.degree * -(-field.characteristic.bit_length() // 8)
+
+
+def _files(field: Field) -> list[str]:
+    if is_wide(field):
+        return ["base", "wide_field", "wide_tile", "products", "moves", "limbs", "tensor"]
+    tile, *others = ["bit_tile"] if field.characteristic == 2 else ["byte_tile", "limbs", "tensor"]
+    return ["base", "field", tile, "products", "moves", "arrays", "pivots", *others]
 
 
 @cache
-def kernel_text() -> str:
-    folder = files(__package__) / "cuda"
-    return "".join(f'#line 1 "{name}"\n{(folder / name).read_text()}' for name in _FILES)
+def _texts() -> dict[str, str]:
+    paths = (path for path in (files(__package__) / "cuda").iterdir() if path.name.endswith(".cu"))
+    return {path.name.removesuffix(".cu"): path.read_text(encoding="ascii") for path in paths}
 
 
 def cuda_source(field: Field) -> str:
     constants = {
-        "CHARACTERISTIC": field.characteristic,
+        "CHARACTERISTIC": min(field.characteristic, 2**31),  # it is only ever compared with 2
         "DEGREE": field.degree,
-        "ORDER": f"{field.order}u",
-        "MODULUS": f"{field.modulus}u",
-        "ENTRY_BITS": field.entry_bits,
-        "LIMBS": -(-(field.order - 1).bit_length() // 8),
+        "LIMBS": limbs(field),
         "THREADS": THREADS,
         "TILE": TILE,
+        "TENSOR_TILE": TENSOR_TILE,
         "LEAF": LEAF,
+        **(_wide_constants(field) if is_wide(field) else _word_constants(field)),
     }
-    return "".join(f"#define {name} {value}\n" for name, value in constants.items()) + kernel_text()
+    definitions = "".join(f"#define {name} {value}\n" for name, value in constants.items())
+    return definitions + "".join(f'#line 1 "{name}.cu"\n{_texts()[name]}' for name in _files(field))
+
+
+def _word_constants(field: Field) -> dict[str, object]:
+    return {
+        "ORDER": f"{field.order}u",
+        "ORDER_BITS": (field.order - 1).bit_length(),
+        "MODULUS": f"{field.modulus}u",
+        "ENTRY_BITS": field.entry_bits,
+    }
+
+
+def _wide_constants(field: Field) -> dict[str, object]:
+    """`wide_field.cu` says what they are for."""
+    p, words, size = field.characteristic, digit_words(field), limbs(field) // field.degree
+    r, ones = 1 << 32 * words, (256**size - 1) // 255
+
+    def digit(value: int) -> str:
+        return "{{" + ", ".join(f"{value >> 32 * j & 0xFFFFFFFF}u" for j in range(words)) + "}}"
+
+    modulus = (field.digits(field.modulus) or [0])[: field.degree]
+    return {
+        "DIGIT_WORDS": words,
+        "PRIME": digit(p),
+        "MINUS_INVERSE": f"{pow(-p, -1, 1 << 32)}u",
+        "ONE_R": digit(r % p),
+        "BYTE_R": digit(256 * r % p),
+        "R_R": digit(r * r % p),
+        "MODULUS_R": "{{" + ", ".join(digit(each * r % p) for each in modulus) + "}}",
+        "BIAS": digit(128 * ones),
+        "LEAST_NEGATIVE": digit(256**size - 128 * ones),
+        "LIFT": digit((ones << 30) % p),
+    }
+
+
+def kernel_names(field: Field) -> list[str]:
+    return re.findall(r"^KERNEL (\w+)", cuda_source(field), re.MULTILINE)
 
 
 @cache
@@ -46,7 +116,9 @@ def signatures() -> dict[str, tuple[str, ...]]:
     """The C type of each parameter of each kernel, read from its declaration."""
     return {
         name: tuple(parameter.split()[-2] for parameter in parameters.split(","))
-        for name, parameters in re.findall(r"^KERNEL (\w+)\((.*?)\)", kernel_text(), re.MULTILINE | re.DOTALL)
+        for name, parameters in re.findall(
+            r"^KERNEL (\w+)\((.*?)\)", "".join(_texts().values()), re.MULTILINE | re.DOTALL
+        )
     }
 
 

@@ -5,22 +5,26 @@ small job never imports CuPy, and the size of a Gröbner computation does not ha
 """
 
 import re
+import sys
 from collections.abc import Callable
 from contextvars import ContextVar
+from math import inf
 from typing import Any, TypeVar
 
 from ..cpu.backend import CpuBackend
 from ..cpu.digits import DigitBackend
-from ..cpu.kernels.compiler import has_kernel, has_word_kernel
+from ..cpu.kernels.compiler import has_kernel
 from ..fields.field import Field
 from ..interface.backend import Backend
 from ..runtime.errors import BackendError, DeviceFailure, InputError
 
 Result = TypeVar("Result")
 
-# Multiply-adds that take two CPU cores about a second, which is what starting CUDA is expected to cost. It
-# counts bytes; wider entries are slower and bits are faster. This has not been tuned on a GPU.
-GPU_WORK = 1e11
+# What starting CUDA is expected to cost. Until a GPU has been timed against this machine's threads, that is
+# taken to be GPU_WORK multiply-adds of bytes; wider entries are slower, and bits are faster.
+START_SECONDS, GPU_WORK = 1.0, 1e11
+# No GPU gains on so small a share of that, so the record of its timing is not even read.
+LEAST_SHARE = 1e-4
 
 worker_number: ContextVar[int | None] = ContextVar("solvdeg_worker", default=None)
 """Set by a task on a cluster, so that the workers of a machine take its GPUs in turn."""
@@ -41,14 +45,29 @@ class BackendChoice:
 
     def for_work(self, work: float) -> Backend[Any]:
         """The backend for a piece of work of about this many multiply-adds, and for what follows it."""
-        bits = self._field.entry_bits
-        if self._undecided and work * (1 / 32 if bits == 1 else bits / 8) >= GPU_WORK:
-            self._undecided = False
+        if self._undecided and self._is_large(work):
             try:
-                self.backend, self.reason = self._open_gpu(), "a GPU passed its self-test"
+                gpu: Any = self._open_gpu()
             except BackendError as error:
-                self.reason = str(error.args[0])
+                self._undecided, self.reason = False, str(error.args[0])
+            else:
+                if work >= gpu.program.least_work:
+                    self._undecided, self.backend, self.reason = False, gpu, "a GPU passed its self-test"
         return self.backend
+
+    def _is_large(self, work: float) -> bool:
+        bits = self._field.entry_bits
+        untuned = GPU_WORK / (1 / 32 if bits == 1 else bits / 8)
+        if work < LEAST_SHARE * untuned:
+            return False
+        from ..gpu import records, source
+
+        tuning = records.load(self._field, self._device) if source.has_gpu_kernel(self._field) else None
+        if tuning is None:
+            return work >= untuned
+        if tuning.least_work == inf:
+            self.reason = "the CPU was the faster when this machine's GPU was timed"
+        return work >= max(tuning.least_work, 0 if "cupy" in sys.modules else START_SECONDS * tuning.cpu_rate)
 
     def surviving(self, job: Callable[[], Result]) -> Result:
         """Do a job that reads `backend` anew.
@@ -65,13 +84,14 @@ class BackendChoice:
         return job()
 
     def _open_gpu(self) -> Backend[Any]:
-        field = self._field
-        if not has_word_kernel(field):
-            raise BackendError(
-                f"the GPU has no kernels for {field}, only for primes below 2^31 and GF(2^k), k ≤ 32"
-            )
         from ..gpu.probe import open_gpu
+        from ..gpu.source import has_gpu_kernel
 
+        if not (has_gpu_kernel(self._field) and has_kernel(self._field)):
+            raise BackendError(
+                f"the GPU has no kernels for {self._field}, only for GF(2^k) with k ≤ 32, "
+                "and for odd fields whose digits fill at most twelve 32-bit words"
+            )
         return open_gpu(self._field, self._device, worker_number.get())
 
 

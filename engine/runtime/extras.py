@@ -8,8 +8,8 @@ import sys
 
 EXTRAS = {
     "all": ("matplotlib>=3.8", "sympy>=1.12"),
-    "cuda12": ("cupy-cuda12x>=14", "cuda-toolkit[nvrtc,cudart]==12.*"),
-    "cuda13": ("cupy-cuda13x>=14", "cuda-toolkit[nvrtc,cudart]==13.*"),
+    "cuda12": ("cupy-cuda12x>=14", "cuda-toolkit[nvrtc,cudart,cublas]==12.*"),
+    "cuda13": ("cupy-cuda13x>=14", "cuda-toolkit[nvrtc,cudart,cublas]==13.*"),
 }
 
 

@@ -6,9 +6,12 @@ destructors call us.
 """
 
 import ctypes
+import subprocess
 from ctypes import c_int, c_ssize_t, c_void_p, py_object
+from pathlib import Path
 
 import numpy as np
+from cuda.pathfinder import find_nvidia_header_directory
 
 from solvdeg.engine.gpu.source import signatures
 
@@ -150,6 +153,14 @@ def _allocate(blocks, size):
     block = np.full(size, 0xA5, np.uint8)
     blocks[block.ctypes.data] = block
     return block.ctypes.data
+
+
+def install_cublas(folder):
+    """Return our entries of cuBLAS, which from now on come before the library's."""
+    headers = find_nvidia_header_directory("cublas")
+    built, source = Path(folder, "cublas.so"), Path(__file__).with_name("cublas.cpp")
+    subprocess.run(["g++", "-O2", "-shared", "-fPIC", f"-I{headers}", source, "-o", built], check=True)
+    return ctypes.CDLL(str(built), ctypes.RTLD_GLOBAL)
 
 
 def install():

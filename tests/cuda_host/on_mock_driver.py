@@ -1,21 +1,34 @@
 """Checks with the real CuPy on the mock driver. test_cupy.py runs this as a process of its own."""
 
 import os
+from ctypes import c_int
+from math import inf
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import solvdeg
+from solvdeg.engine.gpu import records, tuning
 from solvdeg.engine.gpu.device import UPLOAD_BYTES
 from solvdeg.engine.gpu.probe import open_gpu
 from solvdeg.engine.linalg import backend_choice
 
-from .mock_driver import install
+from .mock_driver import install, install_cublas
 
 
 def main():
-    driver = install()
+    cublas, driver = install_cublas(os.environ["CUPY_CACHE_DIR"]), install()
     import cupy
+
+    records.cache_root = lambda: Path(os.environ["CUPY_CACHE_DIR"])
+    # The routes are really timed, and one that is this slow must lose to the CPU.
+    program = open_gpu(solvdeg.as_field(7), 1).program
+    assert (
+        program.route == "cuBLAS" and program.least_work == inf and c_int.in_dll(cublas, "gemm_calls").value
+    )
+    records.load = records.save = lambda *_: None
+    tuning.fastest, tuning.break_even = (lambda programs: programs[-1]), (lambda program: (0, 0))
 
     for size in 2, 31, 65521:
         system = solvdeg.random_mq(8, 14, size).system
@@ -45,7 +58,15 @@ def main():
     )
     pool.set_limit(size=0)
 
-    contract = ["-q", "-p", "no:cacheprovider", "-m", "gpu", "-k", "TestInOrder and (plain-2] or tensor-251)"]
+    contract = [
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-m",
+        "gpu",
+        "-k",
+        "TestInOrder and (plain-2] or mma.sync-251 or cuBLAS-65521)",
+    ]
     assert pytest.main([*contract, "tests/engine/gpu/test_contract.py"]) == 0
     assert driver.launched and not any(driver.launched)
 

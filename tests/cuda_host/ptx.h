@@ -79,6 +79,33 @@ INSTRUCTION(st_shared, Reg address, Reg a) { *in_shared<T>(address) = (T)a; }
 INSTRUCTION(st_global, Reg address, Reg a) { *visit<T>(address, WRITE, *(T*)address != (T)a) = (T)a; }
 INSTRUCTION(atom_global_add, Reg& d, Reg address, Reg a) { d = *visit<T>(address, ATOMIC), *(T*)address += (T)a; }
 INSTRUCTION(atom_global_xor, Reg& d, Reg address, Reg a) { d = *visit<T>(address, ATOMIC), *(T*)address ^= (T)a; }
+INSTRUCTION(atom_shared_min, Reg& d, Reg address, Reg a) { d = *in_shared<T>(address), ptx_min<T>(a, a, d), *in_shared<T>(address) = (T)a; }
+INSTRUCTION(bfe, Reg& d, Reg a, Reg b, Reg c) { d = (T)((T)(a << (8 * sizeof(T) - b - c)) >> (8 * sizeof(T) - c)); }
+INSTRUCTION(bfi, Reg& d, Reg a, Reg b, Reg c, Reg n) { const Reg mask = ((Reg)1 << n) - 1 << c; d = (T)(b & ~mask | a << c & mask); }
+INSTRUCTION(shf_l_wrap, Reg& d, Reg a, Reg b, Reg c) { d = (b << 32 | (u32)a) << (c & 31) >> 32; }
+// `mov` between a register and a pair of its halves.
+INSTRUCTION(split, Reg& low, Reg& high, Reg a) { low = a & ((Reg)1 << 4 * sizeof(T)) - 1, high = (T)a >> 4 * sizeof(T); }
+INSTRUCTION(join, Reg& d, Reg low, Reg high) { d = (T)(low & ((Reg)1 << 4 * sizeof(T)) - 1 | high << 4 * sizeof(T)); }
+
+// A vector must be aligned as a whole.
+#define VECTORS(space)                                                                                         \
+    INSTRUCTION(ld_##space##_v2, Reg& d0, Reg& d1, Reg at) {                                                   \
+        if (at % (2 * sizeof(T))) abort();                                                                     \
+        ptx_ld_##space<T>(d0, at), ptx_ld_##space<T>(d1, at + sizeof(T));                                      \
+    }                                                                                                          \
+    INSTRUCTION(ld_##space##_v4, Reg& d0, Reg& d1, Reg& d2, Reg& d3, Reg at) {                                 \
+        if (at % (4 * sizeof(T))) abort();                                                                     \
+        ptx_ld_##space##_v2<T>(d0, d1, at), ptx_ld_##space##_v2<T>(d2, d3, at + 2 * sizeof(T));                \
+    }                                                                                                          \
+    INSTRUCTION(st_##space##_v2, Reg at, Reg a0, Reg a1) {                                                     \
+        if (at % (2 * sizeof(T))) abort();                                                                     \
+        ptx_st_##space<T>(at, a0), ptx_st_##space<T>(at + sizeof(T), a1);                                      \
+    }                                                                                                          \
+    INSTRUCTION(st_##space##_v4, Reg at, Reg a0, Reg a1, Reg a2, Reg a3) {                                     \
+        if (at % (4 * sizeof(T))) abort();                                                                     \
+        ptx_st_##space##_v2<T>(at, a0, a1), ptx_st_##space##_v2<T>(at + 2 * sizeof(T), a2, a3);                \
+    }
+VECTORS(global) VECTORS(shared)
 template <class To, class From> static inline void ptx_cvt(Reg& d, Reg a) { d = (To)(From)a; }
 
 // Each nibble of c picks one of the eight bytes of a and b. Its top bit asks for that byte's sign in every bit.
@@ -111,4 +138,24 @@ static void ptx_mma_sync_aligned_m8n8k16_row_col(Reg& d0, Reg& d1, Reg a, Reg b,
     }
     shim::pause(shim::AT_WARP_BARRIER, 0);
     d0 = (D)c0, d1 = (D)c1;
+}
+
+// From "Matrix Fragments for mma.m16n8k32", for 8-bit integers. Element a_i is in row groupID for i < 4 and for
+// 8 <= i < 12, and otherwise 8 rows lower. Its column is threadID_in_group * 4 + (i & 3), and 16 more for i >= 8.
+// b_i is in row threadID_in_group * 4 + (i & 3), and 16 more for i >= 4, and in column groupID. c_i and d_i are in row
+// groupID, and 8 more for i >= 2, and in column threadID_in_group * 2 + (i & 1).
+template <class D, class A, class B, class C>
+__attribute__((noinline)) static void ptx_mma_sync_aligned_m16n8k32_row_col(
+    Reg& d0, Reg& d1, Reg& d2, Reg& d3, Reg a0, Reg a1, Reg a2, Reg a3, Reg b0, Reg b1, Reg c0, Reg c1, Reg c2, Reg c3) {
+    static int left[8][16][32], right[8][32][8];
+    const int warp = threadIdx.x / 32, group = threadIdx.x % 32 >> 2, member = threadIdx.x % 4;
+    Reg a[] = {a0, a1, a2, a3}, b[] = {b0, b1}, c[] = {c0, c1, c2, c3};
+    for (int i = 0; i < 16; ++i)
+        left[warp][i < 4 || (8 <= i && i < 12) ? group : group + 8][member * 4 + (i & 3) + 16 * (i >= 8)] = (A)(a[i / 4] >> i % 4 * 8);
+    for (int i = 0; i < 8; ++i) right[warp][member * 4 + (i & 3) + 16 * (i >= 4)][group] = (B)(b[i / 4] >> i % 4 * 8);
+    shim::pause(shim::AT_WARP_BARRIER, 0);
+    for (int i = 0; i < 4; ++i)
+        for (int k = 0; k < 32; ++k) c[i] += left[warp][group + 8 * (i >= 2)][k] * right[warp][k][member * 2 + (i & 1)];
+    shim::pause(shim::AT_WARP_BARRIER, 0);
+    d0 = (D)c[0], d1 = (D)c[1], d2 = (D)c[2], d3 = (D)c[3];
 }

@@ -1,26 +1,20 @@
-"""What NVRTC makes of our CUDA source, rewritten as calls of the instructions in ptx.h, for the shim to
-run.
-"""
+"""What NVRTC makes of our CUDA source, as calls of the instructions in ptx.h, for the shim to run."""
 
 import re
 from functools import cache
 from pathlib import Path
 
+from .nvrtc import compile_with
+
 TYPE = re.compile(r"[usb](8|16|32|64)|pred")
 SPECIAL = {"%tid.x": "threadIdx.x", "%ctaid.x": "blockIdx.x", "%nctaid.x": "gridDim.x"}
 
 
-def compile_to_ptx(source, nvrtc):
-    program = nvrtc.createProgram(source, "solvdeg.cu", [], [])
-    nvrtc.compileProgram(program, ["--std=c++17", "-arch=compute_80"])
-    text = nvrtc.getPTX(program).decode()
-    nvrtc.destroyProgram(program)
-    return text
-
-
 @cache
-def as_cpp(source, nvrtc):
-    before, *entries = re.sub(r"//.*", "", compile_to_ptx(source, nvrtc)).split(".visible .entry ")
+def as_cpp(source, nvrtc, architecture):
+    before, *entries = re.sub(r"//.*", "", compile_with(nvrtc, source, architecture).ptx).split(
+        ".visible .entry "
+    )
     kernels = (_kernel(entry, before) for entry in entries)
     return Path(__file__).with_suffix(".h").read_text() + "\n".join(kernels) + "\n"
 
@@ -48,6 +42,8 @@ def _statement(line):
         return ""
     guard, opcode, rest = re.fullmatch(r"(?:@(\S+)\s+)?(\S+?)(?:\s+(.*))?;", line).groups("")
     operands = [SPECIAL.get(each, each.lstrip("%")) for each in re.findall(r"[^\s,{}\[\]]+", rest)]
+    if opcode.startswith("mov") and "{" in rest:
+        opcode = opcode.replace("mov", "split" if rest.startswith("{") else "join")
     action = _instruction(opcode.split("."), operands)
     return f"if ({guard.replace('%', '')}) {action};" if guard else f"{action};"
 

@@ -137,6 +137,7 @@ static Outcome launch(void (*kernel)(void**), void** values, unsigned grid, unsi
     }
 
 template <class T> static void atomicAdd(T* at, T value) { *at += value; }
+static inline void atomicMin(int* at, int value) { *at = value < *at ? value : *at; }
 static inline void atomicXor(unsigned* at, unsigned value) { *at ^= value; }
 static inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) {
     return (unsigned __int128)a * b >> 64;
@@ -147,18 +148,19 @@ static inline unsigned __dp4a(unsigned a, unsigned b, unsigned sum) {
     return sum;
 }
 
-// mma.sync.aligned.m8n8k16.row.col.s32.u8.u8.s32, element by element as the PTX manual lays it out:
-// with group = lane / 4 and member = lane % 4, a lane holds A[group][4 member + i], B[4 member + i][group]
-// and C[group][2 member + i]. The sums are signed, and one that passes 2^31 is spoilt on purpose.
-static inline void mma_m8n8k16(unsigned& even, unsigned& odd, unsigned a, unsigned b) {
-    static unsigned char A[8][2][8][16], B[8][2][8][16];
+// mma.sync.aligned.m16n8k32.row.col.s32.s8.s8.s32. With group = lane / 4 and member = lane % 4, register r of a lane
+// holds A[group + 8 (r % 2)][4 member + 16 (r / 2) + i], B[4 member + 16 r + i][group], and
+// C[group + 8 (r / 2)][2 member + r % 2].
+__attribute__((noinline)) static void mma_m16n8k32(int (&c)[4], const unsigned (&a)[4], const unsigned (&b)[2]) {
+    static signed char A[8][2][16][32], B[8][2][8][32];
     const unsigned warp = threadIdx.x / 32, group = threadIdx.x % 32 / 4, member = threadIdx.x % 4;
     const unsigned turn = shim::fibers[threadIdx.x].exchanges++ % 2;
-    memcpy(&A[warp][turn][group][4 * member], &a, 4), memcpy(&B[warp][turn][group][4 * member], &b, 4);
+    for (int r = 0; r < 4; ++r) memcpy(&A[warp][turn][group + r % 2 * 8][4 * member + r / 2 * 16], &a[r], 4);
+    for (int r = 0; r < 2; ++r) memcpy(&B[warp][turn][group][4 * member + 16 * r], &b[r], 4);
     shim::pause(shim::AT_WARP_BARRIER, 0);
-    for (int k = 0; k < 16; ++k) {
-        even += A[warp][turn][group][k] * B[warp][turn][2 * member][k];
-        odd += A[warp][turn][group][k] * B[warp][turn][2 * member + 1][k];
+    for (int r = 0; r < 4; ++r) {
+        int sum = 0;
+        for (int k = 0; k < 32; ++k) sum += A[warp][turn][group + r / 2 * 8][k] * B[warp][turn][2 * member + r % 2][k];
+        c[r] += sum;
     }
-    even &= 0x7FFFFFFF, odd &= 0x7FFFFFFF;
 }

@@ -43,6 +43,7 @@ class Machine:
         self.launched = []
         self.dies_after = None  # launches, after which every use of a device fails
         self.limit = 0  # of the memory pool
+        self.has_cublas = False
         self.local = threading.local()
 
     @property
@@ -57,6 +58,8 @@ class Machine:
 class MemoryPointer:
     def __init__(self, address):
         self._address = address
+
+    ptr = property(lambda self: self._address)
 
     def __add__(self, offset):
         return MemoryPointer(self._address + offset)
@@ -181,6 +184,65 @@ def _kernels(machine):
     return {"RawKernel": RawKernel, "RawModule": RawModule}
 
 
+def gemmEx(
+    handle,
+    transa,
+    transb,
+    m,
+    n,
+    k,
+    alpha,
+    A,
+    Atype,
+    lda,
+    B,
+    Btype,
+    ldb,
+    beta,
+    C,
+    Ctype,
+    ldc,
+    computeType,
+    algo,
+):
+    """As cuBLAS's manual has it: matrices are stored by columns, and bytes need the layout TN and aligned
+    sizes.
+    """
+
+    def matrix(address, kind, rows, columns, leading):
+        assert leading >= rows and address % 4 == 0 and leading % 4 == 0
+        flat = np.ctypeslib.as_array((kind * (leading * columns)).from_address(address))
+        return flat.reshape(columns, leading).T[:rows]
+
+    assert (handle, transa, transb, Atype, Btype, Ctype, computeType, algo) == (7, 1, 0, 3, 3, 10, 72, -1)
+    assert [ctypes.c_int32.from_address(each).value for each in (alpha, beta)] == [1, 0] and k < 2**17
+    a, b = matrix(A, ctypes.c_int8, k, m, lda), matrix(B, ctypes.c_int8, k, n, ldb)
+    matrix(C, ctypes.c_int32, m, n, ldc)[:] = a.T.astype(float) @ b.astype(float)
+
+
+def create():
+    return 7
+
+
+CUBLAS = SimpleNamespace(
+    create=create, gemmEx=gemmEx, CUBLAS_OP_N=0, CUBLAS_OP_T=1, CUBLAS_COMPUTE_32I=72, CUBLAS_GEMM_DEFAULT=-1
+)
+
+
+class _Cuda(SimpleNamespace):
+    __slots__ = ("_machine",)
+
+    def __init__(self, machine, **names):
+        super().__init__(**names)
+        self._machine = machine
+
+    @property
+    def cublas(self):
+        if not self._machine.has_cublas:
+            raise ImportError("libcublas.so.13: cannot open shared object file")
+        return CUBLAS
+
+
 def _runtime(machine):
     def getDeviceCount():
         if machine.devices == 0:
@@ -217,7 +279,8 @@ def _runtime(machine):
             machine.local.device = self._before
 
     functions = getDeviceCount, getDevice, setDevice, deviceSynchronize, getDeviceProperties, memGetInfo
-    return SimpleNamespace(
+    return _Cuda(
+        machine,
         Device=Device,
         driver=SimpleNamespace(ctxGetCurrent=ctxGetCurrent),
         runtime=SimpleNamespace(**{f.__name__: f for f in functions}),
@@ -247,4 +310,5 @@ def make_cupy():
     machine, module = Machine(), ModuleType("cupy")
     vars(module).update(_arrays(machine), **_kernels(machine), cuda=_runtime(machine), ndarray=ndarray)
     module.get_default_memory_pool, module.machine = get_default_memory_pool, machine
+    module.__version__ = "14"
     return module

@@ -8,6 +8,7 @@ import pytest
 from cuda_host.stand_in import Machine, make_cupy
 
 import solvdeg
+from solvdeg.engine.gpu import records, tuning
 from solvdeg.engine.gpu.probe import open_gpu
 
 
@@ -21,6 +22,16 @@ def install(monkeypatch, module):
 
 # One for all tests, so that each field is probed once.
 shared_stand_in = cache(make_cupy)
+
+
+@pytest.fixture(autouse=True)
+def untimed(request, monkeypatch):
+    """The last route that is right wins, and the GPU wins at any size. Nothing is kept in the cache."""
+    if "real_tuning" not in request.fixturenames:
+        monkeypatch.setattr(tuning, "fastest", lambda programs: programs[-1])
+        monkeypatch.setattr(tuning, "break_even", lambda program: (0, 0))
+        monkeypatch.setattr(records, "load", lambda *_: None)
+        monkeypatch.setattr(records, "save", lambda *_: None)
 
 
 @pytest.fixture

@@ -1,29 +1,41 @@
-"""The CUDA backend against the contract, with and without tensor cores."""
+"""The CUDA backend against the contract, on each route."""
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from contract import BackendContract
 
 import solvdeg
-from solvdeg.engine.gpu.backend import GpuBackend
+from solvdeg.engine.cpu.backend import CpuBackend
+from solvdeg.engine.gpu import packed
 from solvdeg.engine.gpu.probe import open_gpu
+from solvdeg.engine.gpu.wide import backend_for
 
 # One for each width of entry, number of limbs and kind of arithmetic, with the largest prime that has it.
 PLAIN = [2, 3, 251, 65521, 16777213, 2**31 - 1, "GF(2^3)", "GF(2^8, a^8+a^4+a^3+a+1)"]
 PLAIN += [2**16, 2**17, 2**32]
-ROUTES = [(field, False) for field in PLAIN] + [(field, True) for field in (251, 65521, 16777213)]
+ROUTES = [(field, "plain") for field in PLAIN] + [(251, "mma.sync"), (65521, "mma.sync")]
+ROUTES += [(field, "cuBLAS") for field in (3, 251, 65521, 16777213, 2**31 - 1)]
+# The least and the largest prime for a number of words, limbs that end inside a word, and each form on the
+# host.
+WIDE = [2**31 + 11, 2**32 - 5, 2**40 - 87, 2**64 - 59, 2**255 - 19, 9, 3**12, 251**2, 65521**3]
+WIDE += [f"GF({2**61 - 1}^2, a^2+1)"]
 
 
 def route_name(route):
-    return f"{'tensor' if route[1] else 'plain'}-{solvdeg.as_field(route[0]).order}"
+    return f"{route[1]}-{solvdeg.as_field(route[0]).order}"
 
 
-def open_route(cupy, field, tensor):
+def open_route(cupy, field, route):
     program = open_gpu(solvdeg.as_field(field), None).program
-    if tensor and not hasattr(cupy, "machine") and program.device.capability < (7, 5):
+    if hasattr(cupy, "machine"):
+        cupy.machine.has_cublas = True
+    elif route == "mma.sync" and program.device.capability < (7, 5):
         pytest.skip("this GPU has no integer tensor cores")
-    return GpuBackend(replace(program, tensor_cores=tensor))
+    elif route == "cuBLAS" and not program.device.has_cublas():
+        pytest.skip("cuBLAS is not installed")
+    return backend_for(replace(program, route=route, packs_all=True))
 
 
 class TestInOrder(BackendContract):
@@ -32,12 +44,37 @@ class TestInOrder(BackendContract):
         return open_route(cupy, *request.param)
 
 
+class TestWide(BackendContract):
+    @pytest.fixture(
+        params=[
+            pytest.param((field, route), marks=[] if field in (9, 2**64 - 59) else pytest.mark.heavy)
+            for field in WIDE
+            for route in ("plain", "cuBLAS")
+        ],
+        ids=route_name,
+    )
+    def backend(self, request, cupy):
+        return open_route(cupy, *request.param)
+
+    def test_random_follows_its_formula(self, backend):
+        cpu = CpuBackend(backend.field)
+        assert np.array_equal(backend.download(backend.random(3, 70, 5)), cpu.download(cpu.random(3, 70, 5)))
+
+
 @pytest.mark.cuda_host
 class TestShuffled(BackendContract):
-    """Threads and blocks run in random order, on grids so small that every kernel must stride."""
+    """Threads and blocks run in random order, on grids so small that every kernel must stride.
 
-    @pytest.fixture(params=[(2, False), (251, True), (65521, False), (256, False)], ids=route_name)
-    def backend(self, request, stand_in):
+    Packed products are cut into pieces on every side.
+    """
+
+    @pytest.fixture(
+        params=[(2, "plain"), (251, "mma.sync"), (65521, "plain"), (65521, "cuBLAS"), (256, "plain")],
+        ids=route_name,
+    )
+    def backend(self, request, stand_in, monkeypatch):
         backend = open_route(stand_in, *request.param)
         stand_in.machine.shuffle, stand_in.machine.most_blocks = 1, 3
+        monkeypatch.setattr(packed, "MOST_LINES", 260)
+        monkeypatch.setattr(packed, "MOST_BYTES", 192)
         return backend

@@ -6,43 +6,47 @@ import os
 import re
 import subprocess
 import sys
+from itertools import product
 from types import SimpleNamespace
 
 import pytest
 from cuda_host import stand_in
+from cuda_host.nvrtc import compile_with
 from samples import ROOT
 
 import solvdeg
-from solvdeg.engine.gpu.source import cuda_source, signatures
+from solvdeg.engine.gpu.source import cuda_source, kernel_names, signatures
 
 pytestmark = pytest.mark.cupy
 cupy = pytest.importorskip("cupy")
 
 
-@pytest.mark.parametrize("architecture", [75, 80, 89, 90, 120])
-@pytest.mark.parametrize("size", [2, 256, 2**32, 251, 65521, 16777213, 2**31 - 1])
+@pytest.mark.parametrize(
+    ("architecture", "size"),
+    [
+        *product([75, 80, 89, 90, 120], [2, 251, 65521]),
+        *product([75, 120], [256, 2**32, 16777213, 2**31 - 1, 9, 2**64 - 59]),
+        (89, 2**255 - 19),
+    ],
+)
 @pytest.mark.heavy
 def test_every_kernel_compiles_without_spills(architecture, size):
-    nvrtc = cupy.cuda.nvrtc
+    nvrtc, field = cupy.cuda.nvrtc, solvdeg.as_field(size)
     if architecture not in nvrtc.getSupportedArchs():
         pytest.skip("this NVRTC is too old")
-    program = nvrtc.createProgram(cuda_source(solvdeg.as_field(size)), "solvdeg.cu", [], [])
-    try:
-        nvrtc.compileProgram(program, ["--std=c++17", f"-arch=sm_{architecture}", "--ptxas-options=-v"])
-    except nvrtc.NVRTCError:
-        pytest.fail(nvrtc.getProgramLog(program))
-    log, assembly = nvrtc.getProgramLog(program), nvrtc.getPTX(program).decode()
-    nvrtc.destroyProgram(program)
+    compiled = compile_with(nvrtc, cuda_source(field), f"sm_{architecture}")
     usage = re.findall(
-        r"properties for (\w+)\n.*?(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill", log
+        r"properties for (\w+)\n.*?(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill",
+        compiled.log,
     )
-    assert {name: tuple(sizes) for name, *sizes in usage} == dict.fromkeys(signatures(), ("0", "0", "0"))
-    assert "warning" not in log
-    assert ("dp4a.u32.u32" in assembly) == (size % 2 == 1)
-    assert ("mma.sync.aligned.m8n8k16" in assembly) == (size % 2 == 1 and size < 2**24)
-    for name, kinds in signatures().items():
-        parameters = re.search(rf"\.entry {name}\((.*?)\)", assembly, re.DOTALL)[1]
-        assert re.findall(r"\.param \.[ub](\d+)", parameters) == ["64"] * len(kinds)
+    assert {name: tuple(sizes) for name, *sizes in usage} == dict.fromkeys(
+        kernel_names(field), ("0", "0", "0")
+    )
+    assert "warning" not in compiled.log
+    assert ("mma.sync.aligned" in compiled.ptx) == (size % 2 == 1)
+    for name in kernel_names(field):
+        parameters = re.search(rf"\.entry {name}\((.*?)\)", compiled.ptx, re.DOTALL)[1]
+        assert re.findall(r"\.param \.[ub](\d+)", parameters) == ["64"] * len(signatures()[name])
 
 
 def real_parameters(function):
@@ -87,6 +91,7 @@ def test_the_stand_in_has_only_names_and_signatures_that_cupy_has():
     """The backend runs on the stand-in, so it uses no others."""
     assert compare(stand_in.make_cupy(), cupy) >= 25
     assert compare(stand_in.MemoryPool, type(cupy.get_default_memory_pool())) == 3
+    assert compare(stand_in.CUBLAS, cupy.cuda.cublas) == 6
     assert hasattr(cupy.cuda.Device, "id") and hasattr(cupy._core.flags.Flags, "c_contiguous")
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
 
@@ -99,7 +104,7 @@ def test_a_machine_without_a_driver_is_told_so():
 
 
 @pytest.mark.heavy
-@pytest.mark.cuda_host
+@pytest.mark.mock_driver
 def test_the_real_cupy_on_a_mock_driver(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(ROOT / "tests"), "CUPY_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-m", "cuda_host.on_mock_driver"]

@@ -7,22 +7,22 @@ from cuda_host.ptx import as_cpp
 import solvdeg
 from solvdeg.engine.gpu.probe import open_gpu
 
-pytestmark = [pytest.mark.cupy, pytest.mark.cuda_host, pytest.mark.heavy]
+pytestmark = [pytest.mark.cupy, pytest.mark.ptx, pytest.mark.heavy]
 nvrtc = pytest.importorskip("cupy").cuda.nvrtc
 nvrtc.getVersion()  # loads the library, which needs the real CuPy in place
 
 
-def run_ptx(machine, old="", new=""):
+def run_ptx(machine, old="", new="", architecture="compute_80"):
     def edit(code):
         assert old in code
-        return as_cpp(code.replace(old, new), nvrtc)
+        return as_cpp(code.replace(old, new), nvrtc, architecture)
 
     machine.capability, machine.edit, machine.shuffle = (8, 0), edit, 1
 
 
-@pytest.mark.parametrize("size", [2, 251, 256, 65521])
-def test_the_compiled_kernels_are_right_and_do_not_race(fresh_stand_in, size):
-    run_ptx(fresh_stand_in.machine)
+@pytest.mark.parametrize(("size", "architecture"), [(2, 80), (251, 75), (256, 80), (65521, 80), (9, 80)])
+def test_the_compiled_kernels_are_right_and_do_not_race(fresh_stand_in, size, architecture):
+    run_ptx(fresh_stand_in.machine, architecture=f"compute_{architecture}")
     assert ("mma.sync" in open_gpu(solvdeg.as_field(size), None).kernels) == (size % 2 == 1)
     system = solvdeg.random_mq(7, 12, size).system
     assert solvdeg.groebner_basis(system, backend="gpu") == solvdeg.groebner_basis(system, backend="cpu")
@@ -51,6 +51,6 @@ def test_a_seeded_race_is_seen(fresh_stand_in, old, new):
         solvdeg.groebner_basis(solvdeg.random_mq(7, 12, 251).system, backend="gpu")
 
 
-def test_signed_bytes_in_the_mma_text_are_seen(fresh_stand_in):
-    run_ptx(fresh_stand_in.machine, "s32.u8.u8.s32 {", "s32.s8.s8.s32 {")
+def test_the_wrong_sign_in_the_mma_text_are_seen(fresh_stand_in):
+    run_ptx(fresh_stand_in.machine, "s32.s8.s8.s32 {", "s32.u8.u8.s32 {")
     assert "mma.sync" not in open_gpu(solvdeg.as_field(251), None).kernels

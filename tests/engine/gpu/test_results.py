@@ -20,7 +20,7 @@ def summary(result):
 
 def test_a_field_that_the_gpu_lacks_is_named(monkeypatch):
     monkeypatch.setattr(select, "GPU_WORK", 0)
-    for size in (9, 2**33, 2**127 - 1):
+    for size in (3**13, 2**33, 2**521 - 1):
         with pytest.raises(solvdeg.BackendError, match="the GPU has no kernels for GF"):
             solvdeg.rank([[1]], size, backend="gpu")
         assert "no kernels" in solvdeg.rref([[1]], size).backend_reason
@@ -36,7 +36,7 @@ def test_solutions_and_invariants(cupy):
 
 @pytest.mark.parametrize(
     "case",
-    [case for case in CASES if not case["field"].startswith("GF(3^2")],
+    CASES,
     ids=lambda case: case["name"],
 )
 def test_known_cases(cupy, case):
@@ -47,7 +47,7 @@ def test_known_cases(cupy, case):
     assert result.backend == "gpu"
 
 
-@pytest.mark.parametrize("size", [2, 3, 65521, 256])
+@pytest.mark.parametrize("size", [2, 3, 65521, 256, 9, 2**64 - 59])
 def test_random_combinations(cupy, monkeypatch, size):
     monkeypatch.setattr(gpu_backend, "PANEL_ROWS", 1)
     monkeypatch.setattr(gpu_backend, "TILE", 2)
@@ -147,3 +147,11 @@ def test_doctor_times_both_backends_and_compares_them(cupy, capsys, monkeypatch)
     assert [row["gpu_seconds"] for row in json.loads(capsys.readouterr().out)["bench"]] == [None] * 4
     monkeypatch.setattr("solvdeg.comparison._timed", lambda job, warm_up, backend: (backend, 1.0))
     assert main(["doctor", "--bench"]) == 2 and "disagree" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("size", [9, 2**64 - 59])
+def test_wide_fields_take_device_arrays_by_the_host(cupy, size):
+    field = solvdeg.as_field(size)
+    array = awkward_matrix(field, 70, 120, 4).astype(np.uint64)
+    form = solvdeg.rref(cupy.asarray(array), field)
+    assert form.backend == "gpu" and np.array_equal(form.matrix.get(), solvdeg.rref(array, field).matrix)

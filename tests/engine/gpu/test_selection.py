@@ -54,23 +54,32 @@ def test_auto_falls_back_and_says_why_and_gpu_never_does(fresh_stand_in, monkeyp
 
 
 @pytest.mark.parametrize(
-    ("machine", "used"),
+    ("machine", "route"),
     [
-        ({"capability": (8, 0)}, True),
-        ({"capability": (7, 0)}, False),
-        (
-            {"capability": (8, 0), "edit": replacing("mma_m8n8k16(even, odd,", "mma_m8n8k16(odd, even,")},
-            False,
-        ),
+        ({"capability": (8, 0)}, "mma.sync"),
+        ({"capability": (7, 0)}, "plain"),
+        ({"capability": (7, 0), "has_cublas": True}, "cuBLAS"),
+        ({"capability": (8, 0), "edit": replacing("+ e % 2] = c", "+ 1 - e % 2] = c")}, "plain"),
+        ({"has_cublas": True, "edit": replacing("* 256 + LIFT", "* 256 + 1 + LIFT")}, "plain"),
     ],
 )
-def test_tensor_cores_are_used_only_after_they_match(fresh_stand_in, machine, used):
+def test_a_route_is_used_only_after_it_has_matched(fresh_stand_in, monkeypatch, machine, route):
     vars(fresh_stand_in.machine).update(machine)
-    assert ("mma.sync" in open_gpu(FIELD, None).kernels) == used
+    assert open_gpu(FIELD, None).program.route == route
     fresh_stand_in.machine.launched.clear()
+    monkeypatch.setattr("solvdeg.engine.gpu.matrix.PACKED_WORK", 10_000)
+    monkeypatch.setattr("solvdeg.engine.gpu.matrix.PACKED_DEPTH", 8)
     system = solvdeg.random_mq(8, 16, FIELD).system
     assert solvdeg.groebner_basis(system, backend="gpu") == solvdeg.groebner_basis(system, backend="cpu")
-    assert ({"tensor_product", "tensor_level"} <= set(fresh_stand_in.machine.launched)) == used
+    launched = set(fresh_stand_in.machine.launched)
+    assert "level" in launched and ({"dense_sums", "block_sums"} <= launched) == (route != "plain")
+    assert ("tensor_product" in launched) == (route == "mma.sync")
+
+
+def test_a_cublas_that_refuses_bytes_is_passed_over(fresh_stand_in, monkeypatch):
+    fresh_stand_in.machine.has_cublas = True
+    monkeypatch.setattr("cuda_host.stand_in.CUBLAS.CUBLAS_COMPUTE_32I", 0)
+    assert open_gpu(FIELD, None).program.route == "plain"
 
 
 def test_choosing_a_device(stand_in, monkeypatch):
