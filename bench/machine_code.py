@@ -49,8 +49,9 @@ def instruction_counts(nvrtc: Any) -> Iterator[str]:
     products = sum(count for name, count in loop.items() if "IMMA" in name) * MMA_PRODUCTS
     loads = ", ".join(f"{count} {name}" for name, count in loop.items() if name.startswith("LD"))
     tests = sum(count for name, count in loop.items() if "SETP" in name)
-    yield f"tensor kernel: {products // loop.total():,} multiply-adds for each warp instruction; {loads}; {tests} test"
+    rate = products // loop.total()
+    yield f"tensor kernel: {rate:,} multiply-adds for each warp instruction; {loads}; {tests} test"
     for kernel in "product", "level":
         step = inner_loop(nvrtc, 2, kernel, "LDS.128").total()
-        yield f"GF(2), {kernel}: {step / 32:.1f} instructions for each bit of depth, staging and tables included"
+        yield f"GF(2), {kernel}: {step / 32:.1f} instructions for each bit of depth, with staging"
     yield f"GF(31): {inner_loop(nvrtc, 31, 'find_pivots', 'ATOMS').total()} instructions for each pivot"

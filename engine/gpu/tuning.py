@@ -41,14 +41,17 @@ def product_rate(program: Program) -> float:
 def break_even(program: Program) -> tuple[float, float]:
     """The work of the smallest elimination that the GPU wins, transfers included, and the CPU's rate."""
     cpu, gpu = CpuBackend(program.field), backend_for(program)
-    work = cpu_seconds = 1.0
+    work, cpu_seconds, gpu_seconds = 1.0, 1.0, 0.0
     for side in _sides(program):
         entries, work = cpu.download_compact(cpu.random(side, side + side // 4, 0)), side**3 * 5 / 8
-        cpu_seconds, gpu_seconds = (_seconds(partial(_eliminate, backend, entries)) for backend in (cpu, gpu))
+        cpu_seconds = _seconds(partial(_eliminate, cpu, entries))
+        gpu_seconds = (
+            inf if gpu_seconds > ELIMINATION_SECONDS else _seconds(partial(_eliminate, gpu, entries))
+        )
         # The smallest sizes say little of the CPU's rate, and mostly time Python on both sides.
         if gpu_seconds < cpu_seconds > PRODUCT_SECONDS:
             return work, work / cpu_seconds
-        if max(cpu_seconds, gpu_seconds) > ELIMINATION_SECONDS:
+        if cpu_seconds > ELIMINATION_SECONDS:
             break
     # Larger eliminations are nearly all products, so a GPU that is much faster at those wins in the end.
     return 8 * work if product_rate(program) > 2 * work / cpu_seconds else inf, work / cpu_seconds

@@ -1,12 +1,16 @@
 // The three entries of cuBLAS that the backend reaches, loaded ahead of the real library.
 //
-// They are compiled against NVIDIA's own header, so a wrong constant or a wrong order of arguments is refused. The
+// They are compiled against NVIDIA's own declarations, so a wrong constant or a wrong order of arguments is refused. The
 // conditions are those that the manual gives for 8-bit integers.
 
-#include <cublas_api.h>
 #include <stdint.h>
 
+#define CUBLASWINAPI
+typedef void *cublasHandle_t, *cudaStream_t;
+
 extern "C" {
+#include "declarations.h"
+
 int gemm_calls = 0;
 
 cublasStatus_t cublasCreate_v2(cublasHandle_t* handle) { return *handle = (cublasHandle_t)&gemm_calls, CUBLAS_STATUS_SUCCESS; }

@@ -6,6 +6,7 @@ destructors call us.
 """
 
 import ctypes
+import re
 import subprocess
 from ctypes import c_int, c_ssize_t, c_void_p, py_object
 from pathlib import Path
@@ -157,9 +158,15 @@ def _allocate(blocks, size):
 
 def install_cublas(folder):
     """Return our entries of cuBLAS, which from now on come before the library's."""
-    headers = find_nvidia_header_directory("cublas")
+    headers = Path(find_nvidia_header_directory("cublas"))
+    text = "".join((headers / name).read_text() for name in ("library_types.h", "cublas_api.h"))
+    # The whole header needs packages that we do not install, so only its types and one prototype are taken.
+    declarations = re.findall(r"typedef enum[^;]*;", text) + re.findall(
+        r"cublasStatus_t CUBLASWINAPI cublasGemmEx\(.*?;", text, re.DOTALL
+    )
+    Path(folder, "declarations.h").write_text("\n".join(declarations))
     built, source = Path(folder, "cublas.so"), Path(__file__).with_name("cublas.cpp")
-    subprocess.run(["g++", "-O2", "-shared", "-fPIC", f"-I{headers}", source, "-o", built], check=True)
+    subprocess.run(["g++", "-O2", "-shared", "-fPIC", f"-I{folder}", source, "-o", built], check=True)
     return ctypes.CDLL(str(built), ctypes.RTLD_GLOBAL)
 
 

@@ -15,7 +15,8 @@ def compile_with(nvrtc, source, architecture):
     program = nvrtc.createProgram(source, "solvdeg.cu", [], [])
     try:
         nvrtc.compileProgram(program, ["--std=c++17", f"-arch={architecture}", "--ptxas-options=-v"])
-        cubin = nvrtc.getCUBIN(program) if architecture.startswith("sm") else b""
+        # CuPy drops the last byte, as it would of a string.
+        cubin = nvrtc.getCUBIN(program) + b"\0" if architecture.startswith("sm") else b""
         return Compiled(nvrtc.getProgramLog(program), nvrtc.getPTX(program).decode(), cubin)
     except nvrtc.NVRTCError:
         raise AssertionError(nvrtc.getProgramLog(program)) from None

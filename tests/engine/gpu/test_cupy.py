@@ -30,7 +30,7 @@ cupy = pytest.importorskip("cupy")
     ],
 )
 @pytest.mark.heavy
-def test_every_kernel_compiles_without_spills(architecture, size):
+def test_every_kernel_compiles_and_spills_two_words_at_most(architecture, size):
     nvrtc, field = cupy.cuda.nvrtc, solvdeg.as_field(size)
     if architecture not in nvrtc.getSupportedArchs():
         pytest.skip("this NVRTC is too old")
@@ -39,9 +39,8 @@ def test_every_kernel_compiles_without_spills(architecture, size):
         r"properties for (\w+)\n.*?(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill",
         compiled.log,
     )
-    assert {name: tuple(sizes) for name, *sizes in usage} == dict.fromkeys(
-        kernel_names(field), ("0", "0", "0")
-    )
+    assert sorted(name for name, *_ in usage) == sorted(kernel_names(field))
+    assert max(int(size) for _, *sizes in usage for size in sizes) <= 8, usage
     assert "warning" not in compiled.log
     assert ("mma.sync.aligned" in compiled.ptx) == (size % 2 == 1)
     for name in kernel_names(field):

@@ -51,6 +51,6 @@ def test_a_seeded_race_is_seen(fresh_stand_in, old, new):
         solvdeg.groebner_basis(solvdeg.random_mq(7, 12, 251).system, backend="gpu")
 
 
-def test_the_wrong_sign_in_the_mma_text_are_seen(fresh_stand_in):
+def test_the_wrong_sign_in_the_mma_text_is_seen(fresh_stand_in):
     run_ptx(fresh_stand_in.machine, "s32.s8.s8.s32 {", "s32.u8.u8.s32 {")
     assert "mma.sync" not in open_gpu(solvdeg.as_field(251), None).kernels
