@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from .formats.matrix_files import read_matrix, write_matrix
     from .formats.writers import format_system
     from .groebner.basis import GroebnerBasis
-    from .groebner.progress import Progress
     from .ideals.bases import groebner_basis
     from .ideals.coordinates import CoordinateChange, change_coordinates, generic_change
     from .ideals.elimination import eliminant
@@ -45,6 +44,7 @@ if TYPE_CHECKING:
     from .solutions.solve import solve
     from .solutions.substitution import AlgebraicPoint
     from .support.checks import limits
+    from .support.progress import Progress
     from .sweeps.results_file import merge_results, read_results
     from .sweeps.summary import Distribution, Summary, summarize
     from .sweeps.sweep import sweep
@@ -148,7 +148,7 @@ _HOMES = {
     "formats.writers": ("format_system",),
     "groebner.basis": ("GroebnerBasis",),
     "ideals.bases": ("groebner_basis",),
-    "groebner.progress": ("Progress",),
+    "support.progress": ("Progress",),
     "monomials.series": ("HilbertSeries",),
     "ideals.coordinates": ("CoordinateChange", "change_coordinates", "generic_change"),
     "ideals.homogeneous": ("HomogeneousInvariants", "homogeneous_invariants"),

@@ -86,7 +86,9 @@ def _saving_on_signals(journal: FileJournal) -> Iterator[None]:
     def stop(*_: object) -> None:
         raise LimitError("stopped by SIGTERM; the checkpoint is saved, and the same command resumes it")
 
-    handlers = {signal.SIGTERM: stop, signal.SIGUSR1: lambda *_: journal.save()}
+    handlers = {signal.SIGTERM: stop}
+    if hasattr(signal, "SIGUSR1"):
+        handlers[signal.SIGUSR1] = lambda *_: journal.save()
     main = threading.current_thread() is threading.main_thread()
     before = {number: signal.signal(number, handler) for number, handler in handlers.items() if main}
     try:

@@ -36,6 +36,7 @@ def build_parser() -> argparse.ArgumentParser:
         commands, "doctor", "machine", "the backend and kernels of this machine, and a self-test"
     )
     _add_backend(doctor)
+    _add_verbose(doctor)
     doctor.add_argument(
         "--bench", action="store_true", help="time the CPU against the GPU, for about a minute"
     )
@@ -71,6 +72,7 @@ def _add_system_commands(commands: Any) -> None:
     convert = _command(commands, "convert", "systems", "a system for another program")
     _add_input(convert)
     _add_system_output(convert)
+    _add_limits(convert)
 
 
 def _add_matrix_commands(commands: Any) -> None:
@@ -100,12 +102,19 @@ def _add_matrix_commands(commands: Any) -> None:
 
 def _add_estimate(commands: Any) -> None:
     parser = _command(commands, "estimate", "predictions", "predicted degrees, matrix sizes, memory and time")
-    parser.add_argument("--field", required=True, metavar="Q", help="the size of the field")
-    parser.add_argument("-n", type=int, required=True, help="the number of variables")
-    equations = parser.add_mutually_exclusive_group(required=True)
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a system, which gives the field, n and the degrees"
+    )
+    parser.add_argument("--field", metavar="Q", help="the size of the field")
+    parser.add_argument("-n", type=int, help="the number of variables")
+    equations = parser.add_mutually_exclusive_group()
     equations.add_argument("-m", type=int, help="the number of equations, all of one degree")
     equations.add_argument("--degrees", type=integers, help="of the equations, such as 2,2,3")
     parser.add_argument("--degree", type=int, default=2, help="with -m (default: 2)")
+    parser.add_argument("--variables", metavar="X,Y,...", help="with FILE: use these variables")
+    _add_integers(parser)
+    _add_strict(parser)
+    parser.set_defaults(field_equations=False, fake_weil_descent=False)
 
 
 def _add_generate(commands: Any) -> None:
@@ -228,6 +237,13 @@ def _add_computing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--certify", action="store_true", help="go on until the result is proved")
     _add_limits(parser)
     _add_backend(parser)
+    _add_verbose(parser)
+
+
+def _add_verbose(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--verbose", action="store_true", help="write timed lines of progress to standard error"
+    )
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:

@@ -14,6 +14,7 @@ from ..formats.files import load_system
 from ..formats.reading import BOOLEAN_NOTE, NO_FIELD_EQUATIONS
 from ..polynomials.system import System, with_remarks
 from ..support.disk import opened, replaced
+from .watch import Log, Watch
 
 
 @contextmanager
@@ -92,3 +93,23 @@ def print_json(system: System, **report: Any) -> None:
             }
         )
     )
+
+
+@contextmanager
+def watching(arguments: Namespace) -> Iterator[Watch]:
+    from ..engine.runtime.jit import is_first_run
+
+    if is_first_run():
+        print("solvdeg: compiling the kernels for this machine, once; this takes 20 to 30 s", file=sys.stderr)
+    if arguments.verbose:
+        log = Log()
+        log.line(f"{arguments.command} started")
+        yield log
+        log.line(f"{arguments.command} done")
+    elif sys.stderr.isatty():
+        from .live import live_display
+
+        with live_display() as display:
+            yield display
+    else:
+        yield Watch()

@@ -11,9 +11,10 @@ import solvdeg
 from ..degrees.bounds import BOUNDS
 from ..degrees.invariants import KEYS
 from ..ideals.betti import betti_table
+from ..ideals.display import value_text
 from ..monomials.series import format_univariate
-from .common import heading, options, print_json, print_notes, read
-from .live import live_progress
+from ..support.checks import work_limits
+from .common import heading, options, print_json, print_notes, read, watching
 
 DEFAULT_TIMEOUT = 60
 # Not null, which says that the system does not have the invariant.
@@ -33,15 +34,23 @@ def invariants(arguments: Namespace) -> None:
 
     def within_limits(name: str, compute: Callable[[], Any]) -> Any:
         try:
-            with solvdeg.limits(timeout=timeout, memory=arguments.memory, max_degree=arguments.max_degree):
+            with work_limits(timeout, arguments.memory, arguments.max_degree):
                 return compute()
         except solvdeg.LimitError as error:
             reasons[name] = str(error)
             return TOO_COSTLY
 
-    with live_progress() as progress:
-        found = solvdeg.invariants(system, progress=progress, **options(arguments))
-        values = {key: within_limits(key, partial(_value, found, key)) for key in keys}
+    if not arguments.json:
+        print(heading(system, arguments))
+        print_notes(system)
+    values = {}
+    with watching(arguments) as watch:
+        found = solvdeg.invariants(system, progress=watch.progress, **options(arguments))
+        # The table comes last, since it is the costliest and takes several lines.
+        for key in sorted(keys, key=lambda key: key == "betti"):
+            values[key] = within_limits(key, partial(_value, found, key))
+            if not arguments.json:
+                watch.say(_line(key, values[key], reasons.get(key)))
     # Both sides of a bound are known by now, or were too costly.
     bounds = [
         bound(found)
@@ -53,9 +62,7 @@ def invariants(arguments: Namespace) -> None:
         listed = [{**asdict(bound), "satisfied": bound.satisfied} for bound in bounds]
         print_json(system, **values, bounds=listed, too_costly=reasons)
     else:
-        print(heading(system, arguments))
-        print_notes(system)
-        _print(values, reasons, bounds)
+        _print_bounds(bounds)
     if reasons and not (arguments.timeout is arguments.memory is arguments.max_degree is None):
         raise solvdeg.LimitError(f"too costly for the limits: {', '.join(reasons)}")
 
@@ -76,16 +83,17 @@ def _value(found: "solvdeg.Invariants", key: str) -> Any:
     return str(series) if key == "hilbert_series" else format_univariate(series.polynomial, "d")
 
 
-def _print(values: dict[str, Any], reasons: dict[str, str], bounds: "list[solvdeg.Bound]") -> None:
-    words = {"None": "none", "True": "yes", "False": "no"}
-    for key, value in values.items():
-        if key in reasons:
-            print(f"{key:<28}{TOO_COSTLY}: {reasons[key]}")
-        elif key != "betti":
-            infinite = key == "quotient_dimension" and value is None
-            print(f"{key:<28}{'infinite' if infinite else words.get(str(value), value)}")
-    if "betti" in values and "betti" not in reasons:
-        print(f"\nBetti table of (F^h)\n{betti_table(values['betti'])}")
+def _line(key: str, value: Any, reason: str | None) -> str:
+    if reason is not None:
+        return f"{key:<28}{TOO_COSTLY}: {reason}"
+    return (
+        f"\nBetti table of (F^h)\n{betti_table(value)}"
+        if key == "betti"
+        else f"{key:<28}{value_text(key, value)}"
+    )
+
+
+def _print_bounds(bounds: "list[solvdeg.Bound]") -> None:
     if bounds:
         print()
     for bound in bounds:

@@ -1,39 +1,62 @@
-"""A line of progress on standard error, shown only on a terminal."""
+"""The display on a terminal: the table so far, and a bar. It is wiped when the work ends."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
+from typing import Any
 
-from ..groebner.progress import Progress, ProgressCallback
+from rich.console import Console, Group
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from ..degrees.steps import step_cells
+from ..support.text import aligned
+from .watch import Status, Watch, duration
+
+MOST_ROWS, BAR_WIDTH = 12, 30
+
+
+class Display(Watch):
+    def __init__(self, console: Console) -> None:
+        super().__init__()
+        self._console, self._spinner = console, Spinner("dots")
+        self._shown: tuple[Status, tuple[Any, ...]] = Status("starting", "", None, None), ()
+        self.live = Live(console=console, transient=True, redirect_stdout=False, get_renderable=self._render)
+
+    def show(self, status: Status, steps: tuple[Any, ...], is_new: bool) -> None:
+        self._shown = status, steps
+
+    def say(self, text: str) -> None:
+        if sys.stdout.isatty():
+            self._console.print(Text(text), soft_wrap=True)
+        else:
+            super().say(text)
+
+    def _render(self) -> Group:
+        (status, steps), width = self._shown, self._console.width
+        parts: list[Any] = []
+        if steps:
+            cells = step_cells(steps[-max(min(MOST_ROWS, self._console.height - 6), 1) :])
+            if len(aligned(cells).partition("\n")[0]) > width:  # the rows and columns follow from the degree
+                cells = [[row[0], *row[3:]] for row in cells]
+            parts.append(Text(aligned(cells), no_wrap=True, overflow="ellipsis"))
+        self._spinner.text = Text(f"{status.task}: {status.counts}".removesuffix(": "))
+        parts.append(self._spinner)
+        if status.share is not None:
+            bar = Table.grid(padding=(0, 1))
+            bar.add_row(
+                ProgressBar(1, status.share, max(min(BAR_WIDTH, width - 6), 1)), f"{status.share:.0%}"
+            )
+            parts.append(bar)
+        return Group(*parts, Text(f"{duration(monotonic() - self.started)} so far, {status.costs}"))
 
 
 @contextmanager
-def live_progress() -> Iterator[ProgressCallback | None]:
-    from ..engine.runtime.jit import is_first_run
-
-    if is_first_run():
-        print("solvdeg: compiling the kernels for this machine, once; this takes 20 to 30 s", file=sys.stderr)
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.SpinnerColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.description}"),
-    )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as display:
-        task = display.add_task("starting", total=None)
-
-        def show(state: Progress) -> None:
-            counts = f"{state.columns:,} columns, {state.reduced:,} rows reduced, {state.found:,} new"
-            text = f"{state.stage}, degree {state.degree}: {counts}"
-            if state.stage == "change of order":
-                text = f"{state.stage}, dimension {state.columns:,}: {state.found:,} sequences are left"
-            display.update(task, description=text)
-
-        yield show
+def live_display() -> Iterator[Display]:
+    display = Display(Console(stderr=True))
+    with display.live:
+        yield display

@@ -8,11 +8,11 @@ import solvdeg
 
 from ..comparison import Timing, compare_backends
 from ..support.text import aligned
-from .live import live_progress
+from .common import watching
 
 
 def doctor(arguments: Namespace) -> None:
-    with live_progress():
+    with watching(arguments):
         found = solvdeg.diagnose(backend=arguments.backend)
         gpu = None if found.backend == "cpu" else "gpu" if arguments.backend == "auto" else arguments.backend
         timings = list(compare_backends(gpu)) if arguments.bench else []

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -18,7 +19,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)  # the size of a matrix can have thousands of digits
     arguments = build_parser().parse_args(argv)
     try:
-        getattr(import_module(f".{arguments.module}", __package__), arguments.command)(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"solvdeg: warning: {message}", file=sys.stderr
+            )
+            getattr(import_module(f".{arguments.module}", __package__), arguments.command)(arguments)
         sys.stdout.flush()
     except (InputError, BackendError) as error:
         return _fail(error, BAD_INPUT)

@@ -12,7 +12,7 @@ from ..formats.matrix_files import load_matrix, matrix_format, store_matrix
 from ..matrices.given import GivenMatrix
 from ..pictures import PICTURE_SUFFIXES
 from ..support.disk import opened
-from .common import from_standard_input, options, print_json, print_notes, print_warnings, read
+from .common import from_standard_input, options, print_json, print_notes, print_warnings, read, watching
 
 
 def matrix(arguments: Namespace) -> None:
@@ -37,7 +37,8 @@ def matrix(arguments: Namespace) -> None:
 def rank(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
         given, field, warnings = _read(arguments)
-        result = solvdeg.rank(given, field, **options(arguments))
+        with watching(arguments) as watch:
+            result = solvdeg.rank(given, field, progress=watch.progress, **options(arguments))
     print(json.dumps({"rank": result, **_describe(given, field, warnings)}) if arguments.json else result)
 
 
@@ -45,7 +46,8 @@ def rref(arguments: Namespace) -> None:
     _check_output(arguments)
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
         given, field, warnings = _read(arguments)
-        form = solvdeg.rref(given, field, **options(arguments))
+        with watching(arguments) as watch:
+            form = solvdeg.rref(given, field, progress=watch.progress, **options(arguments))
         _write(form.matrix, field, arguments)
     if arguments.json:
         report = {"rank": form.rank, "pivots": form.pivots, "proved": form.proved, "backend": form.backend}

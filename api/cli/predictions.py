@@ -5,27 +5,66 @@ from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict
 from math import log2
+from typing import Any
 
 import solvdeg
 
 from ..engine.runtime.limits import format_bytes
 from ..polynomials.fields import field_size
 from ..support.checks import integer
+from .common import counted, read
 
 MOST_EQUATIONS = 10**7
 
 
-def estimate(arguments: Namespace) -> None:
+def _shape(arguments: Namespace) -> tuple[int, int, list[int], dict[str, Any]]:
+    """n, q, the degrees, and what is to be said about a file."""
+    sizes = arguments.n, arguments.m, arguments.degrees
+    if arguments.file is not None:
+        if sizes != (None, None, None):
+            raise solvdeg.InputError("give a FILE, or -n with -m or --degrees, but not both")
+        system = read(arguments)
+        if min(system.degrees, default=0) == 0:
+            raise solvdeg.InputError(
+                f"{arguments.file}: an estimate needs equations, and none of them constant"
+            )
+        n, q = len(system.variables), system.field.order
+        # The prediction adds field equations itself, with the syzygies that they bring.
+        own = (
+            set(solvdeg.System([], system.variables, system.field).with_field_equations())
+            if q in system.degrees
+            else set()
+        )
+        has_them = bool(own) and own < {f.monic() for f in system}
+        kept = [f.degree for f in system if not (has_them and f.monic() in own)]
+        return (
+            n,
+            q,
+            kept,
+            {"has_field_equations": has_them, "notes": system.notes, "warnings": system.warnings},
+        )
+    if arguments.field is None or arguments.n is None or sizes[1:] == (None, None):
+        raise solvdeg.InputError("an estimate needs a FILE, or else --field, -n, and -m or --degrees")
     if arguments.degrees is None and integer(arguments.m, "m", 1) > MOST_EQUATIONS:
         raise solvdeg.InputError(f"an estimate takes at most {MOST_EQUATIONS:,} equations")
-    degrees, q = arguments.degrees or [arguments.degree] * arguments.m, field_size(arguments.field)
-    found = solvdeg.estimate(arguments.n, q, degrees)
+    return arguments.n, field_size(arguments.field), arguments.degrees or [arguments.degree] * arguments.m, {}
+
+
+def estimate(arguments: Namespace) -> None:
+    n, q, degrees, remarks = _shape(arguments)
+    found, has_them = solvdeg.estimate(n, q, degrees), remarks.get("has_field_equations")
     if arguments.json:
-        print(json.dumps({"n": arguments.n, "m": len(degrees), "q": q, **asdict(found)}))
+        print(json.dumps({"n": n, "m": len(degrees), "q": q, **asdict(found), **remarks}))
         return
+    if remarks:
+        besides = ", besides the field equations," * bool(has_them)
+        print(f"{counted(len(degrees), 'equation')}{besides} in {counted(n, 'variable')} over GF({q})")
     print("Predictions for a semi-regular system. Nothing here is measured.")
     predictions = [each for each in (found.plain, found.with_field_equations) if each]
-    print(f"{'':<36}{'as given':>16}" + f"{'with field equations':>24}" * (len(predictions) - 1))
+    print(
+        f"{'':<36}{'without them' if has_them else 'as given':>16}"
+        + f"{'with field equations':>24}" * (len(predictions) - 1)
+    )
     for label, key, show in _ROWS:
         print(
             f"{label:<36}"

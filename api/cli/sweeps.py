@@ -10,7 +10,9 @@ import solvdeg
 
 from ..families.catalog import FAMILIES
 from ..pictures import picture_format
-from .common import cluster, options
+from ..sweeps.outcomes import Row
+from ..sweeps.summary import current_rows
+from .common import cluster, options, watching
 
 
 def sweep(arguments: Namespace) -> None:
@@ -22,25 +24,17 @@ def sweep(arguments: Namespace) -> None:
         else [p.name for p in FAMILIES[arguments.family].parameters]
     )
     passed = "samples", "invariants", "field_equations", "shard", "timeout", "memory", "max_degree"
-
-    def show(done: int, total: int) -> None:
-        print(
-            f"\r{done:,} of {total:,} instances",
-            end="\n" if done == total else "",
-            file=sys.stderr,
-            flush=True,
+    with watching(arguments) as watch:
+        solvdeg.sweep(
+            arguments.family,
+            {name: getattr(arguments, name) for name in ("field", *names)},
+            arguments.out,
+            planted=not getattr(arguments, "unplanted", False),
+            cluster=cluster(arguments),
+            progress=watch.instances,
+            **{name: getattr(arguments, name) for name in passed},
+            **options(arguments),
         )
-
-    solvdeg.sweep(
-        arguments.family,
-        {name: getattr(arguments, name) for name in ("field", *names)},
-        arguments.out,
-        planted=not getattr(arguments, "unplanted", False),
-        cluster=cluster(arguments),
-        progress=show if sys.stderr.isatty() else None,
-        **{name: getattr(arguments, name) for name in passed},
-        **options(arguments),
-    )
     _report([arguments.out], arguments)
 
 
@@ -54,10 +48,12 @@ def merge(arguments: Namespace) -> None:
 
 
 def _report(paths: Sequence[str], arguments: Namespace) -> None:
-    found = solvdeg.summarize(solvdeg.read_results(*paths))
-    for row in solvdeg.read_results(*paths):
+    def warning_about(row: Row) -> Row:
         for warning in row.get("warnings", ()):
             print(f"solvdeg: warning: {row.get('file')!a}: {warning}", file=sys.stderr)
+        return row
+
+    found = solvdeg.summarize(map(warning_about, current_rows(solvdeg.read_results(*paths))))
     print(json.dumps(asdict(found)) if arguments.json else found.table(arguments.format))
     if arguments.plot:
         solvdeg.plot_summary(found, arguments.plot)

@@ -8,9 +8,9 @@ from typing import Any
 import solvdeg
 
 from ..degrees.steps import format_steps
+from ..engine.runtime.limits import require_memory
 from ..pictures import picture_format
-from .common import cluster, counted, heading, options, print_json, print_notes, read, write_system
-from .live import live_progress
+from .common import cluster, counted, heading, options, print_json, print_notes, read, watching, write_system
 
 
 def _long_run(arguments: Namespace) -> dict[str, Any]:
@@ -23,9 +23,11 @@ def degree(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
         system = read(arguments)
         try:
-            with live_progress() as progress:
+            with watching(arguments) as watch:
                 chosen = arguments.order, arguments.mutants, arguments.max_degree
-                result = solvdeg.solving_degree(system, *chosen, progress=progress, **_long_run(arguments))
+                result = solvdeg.solving_degree(
+                    system, *chosen, progress=watch.progress, **_long_run(arguments)
+                )
         except solvdeg.LimitError as error:
             if arguments.json:
                 steps = [asdict(step) for step in error.steps]
@@ -59,10 +61,12 @@ def degree(arguments: Namespace) -> None:
 def basis(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
         system = read(arguments)
-        with live_progress() as progress:
+        with watching(arguments) as watch:
             result = solvdeg.groebner_basis(
-                system, arguments.order, progress=progress, **_long_run(arguments)
+                system, arguments.order, progress=watch.progress, **_long_run(arguments)
             )
+        if arguments.json:  # the text is held three times, at about 40 bytes a term
+            require_memory(120 * sum(len(f.coefficients) for f in result), "the basis as JSON")
     if arguments.json:
         rest = {name: getattr(result, name) for name in ("order", "proved", "backend", "backend_reason")}
         print_json(system, basis=[str(f) for f in result], seed=arguments.seed, **rest)
@@ -75,8 +79,10 @@ def basis(arguments: Namespace) -> None:
 def eliminant(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
         system = read(arguments)
-        with live_progress() as progress:
-            result = solvdeg.eliminant(system, arguments.variable, progress=progress, **_long_run(arguments))
+        with watching(arguments) as watch:
+            result = solvdeg.eliminant(
+                system, arguments.variable, progress=watch.progress, **_long_run(arguments)
+            )
     if arguments.json:
         print_json(
             system,
@@ -93,14 +99,17 @@ def eliminant(arguments: Namespace) -> None:
 def solve(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
         system = read(arguments)
-        with live_progress() as progress:
+        with watching(arguments) as watch:
             found = solvdeg.solve(
                 system,
                 closure=arguments.closure,
                 limit=arguments.limit,
-                progress=progress,
+                progress=watch.progress,
                 **options(arguments),
             )
+        require_memory(
+            len(found) * (150 + 12 * len(system.variables) * arguments.json), "the text of the points"
+        )
     points = (
         found if arguments.closure else [solvdeg.AlgebraicPoint(point, system.field, 1) for point in found]
     )
@@ -126,9 +135,10 @@ def solve(arguments: Namespace) -> None:
 
 
 def convert(arguments: Namespace) -> None:
-    system = read(arguments)
-    write_system(system, arguments)
-    if arguments.json:
-        print_json(system, polynomials=[str(f) for f in system])
-    else:
-        print_notes(system, sys.stderr)
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
+        system = read(arguments)
+        write_system(system, arguments)
+        if arguments.json:
+            print_json(system, polynomials=[str(f) for f in system])
+        else:
+            print_notes(system, sys.stderr)

@@ -4,20 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, takewhile
-from math import ceil, comb, log2
+from math import comb, log2
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time
+from ..polynomials.costs import kernel_costs
 from ..polynomials.fields import prime_power
 from ..support.checks import MOST_DEGREE, integer
 
-# Multiply-adds a second that two cores reach on whole runs of quadrics, by the bits of an entry.
-RATES = {1: 3e12, 8: 1.5e11, 16: 5e10, 32: 1.3e10}
-# The same for one plane of residues, one product of 64-bit words without carries, and a field with no kernel.
-PLANE_RATE, CARRYLESS_RATE, OTHER_RATE = 6e10, 5e9, 1e7
-# A prime of a plane of residues has this many bits, and a sum of products needs so many beyond two entries'.
-PLANE_BITS, SUM_BITS = 12.9, 22
 MOST_VARIABLES = 10_000
 # Nearly all the leading monomials of a generic basis have one of this many last variables.
 LAST_VARIABLES = 4
@@ -97,7 +92,7 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Predi
 
     rows = sum(count * comb(n + degree - d, n) for d, count in Counter(every).items() if d <= degree)
     columns = comb(n + degree, n)
-    bits, working_bits, rate = _kernel(q)
+    bits, working_bits, rate = kernel_costs(q)
     # With variables to spare, the leading monomials are those of a square system.
     square = (
         series if field_equations or len(degrees) >= n else _series(len(degrees), q, degrees, False, last)
@@ -116,19 +111,6 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Predi
         log2(operations),
         log2(operations) - log2(rate),
     )
-
-
-def _kernel(q: int) -> tuple[int, int, float]:
-    """The bits of an entry in a matrix and in a panel, and the multiply-adds a second."""
-    p, k = prime_power(q)
-    bits = Field(p, k).entry_bits
-    if q < 2**31 if k == 1 else p == 2 and k <= 32:
-        return bits, min(4 * bits, 64), RATES[bits]
-    if p == 2:
-        return bits, 2 * bits, CARRYLESS_RATE / (bits // 64) ** 2 if k <= 128 else OTHER_RATE
-    moduli = 1 if 2 * k - 1 <= p < 2**PLANE_BITS else ceil((2 * log2(p * k) + SUM_BITS) / PLANE_BITS)
-    planes = (2 * k - 1) * moduli
-    return bits, 16 * planes, PLANE_RATE / planes if k <= 100 and planes <= 800 else OTHER_RATE
 
 
 def _new_elements(series: list[int]) -> list[int]:

@@ -6,11 +6,12 @@ from functools import cached_property
 from ..groebner.affine import affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
-from ..groebner.progress import ProgressCallback
 from ..ideals.betti import Betti
+from ..ideals.display import invariants_html
 from ..ideals.homogeneous import HomogeneousInvariants
 from ..monomials.series import HilbertSeries, hilbert_series
 from ..polynomials.system import System, require_system
+from ..support.progress import ProgressCallback
 from .bounds import BOUNDS, Bound
 from .first_fall import FirstFall
 from .solving import measure
@@ -151,6 +152,9 @@ class Invariants:
 
     def __repr__(self) -> str:
         return f"Invariants of {len(self.system)} polynomials over {self.system.field}, computed on first use"
+
+    def _repr_html_(self) -> str:
+        return invariants_html(self, KEYS)
 
 
 def invariants(

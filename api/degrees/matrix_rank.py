@@ -10,6 +10,7 @@ from ..matrices.given import GivenMatrix
 from ..matrices.linalg import rank_by_elimination
 from ..matrices.macaulay import MacaulayMatrix
 from ..polynomials.fields import FieldLike
+from ..support.progress import ProgressCallback
 
 if TYPE_CHECKING:
     from ..groebner.context import Context
@@ -22,11 +23,12 @@ def rank(
     backend: str = "auto",
     seed: int = 0,
     certify: bool = False,
+    progress: ProgressCallback | None = None,
 ) -> int:
     """The rank. The arguments are those of `rref`."""
     given = GivenMatrix(matrix, field)
     if not isinstance(matrix, MacaulayMatrix):
-        return rank_by_elimination(given, backend, seed, certify)
+        return rank_by_elimination(given, backend, seed, certify, progress)
     # Other matrices do not pay for loading the Gröbner engine.
     from ..groebner.context import Options
     from .ranks import MacaulayRanks
@@ -36,7 +38,7 @@ def rank(
         ranks = [0, *(step.rank for step in ladder.steps(matrix.degree))]
         return _Rank(ranks[-1] - ranks[-2] * matrix.homogeneous, ladder.proved())
 
-    return Options(backend, seed, certify).run(given.field, attempt).value
+    return Options(backend, seed, certify, progress).run(given.field, attempt).value
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The ranks of the Macaulay matrices M_{≤0}, M_{≤1}, …, read from the run on F^h."""
 
 from collections import Counter
+from dataclasses import replace
 from math import comb
 from time import perf_counter
 
@@ -15,6 +16,11 @@ from .steps import Step
 class MacaulayRanks:
     def __init__(self, system: System, context: Context, order: str) -> None:
         self._system = system
+        self._steps: list[Step] = []
+        if (tell := context.progress) is not None:
+            context = replace(
+                context, progress=lambda state: tell(replace(state, steps=self.finished_steps()))
+            )
         self.homogenized = HomogenizedRun(Run(system, context, order), system.degrees)
         self.initial_ideal: Array | None = None
         """The DRL leads of I, with a column for t, once they are known."""
@@ -54,19 +60,25 @@ class MacaulayRanks:
     def steps(self, last: int) -> tuple[Step, ...]:
         while last > self.finished and self.advance(last):
             pass
+        self.homogenized.measure(last)
+        return self._up_to(last)
+
+    def finished_steps(self) -> tuple[Step, ...]:
+        """Those that need no more work."""
+        return self._up_to(min(self.finished, len(self.homogenized.hilbert) - 1))
+
+    def _up_to(self, last: int) -> tuple[Step, ...]:
         homogenized, n = self.homogenized, len(self._system.variables)
-        homogenized.measure(last)
-        inputs = Counter(self._system.degrees)
-        steps = []
-        for d in range(last + 1):
+        inputs = Counter(self._system.degrees if last >= len(self._steps) else ())
+        for d in range(len(self._steps), last + 1):
             rows = sum(count * comb(n + d - degree, n) for degree, count in inputs.items() if degree <= d)
             columns = comb(n + d, n)
             new, falls = (
                 (len(homogenized.found[d]), homogenized.falls(d)) if d in homogenized.found else (0, 0)
             )
-            steps.append(
+            self._steps.append(
                 Step(
                     d, rows, columns, columns - homogenized.hilbert[d], new, falls, self._seconds.get(d, 0.0)
                 )
             )
-        return tuple(steps)
+        return tuple(self._steps[: last + 1])

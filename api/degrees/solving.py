@@ -12,18 +12,18 @@ from itertools import count
 from time import perf_counter
 from typing import Any
 
-from ..engine.runtime.errors import DeviceFailure, LimitError
-from ..engine.runtime.limits import memory_cause
+from ..engine.runtime.errors import DeviceFailure, LimitError, reached
+from ..engine.runtime.limits import as_limit
 from ..groebner.affine import AffineRun, affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
-from ..groebner.progress import ProgressCallback
 from ..ideals.bases import to_lex
 from ..ideals.resources import with_resources
 from ..monomials.orders import term_order
 from ..polynomials.system import System, require_system
 from ..support.checks import integer
 from ..support.disk import PathLike
+from ..support.progress import ProgressCallback
 from .ranks import MacaulayRanks
 from .steps import SolvingDegree
 
@@ -119,17 +119,20 @@ class _Search:
         except (LimitError, MemoryError) as error:
             if isinstance(error, DeviceFailure) and choice.may_fall_back:
                 raise
-            cause = str(error) if isinstance(error, LimitError) else memory_cause(error)
-            raise LimitError(
-                cause,
-                ranks.steps(min(ranks.finished, len(ranks.homogenized.hilbert) - 1)),
+            limit_error = as_limit(error)
+            limit_error.steps, limit_error.lower_bound = (
+                ranks.finished_steps(),
                 ranks.lower_bound() * (self._order == "drl"),
-            ) from None
+            )
+            raise limit_error from None
         proved = answer.proved and ranks.proved()
         if answer.degree is None or answer.basis is None:
             if self._context.needs_proof and not proved:
                 return None
-            raise LimitError(f"the solving degree is more than {last}, the largest allowed", steps, last + 1)
+            raise reached(
+                LimitError(f"the solving degree is more than {last}, the largest allowed", steps, last + 1),
+                max_degree=last,
+            )
         device, seconds = choice.backend, perf_counter() - started
         return SolvingDegree(
             answer.degree,

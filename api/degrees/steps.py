@@ -6,7 +6,7 @@ from html import escape
 
 from ..engine.fields.field import Field
 from ..groebner.basis import GroebnerBasis
-from ..support.text import aligned
+from ..support.text import aligned, html_table
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,10 @@ class SolvingDegree:
         return f"{format_steps(self.steps)}\n{self._verdict()}"
 
     def _repr_html_(self) -> str:
-        head, *body = _cells(self.steps)
-        rows = ["".join(f"<th>{cell}</th>" for cell in head)]
-        rows += ["".join(f"<td>{cell}</td>" for cell in row) for row in body]
-        table = "".join(f"<tr>{row}</tr>" for row in rows)
-        return f"<table>{table}</table><p>{escape(self._verdict())}</p>"
+        return f"{html_table(step_cells(self.steps))}<p>{escape(self._verdict())}</p>"
 
 
-def _cells(steps: Iterable[Step]) -> list[list[str]]:
+def step_cells(steps: Iterable[Step]) -> list[list[str]]:
     cells = [["degree", "rows", "columns", "rank", "new", "falls", "seconds"]]
     for s in steps:
         counts = s.degree, s.rows, s.columns, s.rank, s.new_elements, s.degree_falls
@@ -67,4 +63,4 @@ def _cells(steps: Iterable[Step]) -> list[list[str]]:
 
 
 def format_steps(steps: Iterable[Step]) -> str:
-    return aligned(_cells(steps))
+    return aligned(step_cells(steps))

@@ -1,10 +1,11 @@
 """A system as text for another program, so that our answers can be checked there."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time, require_memory
 from ..polynomials.polynomial import Polynomial, in_order
 from ..polynomials.ring import Ring
 from ..polynomials.system import System, require_system
@@ -22,11 +23,20 @@ def format_system(system: System, format: str = "msolve") -> str:
     return WRITERS[format](system)
 
 
+def _joined(texts: Iterable[str]) -> str:
+    lines = []
+    for text in texts:
+        check_time()
+        lines.append(text)
+    require_memory(3 * sum(map(len, lines)), "the text of the system")
+    return ",\n".join(lines)
+
+
 def _msolve(system: System) -> str:
     """An extension field is written as GF(p^k, modulus), which we read and msolve does not."""
     field = system.field
     lines = [",".join(system.variables), str(field.order if field.degree == 1 else field)]
-    lines.append(",\n".join(str(in_order(f, "drl")).replace(" ", "") for f in system) or "0")
+    lines.append(_joined(str(in_order(f, "drl")).replace(" ", "") for f in system) or "0")
     return "\n".join(lines) + "\n"
 
 
@@ -41,7 +51,7 @@ def _safely_named(system: System, comment: str) -> tuple[Field, str, str, str]:
             tuple(f"x{k + 1}" for k in range(len(names))),
         )
     renamed = (Polynomial(Ring(field, names), f.exponents, f.coefficients) for f in system)
-    return field, heading, ", ".join(names), ",\n".join(f"  {f}" for f in renamed) or "  0"
+    return field, heading, ", ".join(names), _joined(f"  {f}" for f in renamed) or "  0"
 
 
 def _magma(system: System) -> str:

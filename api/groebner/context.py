@@ -15,7 +15,7 @@ from ..engine.linalg.dense import Dense
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import memory_as_limit
 from ..support.checks import integer
-from .progress import ProgressCallback
+from ..support.progress import ProgressCallback
 from .rows import Rows
 
 

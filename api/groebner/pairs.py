@@ -12,7 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ..engine.fields.packing import packed_bits
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import inline, jit
-from ..engine.runtime.limits import check_time
+from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.orders import descending
 
 # A lead is redundant if an earlier one divides it, and retired once a later one does.
@@ -42,6 +42,7 @@ class Pairs:
     def add(self, leads: Array) -> None:
         """Add leads, in an order in which none divides an earlier one of the same call properly."""
         at = len(self.leads)
+        require_memory(2 * (self.leads.nbytes + leads.nbytes), "the leading monomials")
         self.leads = np.concatenate([self.leads, leads])
         self.states = np.concatenate([self.states, np.zeros(len(leads), np.int8)])
         reached = _levels_reached(self.leads)
@@ -52,6 +53,7 @@ class Pairs:
             check_time()
             found = np.empty((16 * len(self.leads), 2), np.int64)
             at, count = _update(self._masks, holders, active, self.states, at, found)
+            require_memory(24 * (len(self._pairs) + count), "the critical pairs")
             self._pairs = np.concatenate([self._pairs, found[:count]])
             self._degrees = np.concatenate([self._degrees, _lcm_degrees(self.leads, found[:count])])
 
@@ -61,6 +63,7 @@ class Pairs:
             degree = int(self._degrees.min())
             if degree == self._pruned:
                 return degree
+            require_memory(34 * len(self._pairs), "the critical pairs")
             due = self._degrees == degree
             places, step = np.flatnonzero(due), SLICE // len(self._masks) + 1
             for at in range(0, len(places), step):
@@ -77,6 +80,7 @@ class Pairs:
 
     def take(self, degree: int, part: Part) -> tuple[Array, Array]:
         """Remove pairs of a degree, and return their two members and their lcm."""
+        require_memory(42 * len(self._pairs), "the critical pairs")
         due = self._degrees == degree
         if part == "fallen":
             due &= (self.leads[self._pairs, -1] > 0).any(axis=1)
@@ -93,12 +97,16 @@ class Pairs:
         self._pairs, self._degrees = self._pairs[~gone], self._degrees[~gone]
 
     def _lcms(self, pairs: Array) -> Array:
-        return np.maximum(self.leads[pairs[:, 0]], self.leads[pairs[:, 1]])
+        require_memory(8 * len(pairs) * self.leads.shape[1], "the monomials of the critical pairs")
+        lcms = self.leads[pairs[:, 0]]
+        return np.maximum(lcms, self.leads[pairs[:, 1]], out=lcms)
 
 
 def _levels_reached(leads: Array) -> Array:
     variables = leads.shape[1]
-    levels = np.unique((leads.astype(np.int64) * variables + np.arange(variables))[leads > 0])
+    rows, columns = np.nonzero(leads)
+    levels = np.unique(leads[rows, columns].astype(np.int64) * variables + columns)
+    require_memory(6 * len(leads) * len(levels), "the masks of the leading monomials")
     return leads[:, levels % variables] >= levels // variables
 
 
@@ -154,10 +162,11 @@ def _update(
     words, zero, one = masks.shape[1], np.uint64(0), np.uint64(1)
     sets = np.empty((4, len(active)), np.uint64)
     candidates, partners = np.empty(len(masks), np.int64), np.empty(len(masks), np.int64)
-    count = 0
+    count = work = 0
     for g in range(first, len(masks)):
-        if count + g > len(found) or (g - first) * g * words > SLICE:
+        if count + g > len(found) or work > SLICE:
             return g, count
+        work += (g + 64) * words
         if not _sift(masks[g], holders, active[: g // 64 + 1], sets):
             states[g] = REDUNDANT
             continue
@@ -193,6 +202,7 @@ def _update(
                     partners[k] = partners[kept]
                 else:
                     k += 1
+            work += (k + 1) * words
             if minimal:
                 partners[kept] = f
                 kept += 1

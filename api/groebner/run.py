@@ -20,17 +20,17 @@ from ..engine.fields.arithmetic import negate_array
 from ..engine.interface.plan import COUNT, Plan
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import LimitError
-from ..engine.runtime.limits import check_degree
+from ..engine.runtime.limits import check_degree, require_memory
 from ..monomials.divisors import build_trie, find_divisors
 from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
 from ..support.checks import MOST_DEGREE
+from ..support.progress import Progress
 from .common_zero import shows_zero
 from .context import Context
 from .outcome import DenseOutcome, Falls, SparseOutcome
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
 from .preprocessing import DegreeExceeded, symbolic_preprocessing
-from .progress import Progress
 from .rows import Rows
 from .schedule import make_plan
 from .sparse_step import sparse_echelon
@@ -168,6 +168,9 @@ class Run:
         trie = self._trie()
         halves = self._members[pairs]
         needed = halves != find_divisors(trie, lcms)[:, None]
+        require_memory(
+            8 * (halves.size + len(unreduced)) * (6 * store.encoding.words + 3), "the rows of a step"
+        )
         elements = np.concatenate([halves[needed], unreduced])
         leads = np.concatenate(
             [store.encoding.encode(lcms[:, :-1])[np.nonzero(needed)[0]], store.lead_keys[unreduced]]
@@ -196,11 +199,14 @@ class Run:
             return fallen
         monomials = store.encoding.decode(keys[: None if context.journal else 0])
 
+        is_bounded = most_new is not None and most_new <= len(keys)
+
         def report(state: Partial[Any]) -> None:
             if context.journal is not None:
                 context.journal.hold(backend, monomials, state)
             if context.progress is not None:
-                context.progress(Progress(self.stage, degree, plan.columns, state.done, state.rank))
+                bound = (most, state.rank / max(most, 1)) if is_bounded else (None, None)
+                context.progress(Progress(self.stage, degree, plan.columns, state.done, state.rank, *bound))
 
         resume = None if context.journal is None else context.journal.partial(backend, monomials)
         space = schur_echelon(

@@ -9,6 +9,7 @@ import numpy as np
 from ..engine.interface.plan import UNIT_OFFSET, Plan
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import jit
+from ..engine.runtime.limits import require_memory
 from .preprocessing import BASE, BLOCK, COLUMN, ELEMENT, SIZE, SymbolicMatrix
 from .store import Store
 
@@ -24,6 +25,7 @@ def make_plan(store: Store, matrix: SymbolicMatrix, lead_columns: Array | None) 
     """
     columns, sources = len(matrix.keys), matrix.sources
     order = matrix.order
+    require_memory(40 * columns + 200 * len(matrix.rows) + matrix.targets.nbytes, "the plan of a step")
     elements, blocks = matrix.rows[:, ELEMENT], matrix.rows[:, BLOCK]
     reads = np.concatenate([columns + np.arange(sources), matrix.rows[sources:, COLUMN]])
     row_of = np.full(columns, -1)

@@ -17,7 +17,7 @@ from ..engine.cpu.sparse_rows import (
 )
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import jit_in_place
-from ..engine.runtime.limits import check_time
+from ..engine.runtime.limits import check_time, require_memory
 from ..engine.runtime.threads import run_tasks, thread_count
 from .preprocessing import BASE, BLOCK, COLUMN, ELEMENT, SIZE, SymbolicMatrix
 from .store import MOST_DEPTH, Store
@@ -43,6 +43,9 @@ def sparse_echelon(
     targets = matrix.filled
     if matrix.products > MOST_DEPTH * targets:
         return None
+    require_memory(
+        40 * len(matrix.keys) + 120 * len(matrix.rows) + matrix.targets.nbytes, "the rows of a step"
+    )
     elements, shapes = matrix.rows[:, ELEMENT], matrix.blocks[matrix.rows[:, BLOCK]]
     starts = store.start[elements]
     counts = shapes[:, SIZE] - starts

@@ -141,6 +141,7 @@ class Store:
     ) -> Array:
         """`groups` count from 0 among the new ones, whose `supports` have these `sizes`."""
         leads, first, used = self.encoding.decode(lead_keys), len(self.leads), len(self.support_keys)
+        require_memory(self.leads.nbytes + leads.nbytes + supports.nbytes, "the basis")
         if used + len(supports) > len(self._support_room):
             self._support_room = grown(self.support_keys, 2 * used + len(supports))
         self.support_keys = self._support_room[: used + len(supports)]

@@ -9,7 +9,6 @@ from ..groebner.affine import affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
 from ..groebner.homogenized import HomogenizedRun
-from ..groebner.progress import ProgressCallback
 from ..groebner.run import Run
 from ..monomials.orders import descending, term_order
 from ..monomials.series import hilbert_series
@@ -20,6 +19,7 @@ from ..quotient.fglm import QuotientAlgebra, lex_polynomials
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
 from ..support.disk import PathLike
+from ..support.progress import ProgressCallback
 from .resources import with_resources
 
 # FGLM holds a few dense square matrices of the quotient's dimension. Beyond this it is left for the direct
@@ -87,7 +87,11 @@ def to_lex(basis: GroebnerBasis, context: Context) -> GroebnerBasis:
         context.choice.for_work(series.multiplicity**3)
         algebra = QuotientAlgebra(Quotient(basis, "drl", context), context.dense)
         return GroebnerBasis(
-            lex_polynomials(algebra, ring, context.dense), ring, "lex", basis.proved, context.choice
+            lex_polynomials(algebra, ring, context.dense, context.progress),
+            ring,
+            "lex",
+            basis.proved,
+            context.choice,
         )
 
     # A DRL basis generates I^h, whose Hilbert function is known, and so says when each degree is complete.

@@ -9,23 +9,40 @@ the last one follows from the Hilbert series.
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
-from math import comb
+from itertools import combinations, pairwise
+from math import comb, prod
 
 import numpy as np
 
 from ..engine.fields.arithmetic import negate_array
 from ..engine.linalg.dense import Dense
 from ..engine.runtime.arrays import Array
-from ..engine.runtime.limits import require_memory
+from ..engine.runtime.limits import require_memory, require_time
+from ..engine.runtime.threads import thread_count
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context
 from ..monomials.series import full_numerator
+from ..polynomials.costs import kernel_costs
 from ..polynomials.system import System
 from ..quotient.normal_forms import Quotient
-from ..support.text import aligned
+from ..support.text import aligned, html_table
 
 Betti = list[list[int]]
+
+
+class BettiNumbers(list[list[int]]):
+    """A list that a notebook shows as a table."""
+
+    def _repr_html_(self) -> str:
+        return html_table(_cells(self))
+
+
+class BettiTable(str):
+    """Text that a notebook shows as a table."""
+
+    def _repr_html_(self) -> str:
+        head, *body = (line.split() for line in self.splitlines())
+        return html_table([[""] * bool(body) + head, *body])
 
 
 def complete_intersection_betti(degrees: Sequence[int]) -> Betti:
@@ -46,6 +63,7 @@ def koszul_betti(basis: GroebnerBasis, regularity: int, context: Context) -> Bet
     )
     quotient = Quotient(section, "drl", context)
     layers = quotient.first_layers(regularity)
+    _require_feasible(n, [len(layer) for layer in layers[min(basis.degrees) - 1 :]], context)
 
     counts: Counter[tuple[int, int]] = Counter({(0, 0): 1})
     incoming = [0] * (n + 2)  # the rank of the map out of Λ^i ⊗ A_(r−1)
@@ -67,12 +85,26 @@ def koszul_betti(basis: GroebnerBasis, regularity: int, context: Context) -> Bet
     return _of_ideal(counts)
 
 
+def _require_feasible(n: int, sizes: list[int], context: Context) -> None:
+    """Decline at once if the matrices between layers of these sizes would pass a limit."""
+    shapes = [
+        (comb(n, i) * low, comb(n, i - 1) * high) for low, high in pairwise(sizes) for i in range(1, n + 1)
+    ]
+    rows, columns = max(shapes, key=prod, default=(0, 0))
+    field = context.dense.field
+    require_memory(
+        3 * rows * columns * field.compact_dtype.itemsize, f"a Koszul matrix of {rows:,} × {columns:,}"
+    )
+    work = sum(prod(shape) * min(shape) // 3 for shape in shapes)  # less than any full elimination takes
+    if context.choice.for_work(rows * columns * min(rows, columns) / 2).name == "cpu":
+        require_time(work / (kernel_costs(field.order).rate * thread_count() / 2), "the Koszul complex")
+
+
 def _koszul_rank(maps: Array, i: int, dense: Dense) -> int:
     n, height, width = maps.shape
     rows, columns = comb(n, i) * height, comb(n, i - 1) * width
     if rows * columns == 0:
         return 0
-    require_memory(3 * rows * columns * maps.itemsize, f"a Koszul matrix of {rows:,} × {columns:,}")
     faces = {face: k for k, face in enumerate(combinations(range(n), i - 1))}
     signed = maps, negate_array(dense.field, maps)
     matrix = np.zeros((comb(n, i), height, len(faces), width), maps.dtype)
@@ -88,8 +120,12 @@ def _of_ideal(counts: Counter[tuple[int, int]]) -> Betti:
 
 def betti_table(betti: Betti) -> str:
     """As Macaulay2 prints `betti res J`: β_(i, i+r) of S/J stands in column i and row r."""
+    return BettiTable(aligned(_cells(betti), gap=1))
+
+
+def _cells(betti: Betti) -> list[list[str]]:
     if betti == [[0, 0, 1]]:
-        return "total:"
+        return [["total:"]]
     cells = {(0, 0): 1} | {(i + 1, j - i - 1): count for i, j, count in betti}
     columns, rows = range(max(i for i, _ in cells) + 1), range(max(r for _, r in cells) + 1)
     table = [
@@ -97,4 +133,4 @@ def betti_table(betti: Betti) -> str:
         ["total:", *(str(sum(cells.get((i, r), 0) for r in rows)) for i in columns)],
     ]
     table += [[f"{r}:", *(str(cells.get((i, r), ".")) for i in columns)] for r in rows]
-    return aligned(table, gap=1)
+    return table

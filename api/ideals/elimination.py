@@ -11,7 +11,6 @@ from ..engine.linalg.dense import GrowingSpan
 from ..engine.runtime.errors import InputError
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
-from ..groebner.progress import ProgressCallback
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, constant, from_terms
 from ..polynomials.ring import plain_name
@@ -20,6 +19,7 @@ from ..quotient.fglm import QuotientAlgebra, independent_powers
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
 from ..support.disk import PathLike
+from ..support.progress import ProgressCallback
 from .bases import drl_basis, to_lex
 from .resources import with_resources
 

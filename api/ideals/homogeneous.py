@@ -8,15 +8,16 @@ from ..engine.fields.compact import compact_identity
 from ..engine.runtime.arrays import Array
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
-from ..groebner.progress import ProgressCallback
 from ..monomials.series import HilbertSeries, hilbert_series
 from ..monomials.stability import is_quasi_stable, quasi_stable_regularity
 from ..polynomials.polynomial import Polynomial, from_terms
 from ..polynomials.system import System, require_system
 from ..quotient.normal_forms import Quotient
+from ..support.progress import ProgressCallback
 from .bases import basis_for
-from .betti import Betti, betti_table, complete_intersection_betti, koszul_betti
+from .betti import Betti, BettiNumbers, betti_table, complete_intersection_betti, koszul_betti
 from .coordinates import find_change, require_homogeneous
+from .display import invariants_html
 
 
 class HomogeneousInvariants:
@@ -65,6 +66,9 @@ class HomogeneousInvariants:
     @cached_property
     def betti(self) -> Betti:
         """The graded Betti numbers of J as sorted [i, j, count], with i = 0 for the minimal generators."""
+        return BettiNumbers(self._betti())
+
+    def _betti(self) -> Betti:
         if not self.regularity:
             return [[0, 0, 1]] if self.system else []
         if self._is_complete_intersection:
@@ -107,6 +111,17 @@ class HomogeneousInvariants:
             generators += [from_terms(ring, lower, row) for row in dense.null_space(tests.T)]
             tests = tests[:, dense.pivots(tests)]
         return generators
+
+    def _repr_html_(self) -> str:
+        keys = (
+            "dimension",
+            "hilbert_series",
+            "index_of_regularity",
+            "generic_coordinates",
+            "regularity",
+            "betti",
+        )
+        return invariants_html(self, keys)
 
     @cached_property
     def _leads(self) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from typing import Any, TypeVar
 
@@ -20,6 +21,7 @@ from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import memory_as_limit, require_memory
 from ..polynomials.fields import FieldLike
 from ..support.checks import integer
+from ..support.progress import Progress, ProgressCallback
 from .given import GivenMatrix
 
 Result = TypeVar("Result")
@@ -27,6 +29,8 @@ Result = TypeVar("Result")
 # A large matrix goes to the backend a band at a time, so that a whole copy of it is never held.
 BANDS = 4
 BANDED_BYTES = 1 << 22
+# If somebody watches, a band has about so many rows.
+WATCHED_ROWS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,23 +53,24 @@ def rref(
     backend: str = "auto",
     seed: int = 0,
     certify: bool = False,
+    progress: ProgressCallback | None = None,
 ) -> EchelonForm:
     """The reduced row echelon form. Columns are never permuted, and `matrix` is left unchanged.
 
     `matrix` is a NumPy or CuPy array or nested lists of integers, a SciPy sparse matrix, a galois array or a
     `MacaulayMatrix`. The last two bring their field. An array gives the same kind of array back.
 
-    Only a sparse matrix uses randomness. `seed` and `certify` are as in `solving_degree`.
+    Only a sparse matrix uses randomness. `seed`, `certify` and `progress` are as in `solving_degree`.
     """
     given = GivenMatrix(matrix, field)
     if given.sparse:
-        sparse, tails, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify)
+        sparse, tails, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify, progress)
         result = _with_units(given, given.shape, sparse.pivots, *tails)
         pivots = tuple(sparse.pivots.tolist())
         return EchelonForm(
             result, pivots, len(pivots), sparse.proved, given.field, choice.backend.name, choice.reason
         )
-    job = _Job(given, backend)
+    job = _Job(given, backend, progress)
 
     def finish(layers: Layers[Any]) -> EchelonForm:
         form = layers.finish()
@@ -76,11 +81,15 @@ def rref(
     return job.run(finish)
 
 
-def rank_by_elimination(given: GivenMatrix, backend: str, seed: int, certify: bool) -> int:
+def rank_by_elimination(
+    given: GivenMatrix, backend: str, seed: int, certify: bool, progress: ProgressCallback | None
+) -> int:
     if given.sparse:
         listed = with_rank_of(given.triples(), given.field)
-        return len(_eliminate_sparse(given, listed, backend, seed, certify, with_tails=False)[0].pivots)
-    return _Job(given, backend).run(lambda layers: layers.rank)
+        return len(
+            _eliminate_sparse(given, listed, backend, seed, certify, progress, with_tails=False)[0].pivots
+        )
+    return _Job(given, backend, progress).run(lambda layers: layers.rank)
 
 
 def null_space(
@@ -90,6 +99,7 @@ def null_space(
     backend: str = "auto",
     seed: int = 0,
     certify: bool = False,
+    progress: ProgressCallback | None = None,
 ) -> Any:
     """A matrix whose rows are a basis of {x : matrix · x = 0}, in reduced row echelon form.
 
@@ -97,7 +107,7 @@ def null_space(
     """
     given = GivenMatrix(matrix, field)
     if not given.sparse:
-        job = _Job(given, backend)
+        job = _Job(given, backend, progress)
 
         def finish(layers: Layers[Any]) -> Any:
             form = layers.finish()
@@ -107,7 +117,7 @@ def null_space(
     listed, last = given.triples(), given.shape[1] - 1
     require_memory(64 * last, "a null space with so many columns")
     mirrored = sorted_triples(given.field, given.shape, listed.rows, last - listed.columns, listed.values)
-    sparse, (rows, columns, values), _ = _eliminate_sparse(given, mirrored, backend, seed, certify)
+    sparse, (rows, columns, values), _ = _eliminate_sparse(given, mirrored, backend, seed, certify, progress)
     units = np.delete(np.arange(last + 1), last - sparse.pivots)
     entries = (
         np.searchsorted(units, last - columns),
@@ -118,16 +128,31 @@ def null_space(
 
 
 def _eliminate_sparse(
-    given: GivenMatrix, listed: Triples, backend: str, seed: int, certify: bool, with_tails: bool = True
+    given: GivenMatrix,
+    listed: Triples,
+    backend: str,
+    seed: int,
+    certify: bool,
+    progress: ProgressCallback | None,
+    with_tails: bool = True,
 ) -> tuple[SparseEchelon, tuple[Array, ...], BackendChoice]:
     choice, sampler = BackendChoice(backend, given.field), Sampler(integer(seed, "seed"), certify)
 
     def eliminate() -> tuple[SparseEchelon, tuple[Array, ...], BackendChoice]:
-        sparse = SparseEchelon(listed, choice, sampler)
+        sparse = SparseEchelon(listed, choice, sampler, partial(_report, progress, listed.shape, False))
         return sparse, sparse.tails() if with_tails else (), choice
 
     with memory_as_limit():
         return choice.surviving(eliminate)
+
+
+def _report(
+    progress: ProgressCallback | None, shape: tuple[int, int], is_dense: bool, done: int, rank: int
+) -> None:
+    """The work on a dense matrix grows with the square of its rows so far."""
+    if progress is not None:
+        share = (done / max(shape[0], 1)) ** 2 if is_dense else None
+        progress(Progress("echelon form", 0, shape[1], done, rank, min(shape), share))
 
 
 def _with_units(
@@ -141,8 +166,8 @@ def _with_units(
 class _Job:
     """One dense elimination: on the CPU, on a GPU, or streamed through a GPU that it does not fit."""
 
-    def __init__(self, given: GivenMatrix, backend: str) -> None:
-        self.given = given
+    def __init__(self, given: GivenMatrix, backend: str, progress: ProgressCallback | None) -> None:
+        self.given, self._progress = given, progress
         self.choice = BackendChoice(backend, given.field, given.device)
         work = given.shape[0] * given.shape[1] * min(given.shape) / 2
         self.backend: Backend[Any] = self.choice.for_work(work if given.device is None else inf)
@@ -190,9 +215,12 @@ class _Job:
             and len(entries) >= BANDS * backend.leaf_rows
             else 1
         )
+        done, bands = 0, max(bands, len(entries) // WATCHED_ROWS if self._progress else 1)
         for band in np.array_split(entries[:, ::-1] if reverse else entries, bands):
             if layers.rank < layers.columns:
+                _report(self._progress, self.given.shape, True, done, layers.rank)
                 layers.add(layers.remainder(backend.upload(band)))
+                done += len(band)
         return layers
 
     def deliver(self, form: Echelon[Any], assembly: Assembly) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import jit
-from ..engine.runtime.limits import check_time
+from ..engine.runtime.limits import check_time, require_memory
 from .tables import distinct_rows
 
 # Steps in one compiled call: about a tenth of a second.
@@ -34,6 +34,7 @@ def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
         total, pending = np.zeros(last + 1, np.int64), [(generators, 0)]
         while pending:
             check_time()
+            require_memory(3 * pending[-1][0].nbytes, "the Hilbert series")
             pending += _add_numerator(*pending.pop(), total, modulus)
         residues = _divide(total, variables, modulus)[first:].tolist()
         inverse = pow(product, -1, modulus)
@@ -87,7 +88,9 @@ def _add_numerator(generators: Array, power: int, total: Array, modulus: int) ->
     while len(stack) and work < SLICE:
         ideal, shift = stack.pop()
         work += len(ideal) * (len(ideal) // 8 + 4 * variables + last) + 100
-        # Generators that are too large cannot matter below the last degree.
+        # Generators above the last degree cannot matter. One of just that degree takes away one monomial, as
+        # if
+        # it shared no variable with the others.
         degrees = np.zeros(len(ideal), np.int64)
         pivot = 0
         for v in range(variables):
@@ -95,7 +98,7 @@ def _add_numerator(generators: Array, power: int, total: Array, modulus: int) ->
         for i in range(len(ideal)):
             for v in range(variables):
                 degrees[i] += ideal[i, v]
-            if shift + degrees[i] <= last:
+            if shift + degrees[i] < last:
                 for v in range(variables):
                     uses[v] += ideal[i, v] > 0
                     if uses[v] > uses[pivot]:

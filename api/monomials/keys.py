@@ -32,6 +32,7 @@ class Encoding:
         self._degree_weight = graded << (per_word - 1) * width
 
     def encode(self, exponents: Array) -> Array:
+        require_memory(4 * exponents.size + 8 * len(exponents) * self.words, "the keys of the monomials")
         keys = np.zeros((len(exponents), self.words), np.int64)
         weights = self.sign << self.shift_of
         _encode(np.array(exponents, np.int32, order="C"), self.word_of, weights, self._degree_weight, keys)
@@ -109,6 +110,7 @@ def _rehash(keys: Array, table: Array, count: int) -> None:
 
 def hash_table(keys: Array, count: int) -> Array:
     """A table for the first `count` keys, which are distinct, with room for all of `keys`."""
+    require_memory(min(8 << len(keys).bit_length(), 4096 * (count + 256)), "the table of the monomials")
     table = np.zeros(2 << len(keys).bit_length(), np.int32)
     _rehash(keys, table, count)
     return table

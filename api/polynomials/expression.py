@@ -123,9 +123,12 @@ class Parser:
                         coefficient = multiply(multiply(coefficient, scale), p - 1 if sign == "-" else 1)
                     total[monomial] = add(total[monomial], coefficient) if monomial in total else coefficient
                     self._at, first = flat.end(), False
+                    if not len(total) & 1023:
+                        check_time()
                     continue
             if not first and self._peek() not in ("+", "-"):
                 return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
+            check_time()
             self.algebra.add_into(total, self._product())
             first = False
 

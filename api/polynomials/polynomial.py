@@ -54,6 +54,8 @@ class Polynomial:
     @property
     def exponents(self) -> Array:
         """A row for each term, and a column for each variable."""
+        if self._picks is not None:
+            require_memory(4 * len(self._picks) * self._monomials.shape[1], "the exponents of a polynomial")
         return _read_only(self._monomials if self._picks is None else self._monomials[self._picks])
 
     @property
@@ -156,8 +158,11 @@ class Polynomial:
 
     def __repr__(self) -> str:
         terms = []
-        for exponents, coefficient in zip(self.exponents.tolist(), self._coefficients.tolist(), strict=True):
-            monomial, factor = self._ring.format_monomial(exponents), self.field.format(coefficient)
+        require_memory(100 * len(self._coefficients), "the text of a polynomial")
+        for exponents, coefficient in zip(self.exponents, self._coefficients.tolist(), strict=True):
+            if len(terms) % 1024 == 1023:
+                check_time()
+            monomial, factor = self._ring.format_monomial(exponents.tolist()), self.field.format(coefficient)
             if "+" in factor:
                 factor = f"({factor})"
             terms.append(monomial if factor == "1" else factor if monomial == "1" else f"{factor}*{monomial}")
@@ -180,6 +185,7 @@ def in_order(f: Polynomial, order: str) -> Polynomial:
 
 def from_terms(ring: Ring, exponents: Array, coefficients: Array) -> Polynomial:
     """The sum of terms in any order. The coefficients are field elements."""
+    require_memory(3 * exponents.nbytes + 32 * len(exponents), "sorting the terms of a polynomial")
     order = descending(exponents)
     exponents = exponents[order].astype(np.int32, copy=False)
     coefficients = coefficients[order].astype(ring.field.dtype, copy=False)

@@ -18,6 +18,7 @@ from ..monomials.orders import descending
 from ..monomials.tables import positions
 from ..polynomials.polynomial import Polynomial, from_row
 from ..polynomials.ring import Ring
+from ..support.progress import Progress, ProgressCallback
 from .normal_forms import Quotient
 
 Multiplier = Callable[[Array], Array]
@@ -88,10 +89,17 @@ class PointAlgebra:
         return lambda rows: multiply_arrays(self._field, rows, values)
 
 
-def lex_polynomials(algebra: Algebra, ring: Ring, dense: Dense) -> list[Polynomial]:
+def lex_polynomials(
+    algebra: Algebra, ring: Ring, dense: Dense, progress: ProgressCallback | None = None
+) -> list[Polynomial]:
     """The reduced basis of the relations in an algebra that is not zero, by increasing lead."""
     units, dimension = np.eye(len(ring.variables), dtype=np.int32), len(algebra.one)
-    span, plain = GrowingSpan(dense, dimension), algebra.variables()
+
+    def report(rank: int) -> None:
+        if progress is not None:
+            progress(Progress("change of order", 0, dimension, rank, 0, share=rank / dimension))
+
+    span, plain = GrowingSpan(dense, dimension, report), algebra.variables()
     standard, vectors = 0 * units[:1], algebra.one[None]
     span.add(vectors)
     leads, lead_vectors = [], []

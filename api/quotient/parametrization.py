@@ -18,9 +18,9 @@ from ..engine.fields.compact import to_compact
 from ..engine.runtime.errors import SolvdegError
 from ..engine.runtime.limits import check_time
 from ..groebner.context import Context
-from ..groebner.progress import Progress
 from ..monomials.tables import positions
 from ..polynomials.univariate import Univariates
+from ..support.progress import Progress
 from .krylov import Chains
 from .normal_forms import Quotient
 
@@ -45,9 +45,13 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
     ring = Univariates(quotient.ring.field)
     chains = _chains(quotient, variable, context)
 
+    first = len(chains.tops)
+
     def report(count: int, exchanged: int) -> None:
         if context.progress is not None:
-            context.progress(Progress("change of order", 0, len(chains.below), exchanged, count))
+            context.progress(
+                Progress("change of order", 0, len(chains.below), exchanged, count, share=1 - count / first)
+            )
 
     if not chains.shrink(FEW_CHAINS, report):
         return None

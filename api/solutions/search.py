@@ -99,10 +99,12 @@ class Search:
 
     def _enumerate(self) -> Iterator[Point]:
         q, n = self._q, self._n
-        points = (np.arange(q**n)[:, None] // q ** np.arange(n - 1, -1, -1) % q).astype(
-            self._ring.field.dtype
-        )
-        for f in self._system:
-            check_time()
-            points = points[values_at(f, points) == 0]
-        return map(tuple, points.tolist())
+        places, size = q ** np.arange(n - 1, -1, -1), 1 << 14
+        for first in range(0, q**n, size):
+            points = (np.arange(first, min(first + size, q**n))[:, None] // places % q).astype(
+                self._ring.field.dtype
+            )
+            for f in self._system:
+                check_time()
+                points = points[values_at(f, points) == 0]
+            yield from map(tuple, points.tolist())

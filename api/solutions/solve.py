@@ -4,16 +4,20 @@ from itertools import islice
 from typing import Literal, overload
 
 from ..engine.runtime.errors import InputError, SolvdegError
+from ..engine.runtime.limits import require_memory
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
-from ..groebner.progress import ProgressCallback
 from ..ideals.bases import basis_for
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import checked_points, values_at
 from ..polynomials.system import System, require_system
 from ..support.checks import integer
+from ..support.progress import ProgressCallback
 from .search import Point, Search
 from .substitution import AlgebraicPoint, branches
+
+# Points are checked, and their memory asked for, so many at a time.
+POINT_BATCH = 4096
 
 
 @overload
@@ -68,9 +72,15 @@ def solve(
             every, key=lambda point: (point.field.degree, point.field.modulus, point.coordinates)
         )[:limit]
     else:
-        points = sorted(islice(Search(system, options, lazy=limit is not None).points(), limit))
-        array = checked_points(ring, points)
-        right = not any(values_at(f, array).any() for f in system)
+        right = True
+        rational: list[Point] = []
+        search = islice(Search(system, options, lazy=limit is not None).points(), limit)
+        while batch := list(islice(search, POINT_BATCH)):
+            require_memory(64 * len(batch) * len(ring.variables), "the list of the points")
+            array = checked_points(ring, batch)
+            right = right and not any(values_at(f, array).any() for f in system)
+            rational += batch
+        points = sorted(rational)
     if not right:
         raise SolvdegError("a point that was found does not solve the system; please report this")
     return points

@@ -35,6 +35,19 @@ def limits(
             what the machine, or its cgroup, allows.
         max_degree: of any elimination.
     """
+    return limited(*checked_limits(timeout, memory, max_degree))
+
+
+def work_limits(
+    timeout: float | None, memory: int | str | None, max_degree: int | None
+) -> AbstractContextManager[None]:
+    """As `limits`, for one of many jobs in a process. The first must not be charged for compiling."""
+    return limited(*checked_limits(timeout, memory, max_degree), compiling=False)
+
+
+def checked_limits(
+    timeout: float | None, memory: int | str | None, max_degree: int | None
+) -> tuple[float | None, int | None, int | None]:
     if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     if isinstance(memory, str):
@@ -44,7 +57,7 @@ def limits(
         if match is None:
             raise InputError(f"memory must be a size such as 512M or 4GiB, not {excerpt(memory)}")
         memory = int(float(match[1]) * 1024 ** " KMGT".index((match[2] or " ").upper()))
-    return limited(
+    return (
         timeout,
         None if memory is None else integer(memory, "memory", 1),
         None if max_degree is None else integer(max_degree, "max_degree", 0),

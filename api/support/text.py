@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from html import escape
+from itertools import chain, repeat
 
 
 def excerpt(text: str) -> str:
@@ -30,3 +32,12 @@ def aligned(cells: Sequence[Sequence[str]], *, left: bool = False, gap: int = 2)
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     pad = str.ljust if left else str.rjust
     return "\n".join((" " * gap).join(map(pad, row, widths)).rstrip() for row in cells)
+
+
+def html_table(cells: Sequence[Sequence[str]]) -> str:
+    """The first row is the heading."""
+    rows = (
+        "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+        for row, tag in zip(cells, chain(["th"], repeat("td")), strict=False)
+    )
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"

@@ -1,25 +1,29 @@
 """Measuring the instances of a sweep. This is what a worker runs."""
 
 import hashlib
+import io
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from time import perf_counter
-from typing import Any
 
 from ..degrees.invariants import invariants
 from ..degrees.solving import solving_degree
-from ..engine.runtime.errors import BackendError, LimitError
+from ..engine.runtime.clock import work_clock
+from ..engine.runtime.errors import BackendError, LimitError, SolvdegError
+from ..engine.runtime.limits import as_limit
 from ..families.catalog import FAMILIES
-from ..formats.files import load_system
+from ..formats.files import load_system, read_bounded
 from ..formats.reading import BOOLEAN_NOTE
 from ..polynomials.system import System
-from ..support.checks import limits
+from ..support.checks import work_limits
 from ..support.disk import opened
 from .grid import Parameters, identity
-from .results_file import FORMAT, Row
+from .outcomes import Row
+from .results_file import FORMAT
 
 Item = tuple[Parameters, int]
 
@@ -30,7 +34,10 @@ class Job:
     """All that bears on the values in a row."""
     folder: str | None
     backend: str
-    limits: dict[str, Any]
+    limits: tuple[float | None, int | None, int | None]
+    """On time, memory and degree."""
+    time: float
+    """When the sweep began."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,8 @@ class Batch:
 
 
 def measure_batch(batch: Batch) -> list[Row]:
+    import flint  # noqa: F401  # or the first instance that needs it would be charged for that
+
     return [_measure(batch.job, *item) for item in batch.items]
 
 
@@ -71,53 +80,75 @@ def blank_row(job: Job, parameters: Parameters, sample: int) -> Row:
     return row | {
         "version": _version(),
         "backend": job.backend,
+        "time": job.time,
         "parameters": parameters,
         "settings": settings,
     }
 
 
 def _measure(job: Job, parameters: Parameters, sample: int) -> Row:
-    row, settings, started = blank_row(job, parameters, sample), job.settings, perf_counter()
-    options = {"backend": job.backend, "seed": row["seed"], "certify": settings["certify"]}
-    try:
-        with limits(timeout=job.limits["timeout"], memory=job.limits["memory"]):
-            system = _system(job, parameters, row["seed"])
-            row |= {
-                "n": row["n"] or len(system.variables),
-                "m": row["m"] or len(system),
-                "field": str(system.field),
-            }
-            row |= {
-                "variables": len(system.variables),
-                "equation_degrees": sorted(Counter(system.degrees).items()),
-            }
-            row |= {"warnings": list(system.warnings)} if job.folder is not None else {}
-            if settings["field_equations"] and BOOLEAN_NOTE not in system.notes:
-                system = system.with_field_equations()
-            found = None
-            for key in settings["invariants"]:
+    row, started = blank_row(job, parameters, sample), work_clock()
+    options = {"backend": job.backend, "seed": row["seed"], "certify": job.settings["certify"]}
+    timeout, memory, max_degree = job.limits
+    system = None
+    with _recording_failure(row, "system"), work_limits(timeout, memory, None):
+        system = _described_system(job, parameters, row)
+    if system is not None:
+        found = invariants(system, **options)
+        for key in job.settings["invariants"]:
+            # For the solving degree, the limit on degrees is on the answer.
+            with (
+                _recording_failure(row, key),
+                work_limits(timeout, memory, None if key == "solving_degree" else max_degree),
+            ):
                 if key == "solving_degree":
-                    result = solving_degree(system, max_degree=job.limits["max_degree"], **options)
+                    result = solving_degree(system, max_degree=max_degree, **options)
                     row |= {key: result.degree, "proved": result.proved, "backend": result.backend}
                 else:
-                    found = found or invariants(system, **options)
-                    with limits(max_degree=job.limits["max_degree"]):
-                        row[key] = getattr(found, key)
+                    value = getattr(found, key)
+                    row[key] = list(value) if isinstance(value, list) else value
                 row["unfinished"].remove(key)
+    return row | {"seconds": round(work_clock() - started, 6)}
+
+
+@contextmanager
+def _recording_failure(row: Row, part: str) -> Iterator[None]:
+    """The first failure gives the row its message, and an error outweighs a limit."""
+    try:
+        yield
+        return
     except BackendError:
         raise  # the machine's fault, not the instance's: a later run should try again
     except (LimitError, MemoryError) as error:
-        row |= {"status": "limit", "message": str(error), "lower_bound": getattr(error, "lower_bound", 0)}
+        limit = as_limit(error)
+        status, message = "limit", str(limit)
+        row["lower_bound"] = max(row.get("lower_bound", 0), limit.lower_bound)
+        row["limits"] = row.get("limits", {}) | limit._reached
     except Exception as error:
-        row |= {"status": "error", "message": f"{type(error).__name__}: {error}"}
-    return row | {"seconds": round(perf_counter() - started, 6)}
+        status, message = "error", f"{type(error).__name__}: {error}"
+    if row["status"] not in (status, "error"):
+        row |= {"status": status, "message": message}
+    row.setdefault("reasons", {})[part] = message
+
+
+def _described_system(job: Job, parameters: Parameters, row: Row) -> System:
+    """Its shape goes into the row."""
+    system = _system(job, parameters, row["seed"])
+    row |= {"n": row["n"] or len(system.variables), "m": row["m"] or len(system), "field": str(system.field)}
+    row |= {"variables": len(system.variables), "equation_degrees": sorted(Counter(system.degrees).items())}
+    row |= {"warnings": list(system.warnings)} if job.folder is not None else {}
+    adds_equations = job.settings["field_equations"] and BOOLEAN_NOTE not in system.notes
+    return system.with_field_equations() if adds_equations else system
 
 
 def _system(job: Job, parameters: Parameters, seed: int) -> System:
     if job.folder is not None:
         chosen = {name: parameters[name] for name in ("field", "integers", "strict") if name in parameters}
         with opened(Path(job.folder, parameters["file"])) as file:
-            return load_system(file, **chosen)
+            content = read_bounded(file)
+            if hashlib.sha256(content).hexdigest() != parameters["sha256"]:
+                raise SolvdegError("the file changed while the sweep ran")
+            return load_system(io.BytesIO(content), **chosen)
     family = FAMILIES[job.settings["family"]]
     seeding = {"seed": seed} if family.seeded else {}
     planting = {"planted": job.settings["planted"]} if family.can_be_unplanted else {}

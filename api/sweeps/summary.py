@@ -5,7 +5,7 @@ import io
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -13,8 +13,9 @@ from typing import Any
 from ..degrees.estimate import estimate
 from ..engine.runtime.errors import InputError
 from ..polynomials.fields import field_size
-from ..support.text import aligned, natural_key
-from .results_file import Row
+from ..support.text import aligned, html_table, natural_key
+from .history import point_of
+from .outcomes import Row
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,9 @@ class Distribution:
     parameters: dict[str, Any]
     invariant: str
     measured: dict[str, int]
-    """How many instances had each value, as JSON; "limit" and "error" count those that gave none."""
+    """How many instances had each value, as JSON; "limit", "error" and "conflict" count those that gave
+    none.
+    """
     predicted: int | None
     """For a semi-regular system of the commonest shape among them, if there is a prediction."""
 
@@ -33,17 +36,7 @@ class Summary:
 
     def table(self, format: str = "text") -> str:
         """As "text", "csv" or "latex"."""
-        names = list(dict.fromkeys(name for each in self.distributions for name in each.parameters))
-        cells = [[*names, "invariant", "predicted", "measured"]]
-        for each in self.distributions:
-            counts = ", ".join(f"{value} (x{count})" for value, count in each.measured.items())
-            shown = [
-                *(each.parameters.get(name, "") for name in names),
-                each.invariant,
-                each.predicted or "",
-                counts,
-            ]
-            cells.append([re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", str(cell)) for cell in shown])
+        cells = self._cells()
         if format == "csv":
             # A spreadsheet would run a file's name that starts like a formula.
             safe = ([re.sub(r"^(?=\s*[=+@]|\s*-(?![0-9]+ \(x))", "'", cell) for cell in row] for row in cells)
@@ -63,6 +56,23 @@ class Summary:
     def __repr__(self) -> str:
         return self.table()
 
+    def _repr_html_(self) -> str:
+        return html_table(self._cells())
+
+    def _cells(self) -> list[list[str]]:
+        names = list(dict.fromkeys(name for each in self.distributions for name in each.parameters))
+        cells = [[*names, "invariant", "predicted", "measured"]]
+        for each in self.distributions:
+            counts = ", ".join(f"{value} (x{count})" for value, count in each.measured.items())
+            shown = [
+                *(each.parameters.get(name, "") for name in names),
+                each.invariant,
+                each.predicted or "",
+                counts,
+            ]
+            cells.append([re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", str(cell)) for cell in shown])
+        return cells
+
 
 _LATEX = str.maketrans(
     {
@@ -70,19 +80,33 @@ _LATEX = str.maketrans(
         "\\": r"\textbackslash{}",
         "^": r"\textasciicircum{}",
         "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
     }
 )
 
 
+def current_rows(rows: Iterable[Row]) -> Iterator[Row]:
+    """Of the versions of an input file, only the one that a sweep saw last."""
+    latest: dict[str, Row] = {}
+    for row in rows:
+        if "sha256" not in row["parameters"]:
+            yield row
+        elif row.get("time", 0) >= latest.get(point := point_of(row["parameters"]), row).get("time", 0):
+            latest[point] = row
+    yield from latest.values()
+
+
 def summarize(rows: Iterable[Row]) -> Summary:
-    """Group the rows of `read_results` by their parameters."""
+    """Group the rows of `read_results` by their parameters.
+
+    Earlier versions of an input file are left out.
+    """
     counts: dict[tuple[str, str], Counter[str]] = {}
     shapes: dict[str, Counter[str]] = {}
-    for row in rows:
-        point, settings = (
-            json.dumps({k: v for k, v in row["parameters"].items() if k != "sha256"}),
-            row["settings"],
-        )
+    for row in current_rows(rows):
+        point, settings = point_of(row["parameters"]), row["settings"]
         shape = shapes.setdefault(point, Counter())
         if "equation_degrees" in row:
             shape[

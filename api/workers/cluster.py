@@ -1,11 +1,19 @@
 """Reaching a Dask cluster, or starting one on this machine."""
 
+import json
 import logging
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
+from math import inf
+from pathlib import Path
+from time import monotonic
 from typing import Any
+from weakref import WeakSet
 
 import dask
 import distributed
@@ -13,74 +21,185 @@ import distributed
 from ..engine.interface.backend import Backend, Pool
 from ..engine.linalg.backend_choice import worker_number
 from ..engine.runtime.errors import BackendError
+from ..engine.runtime.limits import check_time, memory_share, process_share, time_left
 from ..engine.runtime.threads import thread_share
 from ..support.checks import integer
 from .panels import ClusterPool
 from .resident import forget_pools
 
 CONNECT_SECONDS = 30
+# How often a wait looks at the clock and at the cluster, and after how long it says that there is no worker.
+POLL_SECONDS, WARNING_SECONDS = 0.25, 10
+# Dask pauses a worker at this share of its memory limit.
+WORKER_SHARE = 0.8
 
 
 class Cluster:
-    def __init__(self, client: Any, backend: str) -> None:
+    def __init__(self, client: Any, backend: str, patience: float | None = None) -> None:
+        """`patience` is how many seconds to wait for a scheduler that is silent, or has no workers."""
         self.client, self.backend = client, backend
+        self._patience = inf if patience is None else patience
+        self._name = f"the Dask scheduler {client.scheduler.address if client.scheduler else '(closed)'}"
         self._numbers: dict[str, int] = {}
+        self._empty_since: float | None = None
+        self._has_warned = False
+        self._arrived, self._watched = threading.Event(), WeakSet[Any]()
         self.slots = 1
         self.refresh()
 
     def refresh(self) -> None:
         """Count the tasks that can run at once, and number the workers of each machine, for their GPUs."""
-        workers = self.client.nthreads()
+        try:
+            if self.client.status != "running":
+                raise OSError("its connection was closed")
+            workers = self.client.sync(
+                self.client.scheduler.ncores, callback_timeout=_answer_seconds(self._patience)
+            )
+        except (OSError, AttributeError, CancelledError) as error:
+            raise self._lost(error) from None
+        self._empty_since = None if workers else self._empty_since or monotonic()
         self.slots = max(sum(workers.values()), 1)
         self._numbers = numbers = {address: k for address, k in self._numbers.items() if address in workers}
         for address in sorted(set(workers) - set(numbers)):
-            taken = {
-                k for other, k in numbers.items() if other.rpartition(":")[0] == address.rpartition(":")[0]
-            }
+            taken = {k for other, k in numbers.items() if _host(other) == _host(address)}
             numbers[address] = min(set(range(len(taken) + 1)) - taken)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        if self.client.status != "running":
+            raise self._lost(OSError("its connection was closed"))
         return self.client.submit(_on_worker, tuple(self._numbers.items()), function, *arguments, pure=False)
+
+    def first_done(self, futures: Sequence[Any]) -> Any:
+        for future in futures:
+            if not future.done() and future not in self._watched:
+                self._watched.add(future)
+                future.add_done_callback(lambda _: self._arrived.set())
+        while True:
+            self._arrived.clear()
+            if done := next((future for future in futures if future.done()), None):
+                return done
+            if not self._arrived.wait(POLL_SECONDS):
+                self._require_workers()
+            check_time()
+
+    def result(self, future: Any) -> Any:
+        """It may raise `distributed.KilledWorker`."""
+        while True:
+            self.first_done([future])
+            try:
+                return future.result(timeout=CONNECT_SECONDS)
+            except TimeoutError:  # its worker died with it, and it is being computed again
+                self.refresh()
+            except (CancelledError, OSError) as error:
+                raise self._lost(error) from None
 
     def new_pool(self, backend: Backend[Any]) -> Pool[Any]:
         return ClusterPool(self, backend)
 
+    def _require_workers(self) -> None:
+        self.refresh()
+        if self._empty_since is None:
+            return
+        waited = monotonic() - self._empty_since
+        # A cluster that has asked for workers is waiting for a queue, or replacing one that died.
+        owner = self.client.cluster
+        is_coming = bool(getattr(owner, "plan", None) or getattr(owner, "_adaptive", None))
+        if time_left()[0] < 2 * POLL_SECONDS or (waited > self._patience and not is_coming):
+            raise BackendError(f"{self._name} has no workers, and none came within the time limit")
+        if waited > WARNING_SECONDS and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(f"{self._name} has no workers; waiting for one", RuntimeWarning, stacklevel=1)
+
+    def _lost(self, error: BaseException) -> BackendError:
+        cause = "it does not answer" if isinstance(error, TimeoutError) else "its connection was closed"
+        return BackendError(f"{self._name} was lost: {cause}")
+
+
+def _host(address: str) -> str:
+    return address.rpartition(":")[0]
+
+
+def _answer_seconds(patience: float) -> float:
+    return max(min(CONNECT_SECONDS, patience, time_left()[0]), 1)
+
 
 def _on_worker(numbers: tuple[tuple[str, int], ...], function: Callable[..., Any], *arguments: Any) -> Any:
-    """A task takes one core, as Dask expects, unless the worker's environment gives it more."""
+    """A task takes one core, as Dask expects, unless the worker's environment gives it more.
+
+    It takes the worker's own limit on memory, or else an equal share of the machine's.
+    """
+    worker = distributed.get_worker()
 
     def run() -> Any:
+        limit = int(WORKER_SHARE * (worker.memory_manager.memory_limit or 0))
+        neighbours = {worker.address} | {
+            address for address, _ in numbers if _host(address) == _host(worker.address)
+        }
+        memory_share.set(limit or process_share(len(neighbours)))
         thread_share.set(1)
-        worker_number.set(dict(numbers).get(distributed.get_worker().address, 0))
+        worker_number.set(dict(numbers).get(worker.address, 0))
         return function(*arguments)
 
     return copy_context().run(run)
 
 
 @contextmanager
-def connect(target: Any, backend: str) -> Iterator[Cluster]:
+def connect(target: Any, backend: str, patience: float | None = None) -> Iterator[Cluster]:
     """`target` is a client, a Dask cluster, a scheduler's address or file, or a number of local workers."""
     with ExitStack() as stack:
         if isinstance(target, distributed.Client):
             client = target
         else:
+            stack.enter_context(_without_logs())
             if not isinstance(target, str | os.PathLike) and not hasattr(target, "scheduler_address"):
-                target = stack.enter_context(_local_cluster(integer(target, "the number of workers", 1)))
-            in_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
-            if not in_file and str(target).endswith(".json"):
-                raise BackendError(f"there is no scheduler file {target}")
-            try:
-                where = {"scheduler_file": os.fspath(target)} if in_file else {"address": target}
-                client = stack.enter_context(
-                    distributed.Client(**where, timeout=CONNECT_SECONDS, set_as_default=False)
+                target, patience = (
+                    stack.enter_context(_local_cluster(integer(target, "the number of workers", 1))),
+                    None,
                 )
-            except (OSError, ValueError, KeyError) as error:
-                raise BackendError(f"cannot reach the Dask scheduler {target}: {error}") from None
+            client = _open_client(target, _answer_seconds(patience or inf))
+            stack.callback(_close_client, client)
+        cluster = Cluster(client, backend, patience)
         try:
-            yield Cluster(client, backend)
+            yield cluster
         finally:
             if client.status == "running":
-                client.run(forget_pools, on_error="ignore")
+                with suppress(OSError, CancelledError):
+                    client.sync(client.run, forget_pools, on_error="ignore", callback_timeout=1)
+
+
+def _open_client(target: Any, seconds: float) -> Any:
+    in_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
+    if not in_file and str(target).endswith(".json"):
+        raise BackendError(f"there is no scheduler file {target}")
+    try:
+        # Dask would wait for ever for a file that it cannot read.
+        address = json.loads(Path(target).read_text())["address"] if in_file else target
+        return distributed.Client(address, timeout=seconds, set_as_default=False)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        cause = " ".join(str(error).split()) or "it does not answer"
+        raise BackendError(f"cannot reach the Dask scheduler {target}: {cause}") from None
+
+
+def _close_client(client: Any) -> None:
+    with suppress(OSError, CancelledError):
+        client.close(timeout=2)
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Our own client would log a traceback for each failure that becomes one of our errors."""
+    loggers = [
+        logging.getLogger(name)
+        for name in ("distributed.client", "distributed.batched", "distributed.utils", "distributed.core")
+    ]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
 
 
 def _local_cluster(workers: int) -> Any:

@@ -18,7 +18,6 @@ from ..engine.interface.backend import Backend, Echelon, Reducer
 from ..engine.interface.plan import Plan
 from ..engine.runtime.arrays import Array, round_up
 from ..engine.runtime.errors import BackendError
-from ..engine.runtime.limits import check_time
 from .resident import Order, Packed, Parcel, reduce_batch
 
 # A plan with fewer multiply-adds for each row is done here before a task could be sent and answered.
@@ -38,6 +37,8 @@ class Dispatcher(Protocol):
     def refresh(self) -> None: ...
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any: ...
+
+    def result(self, future: Any) -> Any: ...
 
 
 class ClusterPool(SharedPool[Any]):
@@ -96,19 +97,15 @@ class _ClusterRows(RowSource[Any]):
             )
             for part in batch.split(round_up(-(-batch.count // self._slots), self._strip))
         ]
-        return lambda: backend.stack([_result(future).on(backend) for future in futures])
+        return lambda: backend.stack([_result(cluster, future).on(backend) for future in futures])
 
     def _future_of(self, form: Echelon[Any]) -> Any:
         sent = next((future for known, future in self._layers if known is form), None)
         return sent or self._pool.send((form.pivots, form.free, Packed(self._pool.backend, form.tail)))
 
 
-def _result(future: Any) -> Packed:
-    while True:
-        check_time()
-        try:
-            return future.result(timeout=0.5)
-        except TimeoutError:
-            continue
-        except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
-            raise BackendError(f"the cluster failed: {error}") from None
+def _result(cluster: Dispatcher, future: Any) -> Packed:
+    try:
+        return cluster.result(future)
+    except distributed.KilledWorker as error:
+        raise BackendError(f"the cluster failed: {error}") from None

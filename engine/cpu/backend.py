@@ -12,6 +12,7 @@ from ..fields.packing import fill_rows, packed_bits
 from ..fields.words import integer_words
 from ..interface.backend import Backend, Echelon
 from ..runtime.arrays import Array
+from ..runtime.clock import work_clock
 from ..runtime.errors import BackendError
 from ..runtime.limits import require_memory
 from ..runtime.threads import in_bands, run_tasks, thread_count
@@ -165,6 +166,7 @@ class CpuBackend(Backend[CpuMatrix]):
 
 
 @cache
+@work_clock.paused()
 def _best_kernels(field: Field, forced: Tier | None) -> Kernels:
     """The kernels of the fastest tier that compiles and passes the self-test on this machine."""
     failures = []

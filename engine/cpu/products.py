@@ -6,6 +6,7 @@ import numpy as np
 
 from ..elimination.selftest import sample_factors
 from ..runtime.arrays import Array
+from ..runtime.clock import work_clock
 from ..runtime.threads import run_tasks
 from .bit_blocks import BlockProduct
 from .drivers import run_product, split_entries
@@ -36,6 +37,7 @@ def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix,
 
 
 @cache
+@work_clock.paused()
 def tall_product(kernels: Kernels) -> TallProduct | None:
     """Compiled on first use. It must undo a product of the tiles, which have passed their own self-test."""
     field, layout = kernels.scheme.field, Layout(kernels)
@@ -48,6 +50,7 @@ def tall_product(kernels: Kernels) -> TallProduct | None:
 
 
 @cache
+@work_clock.paused()
 def thin_kernels(kernels: Kernels) -> Kernels | None:
     """Compiled on first use.
 

@@ -14,6 +14,7 @@ from ..elimination.assembly import assemble, null_space_assembly, rref_assembly
 from ..elimination.echelon import echelon
 from ..elimination.selftest import fingerprint, product_is_exact
 from ..fields.field import Field
+from ..runtime.clock import work_clock
 from ..runtime.errors import BackendError, DeviceError, DeviceFailure
 from ..runtime.extras import install_command
 from . import records, tuning
@@ -31,6 +32,7 @@ DP4A_CAPABILITY = (6, 1)
 TENSOR_CAPABILITY = (7, 5)
 
 
+@work_clock.paused()
 def open_gpu(field: Field, index: int | None, worker: int | None = None) -> GpuBackend:
     """The backend on a device, by default CuPy's current one. `BackendError` says why there is none."""
     try:

@@ -17,6 +17,7 @@ from ..cpu.kernels.compiler import has_kernel
 from ..fields.field import Field
 from ..interface.backend import Backend
 from ..runtime.errors import BackendError, DeviceFailure, InputError
+from ..runtime.limits import available_memory
 
 Result = TypeVar("Result")
 
@@ -25,6 +26,8 @@ Result = TypeVar("Result")
 START_SECONDS, GPU_WORK = 1.0, 1e11
 # No GPU gains on so small a share of that, so the record of its timing is not even read.
 LEAST_SHARE = 1e-4
+# CuPy, NVRTC and a context are expected to take so much of the host's memory.
+CUDA_BYTES = 1 << 29
 
 worker_number: ContextVar[int | None] = ContextVar("solvdeg_worker", default=None)
 """Set by a task on a cluster, so that the workers of a machine take its GPUs in turn."""
@@ -59,6 +62,9 @@ class BackendChoice:
         bits = self._field.entry_bits
         untuned = GPU_WORK / (1 / 32 if bits == 1 else bits / 8)
         if work < LEAST_SHARE * untuned:
+            return False
+        if "cupy" not in sys.modules and available_memory() < CUDA_BYTES:
+            self.reason = "the limit on memory leaves no room to start CUDA"
             return False
         from ..gpu import records, source
 

@@ -60,12 +60,15 @@ class Dense:
 class GrowingSpan:
     """A row space that rows are added to, which tells which of them were new."""
 
-    def __init__(self, dense: Dense, columns: int) -> None:
+    def __init__(self, dense: Dense, columns: int, report: Callable[[int], object] = lambda _: None) -> None:
+        """`report` is told the rank before each addition."""
+        self._report = report
         self._dense, self._layers = dense, Layers(dense.choice.backend, columns)
 
     def add(self, rows: Array) -> Array:
         """Whether each row is independent of all the rows before it."""
         backend = self._layers.backend
+        self._report(self._layers.rank)
         rest = self._layers.remainder(backend.upload(rows))
         gain = self._layers.add(rest).rank
         new = np.full(len(rows), gain == len(rows))

@@ -8,7 +8,7 @@ sources │       *       │     *     │     What is left of these, on the ot
         └───────────────┴───────────┘
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,7 +63,14 @@ def sorted_triples(
 
 
 class SparseEchelon:
-    def __init__(self, matrix: Triples, choice: BackendChoice, sampler: Sampler) -> None:
+    def __init__(
+        self,
+        matrix: Triples,
+        choice: BackendChoice,
+        sampler: Sampler,
+        report: Callable[[int, int], None] = lambda *_: None,
+    ) -> None:
+        """`report` is told the rows that are done, and the rank so far."""
         self._field = choice.backend.field
         require_memory(16 * len(matrix.values), "eliminating a sparse matrix")
         # From here on, columns are numbered among those that are not zero.
@@ -81,7 +88,12 @@ class SparseEchelon:
         self._pool = backend.new_pool()
         self._offset = self._pool.append(rows.values)
         space = schur_echelon(
-            backend, self._pool, self._plan(sources, True), sampler, most_rank=None, report=lambda *_: None
+            backend,
+            self._pool,
+            self._plan(sources, True),
+            sampler,
+            most_rank=None,
+            report=lambda state: report(len(self._leads) + state.done, len(self._leads) + state.rank),
         )
         self._form, self.proved = space.form, space.proved
         self.pivots = self._columns[np.sort(np.concatenate([self._leads, self._outputs[self._form.pivots]]))]

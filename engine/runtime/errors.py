@@ -34,6 +34,15 @@ class LimitError(SolvdegError):
         super().__init__(message)
         self.steps = tuple(steps)
         self.lower_bound = lower_bound
+        self._reached: dict[str, float] = {}
+
+
+def reached(error: LimitError, **limit: float) -> LimitError:
+    """Note which of the user's limits it was, so that a sweep can tell whether a higher one is worth a
+    try.
+    """
+    error._reached = limit
+    return error
 
 
 class DeviceFailure(Exception):

@@ -1,11 +1,4 @@
-"""Numba compilation, with a cache on disk that suits clusters.
-
-Numba's own cache falls short in three ways. It sits beside the source, which may be read-only. It
-notices a change only in the file of the function itself, not in one that was inlined. And processes
-that start together can pair the index of one signature or CPU with the code of another. So the
-folder here is named for the sources, the CPU and the versions, and each signature has its own files.
-A cache that cannot be read or written is passed over.
-"""
+"""Numba compilation, and the folder of its cache. `compile_cache.py` says why Numba's own is not used."""
 
 import contextlib
 import hashlib
@@ -18,9 +11,10 @@ from typing import Any, TypeVar, cast
 
 import llvmlite
 import numba
-from numba.core import caching
+from numba.core import event
 from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
+
+from .clock import work_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,7 +33,9 @@ def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     # If a later Numba lays its cache out differently, we only lose the cache.
     with contextlib.suppress(Exception):
-        dispatcher._cache = _Cache(function)
+        from .compile_cache import Cache
+
+        dispatcher._cache = Cache(function, _cache_folder)
     return cast(Function, dispatcher)
 
 
@@ -72,46 +68,12 @@ def _cache_folder() -> Path:
     return cache_root() / digest.hexdigest()[:24]
 
 
-class _Locator(caching._CacheLocator):
-    def get_cache_path(self) -> str:
-        return str(_cache_folder())
+class _Pauser(event.Listener):
+    def on_start(self, event: Any) -> None:
+        work_clock.pause()
 
-    def get_source_stamp(self) -> int:
-        return 0
-
-    def get_disambiguator(self) -> str:
-        return ""
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator":
-        return cls()
+    def on_end(self, event: Any) -> None:
+        work_clock.resume()
 
 
-class _Implementation(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
-
-
-class _Cache(caching.FunctionCache):
-    _impl_class = _Implementation
-
-    def _choose_files(self, signature: Any) -> None:
-        name = repr((self._py_func.__module__, signature))
-        stem = f"{self._py_func.__name__}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, stem, 0)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            self._choose_files(signature)
-            # Numba's own method first imports all of its compiler, which takes most of a second. Code
-            # that is compiled already needs only the allocator.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with contextlib.suppress(Exception):
-            self._choose_files(signature)
-            os.makedirs(self._cache_path, mode=0o700, exist_ok=True)
-            self._cache_file.flush()  # replaces an index that was damaged
-            super().save_overload(signature, result)
+event.register("numba:compiler_lock", _Pauser())

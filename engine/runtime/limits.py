@@ -7,21 +7,26 @@ from dataclasses import dataclass
 from math import inf
 from time import monotonic
 
-from .errors import DeviceFailure, LimitError
+from .clock import work_clock
+from .errors import DeviceFailure, LimitError, reached
 from .machine import machine_memory, resident_bytes
 
-# Smaller requests are not worth reading the process's size for. The next larger one sees them.
+# Requests are not worth reading the process's size for until they add up to this.
 CHECKED_BYTES = 1 << 20
 # Of the machine's or the cgroup's memory. The rest is for temporaries, which do not ask.
 DEFAULT_SHARE = 0.9
 # Far from the limit, one reading of the process's size serves for so long.
 FRESH_SECONDS = 0.2
+WATCH_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
 class _Limits:
     deadline: float = inf
     timeout: float = inf
+    work_deadline: float = inf
+    """By the clock that leaves compiling out."""
+    work_timeout: float = inf
     memory: float = inf
     degree: float = inf
 
@@ -31,57 +36,95 @@ class _Reading:
     time: float = -inf
     bytes: int = 0
     """The size of the process then, and all that was asked for since."""
+    unchecked: int = 0
 
 
 _reading = _Reading()
 _NONE = _Limits()
 _current = ContextVar("solvdeg_limits", default=_NONE)
+memory_share: ContextVar[int | None] = ContextVar("solvdeg_memory", default=None)
+"""Set by a task that shares its machine with others. It is the limit unless the user gives one."""
 
 
 @contextmanager
-def limited(timeout: float | None, memory: int | None, degree: int | None) -> Iterator[None]:
-    """An inner limit cannot loosen an outer one."""
+def limited(
+    timeout: float | None, memory: int | None, degree: int | None, compiling: bool = True
+) -> Iterator[None]:
+    """An inner limit cannot loosen an outer one. `compiling` says whether that counts against the time."""
     outer = _current.get()
-    clock = outer.deadline, outer.timeout
-    if timeout is not None:
-        clock = min(clock, (monotonic() + timeout, timeout))
+    wall, work = (outer.deadline, outer.timeout), (outer.work_deadline, outer.work_timeout)
+    if timeout is not None and compiling:
+        wall = min(wall, (monotonic() + timeout, timeout))
+    elif timeout is not None:
+        work = min(work, (work_clock() + timeout, timeout))
     sizes = (
         min(outer.memory, inf if memory is None else memory),
         min(outer.degree, inf if degree is None else degree),
     )
-    token = _current.set(_Limits(*clock, *sizes))
+    token = _current.set(_Limits(*wall, *work, *sizes))
     try:
         yield
     finally:
         _current.reset(token)
 
 
-def check_time() -> None:
+def time_left() -> tuple[float, float]:
+    """The seconds until the nearest time limit, and that limit."""
     limits = _current.get()
-    if monotonic() > limits.deadline:
-        raise LimitError(f"the time limit of {limits.timeout:g} s was reached")
+    return min(
+        (limits.deadline - monotonic(), limits.timeout),
+        (limits.work_deadline - work_clock(), limits.work_timeout),
+    )
+
+
+def check_time() -> None:
+    """Under a limit on memory, this also sees what many small allocations have added up to."""
+    limits = _current.get()
+    if limits is _NONE:
+        return
+    left, timeout = time_left()
+    if left < 0:
+        raise reached(LimitError(f"the time limit of {timeout:g} s was reached"), timeout=timeout)
+    if limits.memory < inf and monotonic() - _reading.time > WATCH_SECONDS:
+        _reading.time = -inf
+        require_memory(CHECKED_BYTES, "the next step")
+
+
+def require_time(seconds: float, what: str) -> None:
+    """Decline work that is predicted to pass the time limit."""
+    left, timeout = time_left()
+    if seconds > left:
+        message = (
+            f"{what} would take about {float(f'{seconds:.2g}'):,.0f} s, by its size, and the time limit "
+            f"is {timeout:g} s"
+        )
+        raise reached(LimitError(message), timeout=timeout)
 
 
 def check_degree(degree: int) -> None:
     if degree > (most := _current.get().degree):
-        raise LimitError(f"the computation needs degree {degree}, and the limit is {most}")
+        raise reached(
+            LimitError(f"the computation needs degree {degree}, and the limit is {most}"), max_degree=most
+        )
 
 
 def require_memory(size: int, what: str) -> None:
     """Refuse `size` more bytes if the process would then pass its limit."""
-    if size < CHECKED_BYTES:
-        return
-    allowed, now = _allowed_bytes(), monotonic()
     _reading.bytes += size
+    _reading.unchecked += size
+    if _reading.unchecked < CHECKED_BYTES:
+        return
+    allowed, now, _reading.unchecked = _allowed_bytes(), monotonic(), 0
     if 0 <= now - _reading.time < FRESH_SECONDS and 2 * _reading.bytes < allowed:
         return
     used = resident_bytes()
     _reading.time, _reading.bytes = now, used + size
     if size + used > allowed:
-        raise LimitError(
+        message = (
             f"{what} needs about {format_bytes(size)} of memory, "
             f"and {format_bytes(used)} of the {format_bytes(allowed)} allowed is in use"
         )
+        raise reached(LimitError(message), memory=allowed)
 
 
 @contextmanager
@@ -90,11 +133,14 @@ def memory_as_limit() -> Iterator[None]:
     try:
         yield
     except MemoryError as error:
-        raise LimitError(memory_cause(error)) from None
+        raise as_limit(error) from None
 
 
-def memory_cause(error: MemoryError) -> str:
-    return str(error) if isinstance(error, DeviceFailure) else "the memory ran out"
+def as_limit(error: LimitError | MemoryError) -> LimitError:
+    if isinstance(error, LimitError):
+        return error
+    cause = str(error) if isinstance(error, DeviceFailure) else "the memory ran out"
+    return reached(LimitError(cause), memory=0)
 
 
 def available_memory() -> int:
@@ -103,7 +149,12 @@ def available_memory() -> int:
 
 def _allowed_bytes() -> int:
     chosen = _current.get().memory
-    return int(DEFAULT_SHARE * machine_memory() if chosen == inf else chosen)
+    return int(chosen) if chosen < inf else memory_share.get() or process_share(1)
+
+
+def process_share(processes: int) -> int:
+    """The default limit for each of so many processes on this machine."""
+    return int(DEFAULT_SHARE * machine_memory() / processes)
 
 
 def format_bytes(size: int) -> str:

@@ -223,7 +223,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_status_130(tmp_path):
             shown += os.read(ours, 4096)
         assert (process.wait(), process.stdout.read()) == (130, b"")
     os.close(ours)
-    assert b"rows reduced" in shown and b"Traceback" not in shown
+    assert b" so far" in shown and b"Traceback" not in shown
 
 
 def test_eliminant(run):

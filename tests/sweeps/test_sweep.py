@@ -16,6 +16,7 @@ import solvdeg
 from solvdeg import InputError, read_results, sweep
 from solvdeg.cli.main import main
 from solvdeg.engine.elimination import layers
+from solvdeg.engine.runtime import limits
 from solvdeg.sweeps import instances
 from solvdeg.sweeps.results_file import appending
 from solvdeg.workers import panels
@@ -113,7 +114,7 @@ def test_failures_become_rows_and_names_stay_text(tmp_path):
         ("error", None),
         ("limit", None),
     ]
-    assert sweep("files", {"folder": folder}, folder / "r") == 0
+    assert sweep("files", {"folder": folder}, folder / "r", max_degree=3) == 0
     summary = solvdeg.summarize(read_results(folder / "r"))
     assert [row[0] for row in csv.reader(summary.table("csv").splitlines())][1] == "'=cmd_{1}.ms"
     assert r"{=cmd\_\{1\}.ms}" in summary.table("latex") and "limit (x1)" in str(summary)
@@ -188,20 +189,34 @@ def test_one_system_on_workers_of_which_one_dies(cluster, monkeypatch, field):
     assert bool(progress.killed) == (field == 31)
 
 
-def test_an_instance_that_kills_every_worker_becomes_a_row(cluster, tmp_path, monkeypatch):
+def test_only_the_instance_that_kills_its_workers_is_blamed_and_a_rerun_tries_it(
+    cluster, tmp_path, monkeypatch
+):
     def deadly(batch):
-        return (
+        if any(point["n"] == 4 for point, _ in batch.items):
+            time.sleep(0.3)  # so that others wait behind it
             os._exit(1)
-            if any(point["n"] == 4 for point, _ in batch.items)
-            else instances.measure_batch(batch)
-        )
+        return instances.measure_batch(batch)
 
-    monkeypatch.setattr("solvdeg.sweeps.sweep.measure_batch", deadly)
-    monkeypatch.setattr(cluster.cluster.scheduler, "allowed_failures", 0)
-    sweep("mq", {"field": 7, "n": 4, "m": 4}, tmp_path / "r", cluster=cluster)
-    assert [(row["status"], row["message"]) for row in lines(tmp_path / "r")] == [
-        ("error", "every worker that tried it died")
-    ]
+    grid, path = {"field": 7, "n": "4..7", "m": "2n"}, tmp_path / "r"
+    with monkeypatch.context() as patch:
+        patch.setattr("solvdeg.sweeps.dispatch.measure_batch", deadly)
+        patch.setattr(cluster.cluster.scheduler, "allowed_failures", 0)
+        sweep("mq", grid, path, cluster=cluster)
+    assert {row["n"]: row.get("message") for row in lines(path)} == {
+        4: "every worker that tried it died",
+        5: None,
+        6: None,
+        7: None,
+    }
+    assert sweep("mq", grid, path, cluster=0) == 1
+    assert [row["status"] for row in read_results(path)] == ["ok"] * 4 and len(lines(path)) == 5
+
+
+def test_workers_share_the_memory(cluster):
+    cluster.wait_for_workers(2)
+    with connect(cluster, "auto") as connected:
+        assert connected.result(connected.submit(limits._allowed_bytes)) == limits.process_share(1) // 2
 
 
 def test_kills_of_the_command_at_random_moments(tmp_path):

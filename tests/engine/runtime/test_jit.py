@@ -36,6 +36,11 @@ def test_processes_share_a_cache_and_survive_its_damage(tmp_path):
         path.write_bytes(path.read_bytes()[:40])
     assert hits(start(tmp_path)) == 0
     assert hits(start(tmp_path)) == 3
+    for path in tmp_path.rglob("*.nb?"):
+        content = path.read_bytes()
+        at = content.index(b"\x7fELF") + 64  # its machine code
+        path.write_bytes(content[:at] + bytes(512) + content[at + 512 :])
+    assert hits(start(tmp_path)) == 0
     assert hits(start(tmp_path, NUMBA_CPU_NAME="generic")) == 0
     assert len(list(tmp_path.iterdir())) == 2
 
@@ -43,3 +48,12 @@ def test_processes_share_a_cache_and_survive_its_damage(tmp_path):
 def test_a_cache_that_cannot_be_written_is_passed_over(tmp_path):
     (tmp_path / "file").touch()
     assert hits(start(tmp_path / "file" / "cache")) == 0
+
+
+def test_a_numba_without_the_private_interfaces_only_loses_the_cache(tmp_path):
+    script = "import numba.core.ccallback\ndel numba.core.caching.NullCache\n" + SCRIPT.format(
+        kinds=KINDS[:1]
+    )
+    environment = os.environ | {"SOLVDEG_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment) == b"0\n"
+    assert not list(tmp_path.iterdir())

@@ -1,7 +1,8 @@
 """What a running computation tells its caller."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -12,7 +13,8 @@ class Progress:
     """ "homogenized" while F^h is eliminated; "affine" while fallen rows are fed back to find in(I).
 
     In the stage "change of order", `columns` is the dimension of the quotient, `reduced` counts the basis
-    elements that were exchanged, `found` the Krylov sequences that are left, and `degree` is 0.
+    elements that were exchanged, `found` the Krylov sequences that are left, and `degree` is 0. The stage
+    "echelon form" is that of a matrix, and has no degree either.
     """
     degree: int
     columns: int
@@ -21,6 +23,12 @@ class Progress:
     """Rows reduced so far."""
     found: int
     """New basis elements so far."""
+    expected: int | None = field(default=None, repr=False)
+    """What `found` cannot pass, and reaches in a generic system; None if no such bound is known."""
+    share: float | None = field(default=None, repr=False)
+    """An estimate of how much of this elimination's work is done, from 0 to 1."""
+    steps: tuple[Any, ...] = field(default=(), repr=False)
+    """For a solving degree, the `Step`s that are finished."""
 
 
 ProgressCallback = Callable[[Progress], object]
