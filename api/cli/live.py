@@ -18,6 +18,8 @@ from ..support.text import aligned
 from .watch import Status, Watch, duration
 
 MOST_ROWS, BAR_WIDTH = 12, 30
+# On a narrow terminal, these are left out in turn.
+SPARE_COLUMNS = ("rows", "columns", "seconds")
 
 
 class Display(Watch):
@@ -41,8 +43,10 @@ class Display(Watch):
         parts: list[Any] = []
         if steps:
             cells = step_cells(steps[-max(min(MOST_ROWS, self._console.height - 6), 1) :])
-            if len(aligned(cells).partition("\n")[0]) > width:  # the rows and columns follow from the degree
-                cells = [[row[0], *row[3:]] for row in cells]
+            for name in SPARE_COLUMNS:
+                if len(aligned(cells).partition("\n")[0]) > width and name in cells[0]:
+                    at = cells[0].index(name)
+                    cells = [row[:at] + row[at + 1 :] for row in cells]
             parts.append(Text(aligned(cells), no_wrap=True, overflow="ellipsis"))
         self._spinner.text = Text(f"{status.task}: {status.counts}".removesuffix(": "))
         parts.append(self._spinner)

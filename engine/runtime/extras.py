@@ -7,7 +7,7 @@ import shlex
 import sys
 
 EXTRAS = {
-    "all": ("matplotlib>=3.8", "sympy>=1.12"),
+    "all": ("matplotlib>=3.8.4", "sympy>=1.12"),
     "cuda12": ("cupy-cuda12x>=14", "cuda-toolkit[nvrtc,cudart,cublas]==12.*"),
     "cuda13": ("cupy-cuda13x>=14", "cuda-toolkit[nvrtc,cudart,cublas]==13.*"),
 }

@@ -2,8 +2,9 @@ import pytest
 
 import solvdeg
 from solvdeg import estimate
-from solvdeg.degrees.estimate import PLANE_RATE, _kernel, _new_elements, _series
+from solvdeg.degrees.estimate import _new_elements, _series
 from solvdeg.engine.cpu.kernels.residue_system import residue_system
+from solvdeg.polynomials.costs import PLANE_RATE, kernel_costs
 
 
 def test_known_degrees_of_regularity():
@@ -69,4 +70,4 @@ def test_a_square_system_is_not_charged_for_columns_that_it_never_reaches():
 @pytest.mark.parametrize("q", [9, 27, 31**2, 2**64 - 59, 2**127 - 1, 2**255 - 19])
 def test_the_cost_of_a_large_field_follows_its_planes(q):
     planes = residue_system(solvdeg.as_field(q)).planes
-    assert 0.9 < PLANE_RATE / _kernel(q)[2] / planes < 1.1
+    assert 0.9 < PLANE_RATE / kernel_costs(q).rate / planes < 1.1
