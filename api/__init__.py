@@ -12,16 +12,20 @@ from .engine.runtime.errors import BackendError, InputError, InputWarning, Limit
 if TYPE_CHECKING:
     from .degrees.bounds import Bound
     from .degrees.estimate import Estimate, Prediction, estimate
+    from .degrees.f4 import F4Log, F4Step, f4_log
     from .degrees.invariants import Invariants, invariants
     from .degrees.matrix_rank import rank
+    from .degrees.multigraded import multigraded_hilbert_function
     from .degrees.solving import solving_degree
     from .degrees.steps import SolvingDegree, Step
     from .doctor import Diagnosis, diagnose
     from .engine.fields.field import Field
     from .families.benchmarks import cyclic, eco, katsura
+    from .families.ciphers import random_anemoi, random_feistel_mimc, random_mimc, random_poseidon
     from .families.dense import random_dense, random_mq
     from .families.instance import Instance
     from .families.minrank import minors, random_minrank
+    from .families.minrank_models import random_kipnis_shamir, random_support_minors
     from .families.schemes import random_abc, random_hfe, random_uov
     from .families.semaev import random_semaev
     from .formats.files import parse_system, read_system
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
     from .ideals.elimination import eliminant
     from .ideals.homogeneous import HomogeneousInvariants, homogeneous_invariants
     from .ideals.membership import homogenized_ideal, in_ideal, normal_form
+    from .matrices.kernels import Kernel, kernel
     from .matrices.linalg import EchelonForm, null_space, rref
     from .matrices.macaulay import MacaulayMatrix, macaulay_matrix
     from .monomials.series import HilbertSeries
@@ -58,6 +63,8 @@ __all__ = [
     "Distribution",
     "EchelonForm",
     "Estimate",
+    "F4Log",
+    "F4Step",
     "Field",
     "GroebnerBasis",
     "HilbertSeries",
@@ -66,6 +73,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Invariants",
+    "Kernel",
     "LimitError",
     "MacaulayMatrix",
     "Polynomial",
@@ -84,6 +92,7 @@ __all__ = [
     "eco",
     "eliminant",
     "estimate",
+    "f4_log",
     "format_system",
     "generic_change",
     "groebner_basis",
@@ -94,10 +103,12 @@ __all__ = [
     "invariants",
     "is_radical",
     "katsura",
+    "kernel",
     "limits",
     "macaulay_matrix",
     "merge_results",
     "minors",
+    "multigraded_hilbert_function",
     "normal_form",
     "null_space",
     "parse_system",
@@ -106,11 +117,17 @@ __all__ = [
     "plot_summary",
     "radical",
     "random_abc",
+    "random_anemoi",
     "random_dense",
+    "random_feistel_mimc",
     "random_hfe",
+    "random_kipnis_shamir",
+    "random_mimc",
     "random_minrank",
     "random_mq",
+    "random_poseidon",
     "random_semaev",
+    "random_support_minors",
     "random_uov",
     "rank",
     "read_matrix",
@@ -125,6 +142,11 @@ __all__ = [
 ]
 
 _HOMES = {
+    "degrees.f4": ("F4Log", "F4Step", "f4_log"),
+    "degrees.multigraded": ("multigraded_hilbert_function",),
+    "matrices.kernels": ("Kernel", "kernel"),
+    "families.minrank_models": ("random_kipnis_shamir", "random_support_minors"),
+    "families.ciphers": ("random_anemoi", "random_feistel_mimc", "random_mimc", "random_poseidon"),
     "sweeps.results_file": ("merge_results", "read_results"),
     "sweeps.summary": ("Distribution", "Summary", "summarize"),
     "sweeps.sweep": ("sweep",),

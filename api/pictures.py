@@ -11,6 +11,7 @@ from .engine.runtime.extras import install_command
 from .support.disk import PathLike, replaced
 
 if TYPE_CHECKING:
+    from .degrees.f4 import F4Log
     from .degrees.steps import SolvingDegree
     from .matrices.macaulay import MacaulayMatrix
     from .sweeps.summary import Summary
@@ -72,10 +73,49 @@ def plot_matrix(matrix: "MacaulayMatrix", path: PathLike | None = None) -> Any:
     return _finish(figure, path)
 
 
-def plot_steps(result: "SolvingDegree", path: PathLike | None = None) -> Any:
-    """The ranks, the new elements and falls, and the time, by degree."""
-    figure, steps = _figure(10, 3.2), result.steps
-    sizes, found, times = figure.subplots(1, 3, sharex=True)
+def _draw_log(axes: Any, log: "F4Log") -> None:
+    numbered = list(enumerate(log.steps, 1))
+    axes.plot(
+        [k for k, _ in numbered], [step.degree for step in log.steps], color=GREY, linewidth=0.8, zorder=0
+    )
+    kinds = (
+        ("productive", [(k, s.degree) for k, s in numbered if s.new_elements], "o", BLUE),
+        ("idle", [(k, s.degree) for k, s in numbered if not s.new_elements], "x", GREY),
+        ("lowest fall", [(k, s.lowest_degree) for k, s in numbered if s.has_fall], "v", ORANGE),
+    )
+    for label, points, marker, color in kinds:
+        if points:
+            axes.plot(*zip(*points, strict=True), marker, color=color, label=label, markersize=5)
+    axes.set(title="degrees of the F4 steps", xlabel="step")
+    _whole_ticks(axes.xaxis, axes.yaxis)
+
+
+def plot_steps(
+    result: "SolvingDegree | F4Log", path: PathLike | None = None, *, log: "F4Log | None" = None
+) -> Any:
+    """Of a solving degree, the ranks, new elements, falls and time by degree; of an F4 log, its steps.
+
+    With `log`, the steps are drawn beside the solving degree.
+    """
+    from .degrees.f4 import F4Log
+
+    if isinstance(result, F4Log):
+        figure = _figure(9, 3.2)
+        degrees_axes, seconds = figure.subplots(1, 2, sharex=True)
+        _draw_log(degrees_axes, result)
+        seconds.bar(range(1, len(result.steps) + 1), [step.seconds for step in result.steps], color=GREY)
+        seconds.set(title="seconds", xlabel="step")
+        if result.steps:
+            degrees_axes.legend(frameon=False)
+        return _finish(figure, path)
+    figure, steps = _figure(10 if log is None else 13.5, 3.2), result.steps
+    sizes, found, times, *beside = figure.subplots(1, 3 if log is None else 4)
+    found.sharex(sizes)
+    times.sharex(sizes)
+    if log is not None:
+        _draw_log(beside[0], log)
+        beside[0].axhline(result.degree, color=BLUE, linestyle=":", label="solving degree")
+        beside[0].legend(frameon=False, fontsize=8)
     degrees = [step.degree for step in steps]
     for name, style, color in ("rows", "^:", GREY), ("columns", "s--", ORANGE), ("rank", "o-", BLUE):
         sizes.plot(

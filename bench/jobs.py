@@ -46,6 +46,12 @@ def macaulay(n: int, degree: int, sms: str | None = None) -> Any:
     return sms or matrix, 31
 
 
+def support_minors(shape: list[int], degree: list[int], is_written: bool) -> Any:
+    instance = solvdeg.random_support_minors(*shape, 31)
+    matrix = solvdeg.macaulay_matrix(instance.system, degree, blocks=instance.blocks)
+    return matrix.to_scipy() if is_written else matrix, 31
+
+
 def chain(n: int) -> solvdeg.System:
     equations = [f"x{k} + {k % 97 + 1}*x{k + 1} + {k}" for k in range(n - 1)]
     return solvdeg.System(equations, [f"x{k}" for k in range(n)], 65521)
@@ -64,6 +70,7 @@ INPUTS: dict[str, Any] = {
     "chain": chain,
     "chessboard": chessboard,
     "macaulay": macaulay,
+    "support minors": support_minors,
 }
 JOBS: dict[str, Any] = {
     "basis": solvdeg.groebner_basis,
@@ -80,6 +87,8 @@ def main() -> None:
         job(quadrics(10, 20, 2 if given.field.order == 2 else given.field))
     else:
         job(chessboard(4, 4, 2)[:1] + given[1:])
+        if maker is support_minors:
+            job(support_minors([5, 5, 5, 2], [2, 1], arguments[-1]))
     started = perf_counter()
     answer = job(given)
     seconds = perf_counter() - started

@@ -4,10 +4,12 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import orders
 import races
 import sizes
 import structured
@@ -17,7 +19,18 @@ from llvmlite.binding import get_host_cpu_name
 import solvdeg
 from solvdeg.engine.runtime.threads import thread_count
 
-GROUPS = ("races", "fields", "structured", "threads", "scale", "memory", "reading", "start-up", "cluster")
+GROUPS = (
+    "races",
+    "fields",
+    "structured",
+    "orders",
+    "threads",
+    "scale",
+    "memory",
+    "reading",
+    "start-up",
+    "cluster",
+)
 
 
 def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
@@ -32,6 +45,8 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
             for job in jobs
             if arguments.match in f"{job.kind}, {job.name}"
         )
+    if group == "orders":
+        return chain(orders.bases(arguments.limit), orders.multigraded(folder, arguments.limit))
     if group == "threads":
         return races.threads()
     if group == "scale":

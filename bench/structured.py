@@ -61,7 +61,7 @@ def structured(cases: Path | None, folder: Path) -> Iterator[Job]:
     yield Job("Macaulay matrix from SMS", "rank", ("macaulay", 18, 5, str(folder / "m.sms")), ("released",))
 
 
-def _run(python: str, job: Job, folder: Path, limit: float, **environment: str) -> tuple[str, float, int]:
+def run_job(python: str, job: Job, folder: Path, limit: float, **environment: str) -> tuple[str, float, int]:
     command = [python, jobs.__file__, job.kind, json.dumps(job.given), str(folder / "answer")]
     done = subprocess.run(
         command, stdout=subprocess.PIPE, check=True, timeout=limit, env=os.environ | environment
@@ -75,12 +75,12 @@ def race(job: Job, folder: Path, arguments: Namespace) -> dict[str, Any]:
     row: dict[str, Any] = {"job": f"{job.kind}, {job.name}", "seconds": None}
     try:
         # The first run may compile what the small job did not, so a short job runs twice.
-        answer, row["seconds"], row["peak_mib"] = _run(sys.executable, job, folder, arguments.limit)
+        answer, row["seconds"], row["peak_mib"] = run_job(sys.executable, job, folder, arguments.limit)
         row["one_thread"] = None
         if row["seconds"] < arguments.limit / 4:
-            _, seconds, row["peak_mib"] = _run(sys.executable, job, folder, arguments.limit)
+            _, seconds, row["peak_mib"] = run_job(sys.executable, job, folder, arguments.limit)
             row["seconds"] = min(row["seconds"], seconds)
-        row["one_thread"] = _run(sys.executable, job, folder, arguments.limit, SOLVDEG_THREADS="1")[1]
+        row["one_thread"] = run_job(sys.executable, job, folder, arguments.limit, SOLVDEG_THREADS="1")[1]
     except subprocess.TimeoutExpired:
         if row["seconds"] is None:
             return row
@@ -95,7 +95,7 @@ def race(job: Job, folder: Path, arguments: Namespace) -> dict[str, Any]:
 
 def _rival(rival: str, job: Job, answer: str, folder: Path, arguments: Namespace) -> dict[str, Any]:
     if rival == "released":
-        theirs, seconds, peak = _run(arguments.released, job, folder, 2 * arguments.limit)
+        theirs, seconds, peak = run_job(arguments.released, job, folder, 2 * arguments.limit)
         same, row = theirs == answer, {"released": seconds, "released_mib": peak}
     else:
         system = jobs.INPUTS[job.given[0]](*job.given[1:])

@@ -294,3 +294,12 @@ def first_fall(system):
         if len(images) - rank(images) > rank(trivial):
             return d
     return None
+
+
+def weighted(weights):
+    return lambda u: (sum(w * e for w, e in zip(weights, u, strict=True)), drl(u)[1])
+
+
+def in_blocks(sizes):
+    bounds = list(itertools.pairwise(itertools.accumulate([0, *sizes])))
+    return lambda u: tuple(drl(u[start:stop]) for start, stop in bounds)

@@ -9,6 +9,10 @@ import solvdeg
 from ..families.catalog import FAMILIES, Parameter
 
 FIELD_HELP = "a size such as 31, or 'GF(2^8)', or 'GF(2^8, a^8+a^4+a^3+a+1)'"
+ORDER_HELP = (
+    "drl (the default), lex, weights as in wdrl:1,3,9, blocks as in block:2,3, or file for a script's own"
+)
+BLOCKS_HELP = "the sizes of the runs of variables in which the system is homogeneous, such as 4,5"
 
 
 class _Version(argparse.Action):
@@ -53,8 +57,9 @@ def _add_system_commands(commands: Any) -> None:
         commands, "eliminant", "the polynomial in one variable that generates those of the ideal"
     )
     eliminant.add_argument("--variable", required=True, metavar="X", help="the one that is kept")
-    for parser in (degree, basis):
-        parser.add_argument("--order", default="drl", help="the term order: drl (the default) or lex")
+    basis.add_argument("--truncate", type=int, metavar="D", help="reduce no pair or input above this degree")
+    f4 = _system_command(commands, "f4", "the log of F4 with the normal strategy, a row for each step")
+    f4.add_argument("--plot", metavar="FILE", help="draw the steps: .png, .pdf or .svg")
     for parser in (degree, basis, eliminant):
         parser.add_argument("--checkpoint", metavar="DIR", help="save the work there, and resume from it")
         _add_cluster(parser)
@@ -64,6 +69,8 @@ def _add_system_commands(commands: Any) -> None:
     solve.add_argument(
         "--closure", action="store_true", help="over the algebraic closure, each with its field"
     )
+    for parser in (degree, basis, f4, eliminant, solve):
+        parser.add_argument("--order", default="drl", help=ORDER_HELP)
     invariants = _system_command(
         commands, "invariants", "the invariants, and the bounds with their hypotheses"
     )
@@ -78,7 +85,22 @@ def _add_system_commands(commands: Any) -> None:
 def _add_matrix_commands(commands: Any) -> None:
     matrix = _command(commands, "matrix", "matrices", "the Macaulay matrix of a system")
     _add_input(matrix)
-    matrix.add_argument("--degree", type=int, required=True, metavar="D", help="of the matrix")
+    matrix.add_argument(
+        "--degree", type=integers, required=True, metavar="D", help="of the matrix; one for each block"
+    )
+    matrix.add_argument("--blocks", type=integers, metavar="N,...", help=BLOCKS_HELP)
+    instead = matrix.add_mutually_exclusive_group()
+    instead.add_argument("--rank", action="store_true", help="print its rank, without writing it out")
+    instead.add_argument(
+        "--kernel", choices=["right", "left"], help="print a basis of that kernel, with labels"
+    )
+    hilbert = _command(commands, "hilbert", "matrices", "the multigraded Hilbert function, and the ranks")
+    _add_input(hilbert)
+    hilbert.add_argument(
+        "--degree", type=integers, required=True, metavar="D,...", help="the last multidegree"
+    )
+    hilbert.add_argument("--blocks", type=integers, metavar="N,...", help=BLOCKS_HELP)
+    _add_computing(hilbert)
     matrix.add_argument(
         "--homogeneous", action="store_true", help="only the rows and columns of degree exactly D"
     )
@@ -97,7 +119,7 @@ def _add_matrix_commands(commands: Any) -> None:
         parser.add_argument(
             "--out", metavar="FILE", help=".sms, .mtx, .npy or .npz; for matrix also a picture, such as .png"
         )
-    _add_limits(matrix)
+    _add_computing(matrix)
 
 
 def _add_estimate(commands: Any) -> None:

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, TextIO
 import solvdeg
 
 from ..formats.files import load_system
-from ..formats.reading import BOOLEAN_NOTE, NO_FIELD_EQUATIONS
+from ..formats.reading import BOOLEAN_NOTE, FILE_ORDER, NO_FIELD_EQUATIONS
 from ..polynomials.system import System, with_remarks
 from ..support.disk import opened, replaced
 from .watch import Log, Watch
@@ -29,6 +29,8 @@ def read(arguments: Namespace) -> System:
     chosen = {name: getattr(arguments, name) for name in ("field", "variables", "integers", "strict")}
     with from_standard_input() if arguments.file == "-" else opened(arguments.file) as file:
         system = load_system(file, order=getattr(arguments, "order", "drl"), **chosen)
+    if getattr(arguments, "order", None) == FILE_ORDER:
+        arguments.order = system.declared_order or "drl"
     print_warnings(system.warnings, arguments)
     return with_equations(system, arguments)
 

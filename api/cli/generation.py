@@ -18,4 +18,5 @@ def generate(arguments: Namespace) -> None:
         # The fake Weil descent does not vanish on the planted point.
         solution = None if arguments.fake_weil_descent else instance.solution
         known = {"solution": solution, "bound": instance.bound, "bound_hypothesis": instance.bound_hypothesis}
+        known |= {name: value for name in ("blocks", "constants") if (value := getattr(instance, name))}
         print_json(system, family=arguments.family, **given, polynomials=[str(f) for f in system], **known)

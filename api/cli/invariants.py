@@ -9,6 +9,7 @@ from typing import Any
 import solvdeg
 
 from ..degrees.bounds import BOUNDS
+from ..degrees.f4 import LOG_KEYS
 from ..degrees.invariants import KEYS
 from ..ideals.betti import betti_table
 from ..ideals.display import value_text
@@ -23,8 +24,8 @@ SERIES_KEYS = ("hilbert_series", "hilbert_polynomial")
 
 
 def invariants(arguments: Namespace) -> None:
-    every = (*KEYS, *SERIES_KEYS)
-    keys = [key.strip() for key in arguments.only.split(",")] if arguments.only else every
+    every = (*KEYS, *SERIES_KEYS, *LOG_KEYS)
+    keys = [key.strip() for key in arguments.only.split(",")] if arguments.only else (*KEYS, *SERIES_KEYS)
     if unknown := [key for key in keys if key not in every]:
         raise solvdeg.InputError(f"there is no invariant {unknown[0]!r}; choose from {', '.join(every)}")
     timeout = DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout

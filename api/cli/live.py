@@ -13,7 +13,8 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from ..degrees.steps import step_cells
+from ..degrees.f4 import f4_cells
+from ..degrees.steps import Step, step_cells
 from ..support.text import aligned
 from .watch import Status, Watch, duration
 
@@ -42,7 +43,9 @@ class Display(Watch):
         (status, steps), width = self._shown, self._console.width
         parts: list[Any] = []
         if steps:
-            cells = step_cells(steps[-max(min(MOST_ROWS, self._console.height - 6), 1) :])
+            cells = (step_cells if isinstance(steps[0], Step) else f4_cells)(
+                steps[-max(min(MOST_ROWS, self._console.height - 6), 1) :]
+            )
             for name in SPARE_COLUMNS:
                 if len(aligned(cells).partition("\n")[0]) > width and name in cells[0]:
                     at = cells[0].index(name)

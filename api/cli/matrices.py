@@ -1,4 +1,4 @@
-"""The commands matrix, rank and rref."""
+"""The commands matrix, hilbert, rank and rref."""
 
 import json
 import sys
@@ -8,30 +8,97 @@ from typing import Any
 import solvdeg
 
 from ..engine.fields.field import Field
+from ..engine.runtime.limits import check_time, require_memory
 from ..formats.matrix_files import load_matrix, matrix_format, store_matrix
 from ..matrices.given import GivenMatrix
+from ..monomials.grading import Grading
 from ..pictures import PICTURE_SUFFIXES
 from ..support.disk import opened
+from ..support.text import aligned
 from .common import from_standard_input, options, print_json, print_notes, print_warnings, read, watching
 
 
 def matrix(arguments: Namespace) -> None:
+    if arguments.out and (arguments.rank or arguments.kernel):
+        raise solvdeg.InputError("--out is for the matrix itself, and does not go with --rank or --kernel")
     drawn = bool(arguments.out) and arguments.out.lower().endswith(PICTURE_SUFFIXES)
     if not drawn:
         _check_output(arguments)
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
         system = read(arguments)
-        result = solvdeg.macaulay_matrix(system, arguments.degree, homogeneous=arguments.homogeneous)
+        degree = arguments.degree if arguments.blocks or len(arguments.degree) > 1 else arguments.degree[0]
+        result = solvdeg.macaulay_matrix(
+            system, degree, homogeneous=arguments.homogeneous, blocks=arguments.blocks
+        )
+        if arguments.rank or arguments.kernel:
+            (_print_rank if arguments.rank else _print_kernel)(result, arguments)
+            return
         if drawn:
             solvdeg.plot_matrix(result, arguments.out)
         else:
             _write(result, system.field, arguments)
         if arguments.json:
             labels = {"row_labels": result.row_labels, "column_labels": result.column_labels}
-            print_json(system, degree=result.degree, rows=result.shape[0], columns=result.shape[1], **labels)
+            _print_about(result, **labels)
         else:
             print_notes(system, sys.stderr)
             print(result, file=sys.stdout if arguments.out else sys.stderr)
+
+
+def _print_about(matrix: "solvdeg.MacaulayMatrix", **report: Any) -> None:
+    sizes = {"degree": matrix.degree, "rows": matrix.shape[0], "columns": matrix.shape[1]}
+    print_json(matrix.system, **sizes, **({"blocks": matrix.blocks} if matrix.blocks else {}), **report)
+
+
+def _print_rank(matrix: "solvdeg.MacaulayMatrix", arguments: Namespace) -> None:
+    with watching(arguments) as watch:
+        found = solvdeg.rank(matrix, progress=watch.progress, **options(arguments))
+    if arguments.json:
+        _print_about(matrix, rank=found)
+    else:
+        print_notes(matrix.system, sys.stderr)
+        print(f"{matrix}, rank {found:,}")
+
+
+def _print_kernel(matrix: "solvdeg.MacaulayMatrix", arguments: Namespace) -> None:
+    with watching(arguments) as watch:
+        found = solvdeg.kernel(matrix, arguments.kernel, progress=watch.progress, **options(arguments))
+    if arguments.json:
+        require_memory(60 * found.vectors.size, "the kernel as JSON")
+        _print_about(matrix, side=found.side, labels=found.labels, vectors=found.vectors.tolist())
+        return
+    print_notes(matrix.system, sys.stderr)
+    print(found)
+    for k in range(found.dimension):
+        check_time()
+        terms = (
+            (label if found.side == "right" else f"{label[0]}*f{label[1] + 1}", c)
+            for label, c in found.terms(k).items()
+        )
+        print(", ".join(f"{name}: {matrix.field.format(c)}" for name, c in terms))
+
+
+def hilbert(arguments: Namespace) -> None:
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
+        system = read(arguments)
+        blocks = arguments.blocks or [len(system.variables)]
+        with watching(arguments) as watch:
+            values = solvdeg.multigraded_hilbert_function(
+                system, arguments.degree, blocks=blocks, progress=watch.progress, **options(arguments)
+            )
+    count = Grading(blocks).count
+    rows = [
+        {"degree": d, "columns": count(d), "rank": count(d) - value, "hilbert": value}
+        for d, value in values.items()
+    ]
+    if arguments.json:
+        print_json(system, blocks=blocks, values=rows)
+    else:
+        print_notes(system, sys.stderr)
+        cells = (
+            [",".join(map(str, d)), f"{count(d):,}", f"{count(d) - h:,}", f"{h:,}"] for d, h in values.items()
+        )
+        print(aligned([list(rows[0]), *cells]))
 
 
 def rank(arguments: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""The commands degree, basis, eliminant, solve and convert."""
+"""The commands degree, f4, basis, eliminant, solve and convert."""
 
 import sys
 from argparse import Namespace
@@ -7,9 +7,11 @@ from typing import Any
 
 import solvdeg
 
+from ..degrees.f4 import LOG_KEYS, f4_cells
 from ..degrees.steps import format_steps
 from ..engine.runtime.limits import require_memory
 from ..pictures import picture_format
+from ..support.text import aligned
 from .common import cluster, counted, heading, options, print_json, print_notes, read, watching, write_system
 
 
@@ -58,20 +60,60 @@ def degree(arguments: Namespace) -> None:
         solvdeg.plot_steps(result, arguments.plot)
 
 
+def f4(arguments: Namespace) -> None:
+    if arguments.plot:
+        picture_format(arguments.plot)
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
+        system = read(arguments)
+        try:
+            with watching(arguments) as watch:
+                log = solvdeg.f4_log(system, arguments.order, progress=watch.progress, **options(arguments))
+        except solvdeg.LimitError as error:
+            if arguments.json:
+                print_json(
+                    system, **dict.fromkeys(LOG_KEYS), limit=str(error), steps=list(map(asdict, error.steps))
+                )
+            else:
+                print(aligned(f4_cells(error.steps)), "not finished", sep="\n")
+            raise
+    if arguments.json:
+        degrees = {name: getattr(log, name) for name in LOG_KEYS}
+        rest = {name: getattr(log.basis, name) for name in ("order", "proved", "backend", "backend_reason")}
+        print_json(system, **degrees, steps=list(map(asdict, log.steps)), seed=arguments.seed, **rest)
+    else:
+        print(f"{heading(system, arguments)}, on the {log.basis.backend.upper()}")
+        print_notes(system)
+        print(log)
+    if arguments.plot:
+        solvdeg.plot_steps(log, arguments.plot)
+
+
 def basis(arguments: Namespace) -> None:
     with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
         system = read(arguments)
         with watching(arguments) as watch:
             result = solvdeg.groebner_basis(
-                system, arguments.order, progress=watch.progress, **_long_run(arguments)
+                system,
+                arguments.order,
+                truncate=arguments.truncate,
+                progress=watch.progress,
+                **_long_run(arguments),
             )
         if arguments.json:  # the text is held three times, at about 40 bytes a term
             require_memory(120 * sum(len(f.coefficients) for f in result), "the basis as JSON")
     if arguments.json:
-        rest = {name: getattr(result, name) for name in ("order", "proved", "backend", "backend_reason")}
+        rest = {
+            name: getattr(result, name)
+            for name in ("order", "complete", "proved", "backend", "backend_reason")
+        }
         print_json(system, basis=[str(f) for f in result], seed=arguments.seed, **rest)
     else:
         print_notes(system, sys.stderr)
+        if arguments.truncate is not None:
+            verdict = (
+                "and is complete" if result.complete else "with more still waiting, so it may not be complete"
+            )
+            print(f"note: the basis is truncated at degree {arguments.truncate}, {verdict}", file=sys.stderr)
         for f in result:
             print(f)
 
@@ -81,7 +123,11 @@ def eliminant(arguments: Namespace) -> None:
         system = read(arguments)
         with watching(arguments) as watch:
             result = solvdeg.eliminant(
-                system, arguments.variable, progress=watch.progress, **_long_run(arguments)
+                system,
+                arguments.variable,
+                order=arguments.order,
+                progress=watch.progress,
+                **_long_run(arguments),
             )
     if arguments.json:
         print_json(
@@ -104,6 +150,7 @@ def solve(arguments: Namespace) -> None:
                 system,
                 closure=arguments.closure,
                 limit=arguments.limit,
+                order=arguments.order,
                 progress=watch.progress,
                 **options(arguments),
             )

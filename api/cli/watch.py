@@ -91,7 +91,11 @@ class Log(Watch):
 
     def show(self, status: Status, steps: tuple[Any, ...], is_new: bool) -> None:
         for step in steps[self._steps :]:
-            if step.new_elements:
+            if hasattr(step, "pairs"):
+                self.line(
+                    f"a step of degree {step.degree} is done: {step.pairs:,} pairs, {step.new_elements:,} new"
+                )
+            elif step.new_elements:
                 counts = f"rank {step.rank:,} of {step.columns:,} columns, {step.new_elements:,} new"
                 self.line(f"degree {step.degree} is done: {counts}, {step.degree_falls:,} falls")
         self._steps = len(steps)

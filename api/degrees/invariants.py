@@ -13,6 +13,7 @@ from ..monomials.series import HilbertSeries, hilbert_series
 from ..polynomials.system import System, require_system
 from ..support.progress import ProgressCallback
 from .bounds import BOUNDS, Bound
+from .f4 import F4Log, logged_run
 from .first_fall import FirstFall
 from .solving import measure
 
@@ -131,6 +132,22 @@ class Invariants:
     def quotient_dimension(self) -> int | None:
         """The dimension of R/I as a vector space; None if it is infinite."""
         return self._affine_series.multiplicity if self.dimension <= 0 else None
+
+    @cached_property
+    def f4_log(self) -> F4Log:
+        return logged_run(self.system, "drl", self._options)
+
+    @property
+    def highest_step_degree(self) -> int:
+        return self.f4_log.highest_step_degree
+
+    @property
+    def highest_productive_degree(self) -> int:
+        return self.f4_log.highest_productive_degree
+
+    @property
+    def first_fall_step_degree(self) -> int | None:
+        return self.f4_log.first_fall_step_degree
 
     @property
     def bounds(self) -> tuple[Bound, ...]:

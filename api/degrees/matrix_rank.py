@@ -31,9 +31,13 @@ def rank(
         return rank_by_elimination(given, backend, seed, certify, progress)
     # Other matrices do not pay for loading the Gröbner engine.
     from ..groebner.context import Options
+    from .multigraded import measure_function
     from .ranks import MacaulayRanks
 
     def attempt(context: "Context") -> _Rank:
+        if matrix.blocks is not None:
+            found = measure_function(matrix.system, matrix._grading, matrix.degree, context)
+            return _Rank(matrix.shape[1] - found.values[matrix.degree], found.proved)
         ladder = MacaulayRanks(matrix.system, context, "drl")
         ranks = [0, *(step.rank for step in ladder.steps(matrix.degree))]
         return _Rank(ranks[-1] - ranks[-2] * matrix.homogeneous, ladder.proved())

@@ -17,7 +17,7 @@ from ..engine.runtime.limits import as_limit
 from ..groebner.affine import AffineRun, affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
-from ..ideals.bases import to_lex
+from ..ideals.bases import change_order, direct_basis
 from ..ideals.resources import with_resources
 from ..monomials.orders import term_order
 from ..polynomials.system import System, require_system
@@ -44,7 +44,8 @@ def solving_degree(
     """The least d for which the row space of the Macaulay matrix M_{≤d} holds a Gröbner basis.
 
     Args:
-        order: "drl" or "lex".
+        order: "drl", "lex", weights such as "wdrl:1,3,9", or blocks such as "block:2,3". The degree is never
+        weighted.
         mutants: close the row space under multiplication by variables, within degree d. The steps are still
             those of the literal matrices.
         max_degree: raise `LimitError`, with the steps up to here, if the solving degree is larger.
@@ -57,8 +58,7 @@ def solving_degree(
             the work.
     """
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
-    order = term_order(order)
-    require_system(system)
+    order = term_order(order, len(require_system(system).variables))
     with with_resources(Options(backend, seed, certify, progress), system, checkpoint, cluster) as options:
         return measure(system, order, bool(mutants), limit, options)
 
@@ -110,7 +110,11 @@ class _Search:
         ranks, limit, choice = self._ladder, self._limit, self._context.choice
         try:
             answer = (
-                self._lex() if self._order == "lex" else self._mutant() if self._mutants else self._literal()
+                self._other_order()
+                if self._order != "drl"
+                else self._mutant()
+                if self._mutants
+                else self._literal()
             )
             last = limit if answer.degree is None else answer.degree
             if last is None:
@@ -180,12 +184,14 @@ class _Search:
         basis = reduced_basis(affine.run, self._ring, affine.proved)
         return _Answer(max((affine.last_fall, *basis.degrees)), basis, affine.levels_proved)
 
-    def _lex(self) -> _Answer:
+    def _other_order(self) -> _Answer:
         context, ranks = self._context, self._ladder
-        affine = affine_run(self._system, context)
-        basis = to_lex(reduced_basis(affine.run, self._ring, affine.proved), context)
+        basis = direct_basis(self._system, self._order, context)
+        if basis is None:
+            affine = affine_run(self._system, context)
+            basis = change_order(reduced_basis(affine.run, self._ring, affine.proved), self._order, context)
+            ranks.initial_ideal = affine.run.leads
         leads, proved = leading_monomials(basis), basis.proved
-        ranks.initial_ideal = affine.run.leads
         if not self._mutants:
             return _Answer(ranks.degree_generating(leads, self._limit), basis, proved)
         # The mutant space of degree d is the literal row space of the DRL basis that is found within d.
@@ -193,7 +199,7 @@ class _Search:
             if self._limit is not None and degree > self._limit:
                 break
             partial = affine_run(self._system, context, degree)
-            inner = MacaulayRanks(reduced_basis(partial.run, self._ring, False), context, "lex")
+            inner = MacaulayRanks(reduced_basis(partial.run, self._ring, False), context, self._order)
             inner.initial_ideal = ranks.initial_ideal
             covered = inner.degree_generating(leads, degree) is not None
             proved = proved and partial.levels_proved and inner.proved()

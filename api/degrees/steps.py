@@ -44,7 +44,7 @@ class SolvingDegree:
 
     def _verdict(self) -> str:
         certainty = "proved" if self.proved else "probabilistic: wrong with probability below 2^-64"
-        kind = "LEX " * (self.order == "lex") + "mutant " * self.mutants
+        kind = {"drl": "", "lex": "LEX "}.get(self.order, f"{self.order} ") + "mutant " * self.mutants
         return f"{kind}solving degree {self.degree} ({certainty})"
 
     def __repr__(self) -> str:

@@ -35,6 +35,14 @@ class Family:
 
 _N = Parameter("n", "the number of variables")
 _M = Parameter("m", "the number of equations")
+_MINRANK = (
+    Parameter("n", "the number of unknown coefficients"),
+    Parameter("rows", "of the matrices"),
+    Parameter("columns", "of the matrices"),
+    Parameter("rank", "that is sought"),
+)
+_EXPONENT = Parameter("exponent", "of the S-box (default: 3)", required=False)
+_CIPHER = Parameter("rounds", "their number"), _EXPONENT
 
 FAMILIES = {
     "mq": Family("dense.random_mq", "dense random quadrics", (_N, _M), can_be_unplanted=True),
@@ -69,6 +77,32 @@ FAMILIES = {
         ),
         can_be_unplanted=True,
     ),
+    "kipnis-shamir": Family(
+        "minrank_models.random_kipnis_shamir", "MinRank in the Kipnis-Shamir model", _MINRANK
+    ),
+    "support-minors": Family(
+        "minrank_models.random_support_minors",
+        "MinRank in the Support Minors model",
+        (
+            *_MINRANK,
+            Parameter("affine", "with a constant matrix, and the last minor set to 1", "switch", False),
+        ),
+    ),
+    "mimc": Family("ciphers.random_mimc", "the key of MiMC, with random constants", _CIPHER),
+    "feistel-mimc": Family(
+        "ciphers.random_feistel_mimc", "the key of Feistel-MiMC, with random constants", _CIPHER
+    ),
+    "poseidon": Family(
+        "ciphers.random_poseidon",
+        "an input of Poseidon, with random constants",
+        (
+            Parameter("rounds", "the number of full rounds"),
+            _EXPONENT,
+            Parameter("partial_rounds", "their number (default: 0)", required=False),
+            Parameter("width", "the words of the state (default: 3)", required=False),
+        ),
+    ),
+    "anemoi": Family("ciphers.random_anemoi", "an input of Anemoi, with random constants", _CIPHER),
     "semaev": Family(
         "semaev.random_semaev",
         "a summation polynomial after Weil descent",

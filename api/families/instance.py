@@ -1,6 +1,7 @@
 """What a family returns, and the seeded randomness that it draws on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Instance:
     """The paper's upper bound on the solving degree, if it has one. It is not a measurement."""
     bound_hypothesis: str | None = None
     """What the bound assumes. That is not checked here."""
+    blocks: tuple[int, ...] | None = None
+    """The sizes of the blocks of variables, if the system is homogeneous in each."""
+    constants: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    """The public data of a cipher or a MinRank problem, as lists of field elements."""
 
 
 class Source:

@@ -17,7 +17,7 @@ from ..support.doubts import Doubts, warn
 from ..support.source import clean, decode
 from . import mq_challenge
 from .lists import parse_list
-from .reading import Reading
+from .reading import FILE_ORDER, Reading
 from .unread import refuse_by_name
 
 MOST_BYTES = 1 << 30
@@ -39,7 +39,8 @@ def read_system(
     Args:
         field, variables: replace the file's own.
         integers: over GF(p^k), "prime" reduces an integer modulo p, and "elements" takes its base-p digits.
-        order: the term order that you will compute in. A file that declares another is a doubt.
+        order: the term order that you will compute in. A file that declares another is a doubt. With "file",
+            you will take the system's `declared_order`.
         strict: raise `InputError` for a doubt.
     """
     with opened(path) as file:
@@ -85,7 +86,12 @@ def load_system(
         None if variables is None else variable_names(variables),
     )
     reading = Reading(
-        *options, names_generator(field), integer_mode(integers), term_order(order), Doubts(), []
+        *options,
+        names_generator(field),
+        integer_mode(integers),
+        order if order == FILE_ORDER else term_order(order),
+        Doubts(),
+        [],
     )
     text = clean(source if isinstance(source, str) else decode(read_bounded(unpacked(source))))
     system = _parse(text, reading)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
+from ..monomials.orders import blocks_of, is_term_order, order_name
 from ..polynomials.fields import checked_field
 from ..polynomials.polynomial import Polynomial, from_terms
 from ..polynomials.ring import Ring, make_ring
@@ -16,6 +17,7 @@ from ..support.doubts import Doubts
 from ..support.text import excerpt
 
 BOOLEAN_NOTE = "the ring is Boolean, so its field equations were added"
+FILE_ORDER = "file"
 NO_FIELD_EQUATIONS = "field equations were not added"
 
 
@@ -30,6 +32,7 @@ class Reading:
     """The term order that the user will compute in."""
     doubts: Doubts
     notes: list[str]
+    declared_order: str | None = None
 
     def fresh(self, text: str) -> "Reading":
         """The same options, for another try."""
@@ -54,12 +57,22 @@ class Reading:
             "leave out --field, or give it the file's modulus",
         )
 
-    def check_order(self, order: str | None, at: int) -> None:
-        if order not in (None, self.order):
-            settle = f"give --order {order}, or " if order in ("drl", "lex") else ""
+    def check_order(self, order: str | None, ring: Ring, at: int) -> None:
+        """Weights and blocks go by place, so they do not carry over to the user's own list of variables."""
+        fits = is_term_order(order) and (":" not in str(order) or self.variables in (None, ring.variables))
+        if fits and blocks_of(str(order), len(ring.variables))[-1].stop == len(ring.variables):
+            self.declared_order = order
+        if self.order == FILE_ORDER:
+            if order is not None and self.declared_order is None:
+                raise InputError(
+                    f"the file's term order {excerpt(order)} cannot be taken; name one with --order"
+                )
+        elif order not in (None, _plain_name(self.order)):
+            flag = order if order in ("drl", "lex") else FILE_ORDER
+            settle = f"give --order {flag}, or " if self.declared_order else ""
             self.doubts.add(
                 at,
-                f"the file's term order is {excerpt(order or '')}, and {self.order!r} is used; "
+                f"the file's term order is {excerpt(order or '')}, and {excerpt(self.order)} is used; "
                 f"{settle}declare the order that is used in the file",
             )
 
@@ -82,8 +95,15 @@ class Reading:
             polynomials = (from_terms(ring, np.minimum(f.exponents, 1), f.coefficients) for f in polynomials)
         final = self.ring(ring.field, self.variables or ring.variables)
         system = System(polynomials, final.variables, final.field)
+        system = system.with_field_equations() if boolean else system
+        system._declared_order = self.declared_order
         return with_remarks(
-            system.with_field_equations() if boolean else system,
+            system,
             [*self.notes, *[BOOLEAN_NOTE] * boolean],
             self.doubts.settle(strict=False),
         )
+
+
+def _plain_name(order: str) -> str:
+    kind, _, numbers = order.partition(":")
+    return order_name(kind, map(int, numbers.split(","))) if numbers else order

@@ -78,10 +78,15 @@ class AffineRun:
             self.run.add(elements)
 
 
-def affine_run(system: System, context: Context, most_degree: int | None = None) -> AffineRun:
-    """A run on F that is finished, or finished up to `most_degree`."""
+def affine_run(
+    system: System, context: Context, most_degree: int | None = None, bounded: bool = True
+) -> AffineRun:
+    """A run on F that is finished, or finished up to `most_degree`.
+
+    Unless it is not to be `bounded`, the Hilbert function of F^h ends its steps early, until the first fall.
+    """
     homogenized = HomogenizedRun(Run(system, context), system.degrees)
-    while homogenized.fall is None and (degree := homogenized.next_degree()) is not None:
+    while bounded and homogenized.fall is None and (degree := homogenized.next_degree()) is not None:
         if most_degree is not None and degree > most_degree:
             break
         if not homogenized.find_first_falls(degree):

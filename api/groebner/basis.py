@@ -18,11 +18,17 @@ class GroebnerBasis(System):
     """A reduced, monic Gröbner basis, by increasing leading monomial. `groebner_basis` makes one."""
 
     def __init__(
-        self, polynomials: Iterable[Polynomial], ring: Ring, order: str, proved: bool, choice: BackendChoice
+        self,
+        polynomials: Iterable[Polynomial],
+        ring: Ring,
+        order: str,
+        proved: bool,
+        choice: BackendChoice,
+        complete: bool = True,
     ) -> None:
         super().__init__(polynomials, ring.variables, ring.field)
         self._order = order
-        self._proved = proved
+        self._proved, self._complete = proved, complete
         self._backend, self._backend_reason = choice.backend.name, choice.reason
 
     @property
@@ -33,6 +39,14 @@ class GroebnerBasis(System):
     def proved(self) -> bool:
         """False if it rests on random choices, which fail with probability below 2^−64."""
         return self._proved
+
+    @property
+    def complete(self) -> bool:
+        """False if it was truncated with pairs or inputs still waiting.
+
+        It then may not be a Gröbner basis.
+        """
+        return self._complete
 
     @property
     def backend(self) -> str:
@@ -49,10 +63,12 @@ def leading_monomials(system: System) -> Array:
     )
 
 
-def reduced_basis(run: Run, ring: Ring, proved: bool) -> GroebnerBasis:
+def reduced_basis(run: Run, ring: Ring, proved: bool, complete: bool = True) -> GroebnerBasis:
     """The basis of a run without t, with its tails in normal form."""
     choice = run.context.choice
-    return GroebnerBasis(choice.surviving(lambda: _reduced(run, ring)), ring, run.store.order, proved, choice)
+    return GroebnerBasis(
+        choice.surviving(lambda: _reduced(run, ring)), ring, run.store.order, proved, choice, complete
+    )
 
 
 def _reduced(run: Run, ring: Ring) -> list[Polynomial]:

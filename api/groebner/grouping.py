@@ -14,6 +14,8 @@ from ..engine.runtime.jit import inline, jit
 SCATTER_COST = 6
 # A row is compared with this many of the latest groups.
 CANDIDATES = 32
+# Groups are dense if they have this share of the terms that random rows would, and so many rows on average.
+DENSE_SHARE, DENSE_HEIGHT = 0.8, 32
 
 
 def group_rows(supports: Array, order: Array, scatter_cost: int) -> tuple[Array, Array, Array]:
@@ -24,6 +26,13 @@ def group_rows(supports: Array, order: Array, scatter_cost: int) -> tuple[Array,
     labels, sizes = np.empty((2, len(order)), np.int64)
     unions = np.zeros(supports.shape, np.uint64)
     return labels, unions[: _label(supports, order, scatter_cost, labels, unions, sizes)], sizes
+
+
+def are_dense(labels: Array, unions: Array, sizes: Array, q: int) -> bool:
+    """Of what `group_rows` gave, over GF(q)."""
+    widths = np.bitwise_count(unions).sum(axis=1, dtype=np.int64)
+    area = int(widths @ np.bincount(labels))
+    return bool(sizes.sum() >= DENSE_SHARE * (1 - 1 / q) * area and area >= DENSE_HEIGHT * widths.sum())
 
 
 @inline

@@ -4,6 +4,7 @@ A leading monomial becomes a mask with a bit for each (variable, exponent) that 
 this lead reaches that exponent. Then divisibility is inclusion, lcm is union, and coprime is disjoint.
 """
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -21,6 +22,7 @@ REDUNDANT, ACTIVE, RETIRED = range(3)
 # All pairs of a degree, those whose lcm the last variable divides, or a few with the smallest lcm.
 Part = Literal["all", "fallen", "smallest"]
 SMALLEST_PAIRS = 32
+BATCH_EXPONENTS = 1 << 20
 # Comparisons of masks in one compiled call: about a tenth of a second.
 SLICE = 30_000_000
 
@@ -89,6 +91,14 @@ class Pairs:
         pairs = self._pairs[due]
         self._drop(due)
         return pairs, self._lcms(pairs)
+
+    def keep(self, wanted: Callable[[Array], Array]) -> None:
+        """Only the pairs whose lcm, without t, is wanted."""
+        step = BATCH_EXPONENTS // self.leads.shape[1] + 1
+        kept = [
+            wanted(self._lcms(self._pairs[at : at + step])[:, :-1]) for at in range(0, len(self._pairs), step)
+        ]
+        self._drop(~np.concatenate([np.zeros(0, bool), *kept]))
 
     def clear(self) -> None:
         self._drop(np.ones(len(self._pairs), bool))

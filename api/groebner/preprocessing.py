@@ -19,7 +19,7 @@ from ..engine.runtime.jit import jit_in_place
 from ..engine.runtime.limits import check_time, require_memory
 from ..engine.runtime.threads import run_tasks, thread_count
 from ..monomials.divisors import find_divisor
-from ..monomials.keys import digested, hash_table, intern, slot_of
+from ..monomials.keys import digested, exponent_of, hash_table, intern, slot_of
 from ..monomials.tables import ascending
 from .store import Store
 
@@ -43,7 +43,10 @@ THREADED_TARGETS, THREADED_COLUMNS = 60_000, 1_500
 
 
 class DegreeExceeded(Exception):
-    """A column is above the given degree. Only LEX reduction without t can do that."""
+    """A column is above the given degree.
+
+    Only a reduction without t, in another order than DRL, can do that.
+    """
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ class _Search:
     def __init__(self, store: Store, trie: Array, degree: int, elements: Array, columns: Array) -> None:
         encoding, self._sources = store.encoding, len(elements)
         self._store, self._threads = store, thread_count()
-        self._lookup = trie, encoding.word_of, encoding.shift_of, encoding.sign, encoding.most_degree, degree
+        self._lookup = trie, encoding.fields, encoding.most_degree, degree
         self._widest = int(np.diff(store.support_bounds).max())
         self._counters = np.array([len(columns), len(elements), 0, 0, 0, 0, 0, 0, 0])
         self._keys, self._targets = columns, np.zeros(0, np.int32)
@@ -161,7 +164,7 @@ class _Search:
 
 @jit_in_place
 def _find_reducers(
-    lookup: tuple[Array, Array, Array, int, int, int],
+    lookup: tuple[Array, Array, int, int],
     keys: Array,
     reducers: Array,
     first: int,
@@ -169,13 +172,13 @@ def _find_reducers(
     exponents: Array,
 ) -> None:
     """For each of some columns its reducer, or −1 if it has none, or −2 if it is above the degree."""
-    trie, word_of, shift_of, sign, mask, degree = lookup
+    trie, fields, mask, degree = lookup
     for column in range(first, stop):
         rest = degree
-        for v in range(len(word_of)):
-            exponents[v] = sign * keys[column, np.uint64(word_of[v])] >> shift_of[v] & mask
+        for v in range(len(fields)):
+            exponents[v] = exponent_of(keys, column, fields, v, mask)
             rest -= exponents[v]
-        exponents[len(word_of)] = rest
+        exponents[len(fields)] = rest
         reducers[column] = find_divisor(trie, exponents) if rest >= 0 else -2
 
 
@@ -218,7 +221,7 @@ def _look_up(
 @jit_in_place
 def _search(
     store: tuple[Array, Array, Array, Array, Array],
-    lookup: tuple[Array, Array, Array, int, int, int],
+    lookup: tuple[Array, Array, int, int],
     tables: tuple[Array, Array, Array, Array],
     lists: tuple[Array, Array, Array, Array, Array],
     source_leads: Array,

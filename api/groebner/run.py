@@ -7,7 +7,7 @@ fallen rows are fed back at once. Leads have the exponent of t as their last col
 
 import copy
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -68,12 +68,21 @@ class Run:
         self._members = np.zeros(0, np.int64)  # the element behind each lead of `_pairs`
         self._trie_for: Array | None = None
         self._last_trie: Array = self._members
+        self.last_shape = 0, 0, 0
+        """The pairs and inputs, the rows and the columns of the last matrix."""
 
     def fork_affine(self) -> "Run":
         """An independent copy that goes on without t. No lead so far may have t in it."""
         fork = copy.copy(self)
         fork._pairs = copy.copy(self._pairs)
         fork.stage = "affine"
+        return fork
+
+    def restricted(self, wanted: Callable[[Array], Array]) -> "Run":
+        """A copy without t that has only the pairs, and the unreduced elements, whose monomial is wanted."""
+        fork = self.fork_affine()
+        fork._pairs.keep(wanted)
+        fork._unreduced = self._unreduced[wanted(self.store.leads[self._unreduced])]
         return fork
 
     @property
@@ -181,7 +190,9 @@ class Run:
         leads = np.ascontiguousarray(sources[:, multipliers.shape[1] : -1])
         columns, lead_columns = distinct_rows(leads)
         matrix = symbolic_preprocessing(store, trie, degree, sources[:, -1], leads, columns)
-        store.observe(matrix.targets.size, matrix.products, matrix.filled)
+        self.last_shape = len(pairs) + len(unreduced), len(matrix.rows), len(matrix.keys)
+        if len(matrix.rows) > matrix.sources:  # inputs alone say nothing of the blocks to come
+            store.observe(matrix.targets.size, matrix.products, matrix.filled)
         if falls != "only" and (found := sparse_echelon(store, matrix, lead_columns, most_new)):
             if context.progress is not None:
                 context.progress(
@@ -244,7 +255,7 @@ class Run:
         store.move_to_backend_for(0)
         degree = int((leads.sum(axis=1) - store.leads[elements].sum(axis=1) + store.degrees[elements]).max())
         while True:
-            # In LEX a reducer can raise the degree, and the keys must hold what it leads to.
+            # Outside DRL a reducer can raise the degree, and the keys must hold what it leads to.
             store.widen_keys(degree + (0 if store.order == "drl" else int(store.degrees.max())))
             keys = store.encoding.encode(leads)
             columns, lead_columns = distinct_rows(keys) if whole else (keys[:0], None)
@@ -253,7 +264,7 @@ class Run:
                 break
             except DegreeExceeded:
                 if degree >= MOST_DEGREE:
-                    raise LimitError(f"a LEX reduction passes degree {MOST_DEGREE:,}") from None
+                    raise LimitError(f"a reduction in this order passes degree {MOST_DEGREE:,}") from None
                 degree = min(2 * degree, MOST_DEGREE)
         plan, backend = make_plan(store, matrix, lead_columns), store.backend
         batches = schur_rows(backend, store.pool, plan)

@@ -24,12 +24,12 @@ from ..engine.fields.field import Field
 from ..engine.fields.packing import read_rows
 from ..engine.interface.backend import Backend, Pool
 from ..engine.runtime.arrays import Array, grown
-from ..engine.runtime.limits import require_memory
+from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.keys import Encoding
 from ..monomials.tables import distinct_rows
 from ..polynomials.polynomial import Polynomial, in_order
 from .context import Context
-from .grouping import SCATTER_COST, group_rows
+from .grouping import SCATTER_COST, are_dense, group_rows
 
 # Inputs are made dense, and grouped, this many at a time.
 INPUT_BATCH = 256
@@ -83,9 +83,16 @@ class Store:
     def widen_keys(self, degree: int) -> None:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""
         if degree > self.encoding.most_degree:
-            supports = self.encoding.decode(self.support_keys)
-            self.encoding = Encoding(self.variables, degree, self.order)
-            self.support_keys = self._support_room = self.encoding.encode(supports)
+            narrow, self.encoding = self.encoding, Encoding(self.variables, degree, self.order)
+            require_memory(8 * len(self.support_keys) * self.encoding.words, "the keys of the basis")
+            keys, step = (
+                np.empty((len(self.support_keys), self.encoding.words), np.int64),
+                (1 << 20) // self.variables + 1,
+            )
+            for at in range(0, len(keys), step):
+                check_time()
+                keys[at : at + step] = self.encoding.encode(narrow.decode(self.support_keys[at : at + step]))
+            self.support_keys = self._support_room = keys
             self.lead_keys = self.encoding.encode(self.leads)
 
     def add(self, lead_keys: Array, support: Array, tails: Any, order: Array, starts: Array) -> Array:
@@ -94,10 +101,11 @@ class Store:
         Their tails are the rows `order` of a matrix on the device, whose columns are a sorted support.
         """
         backend, present = self.backend, self.backend.supports(tails)
+        labels, unions, terms = group_rows(present, order, SCATTER_COST)
         # The zeros in a group's rows pull in columns that no row reaches, which a scattered run cannot
         # afford.
-        scatter_cost = 0 if self.is_scattered else SCATTER_COST
-        labels, unions, terms = group_rows(present, order, scatter_cost)
+        if self.is_scattered and not are_dense(labels, unions, terms, self._field.order):
+            labels, unions, terms = group_rows(present, order, 0)
         start, offset = np.empty((2, len(order)), np.int64)
         by_group, supports = np.argsort(labels, kind="stable"), []
         for rows, union in zip(

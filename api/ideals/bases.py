@@ -1,16 +1,19 @@
-"""The reduced Gröbner basis of a system, for DRL and for LEX."""
+"""The reduced Gröbner basis of a system, in any term order."""
 
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from ..engine.fields.arithmetic import negate_array
+from ..engine.runtime.errors import InputError
 from ..groebner.affine import affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
 from ..groebner.homogenized import HomogenizedRun
 from ..groebner.run import Run
-from ..monomials.orders import descending, term_order
+from ..groebner.weights import with_powers, without_powers
+from ..monomials.hilbert import hilbert_function
+from ..monomials.orders import descending, term_order, weights_of
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, from_row, in_order
 from ..polynomials.ring import Ring
@@ -18,6 +21,7 @@ from ..polynomials.system import System, require_system
 from ..quotient.fglm import QuotientAlgebra, lex_polynomials
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
+from ..support.checks import integer
 from ..support.disk import PathLike
 from ..support.progress import ProgressCallback
 from .resources import with_resources
@@ -27,12 +31,15 @@ from .resources import with_resources
 MOST_FGLM_DIMENSION = 40_000
 # Below this, FGLM makes fewer calls than the Krylov route, and the arithmetic of both costs nothing.
 LEAST_KRYLOV_DIMENSION = 200
+# Large weights leave most degrees empty, and a Hilbert function in all of them would cost more than it saves.
+MOST_BOUNDED_DEGREE = 1_000
 
 
 def groebner_basis(
     system: System,
     order: str = "drl",
     *,
+    truncate: int | None = None,
     backend: str = "auto",
     seed: int = 0,
     certify: bool = False,
@@ -40,68 +47,127 @@ def groebner_basis(
     checkpoint: PathLike | None = None,
     cluster: Any = None,
 ) -> GroebnerBasis:
-    """The reduced Gröbner basis of the ideal of `system`, for the order "drl" or "lex".
+    """The reduced Gröbner basis of the ideal of `system`, in any order that `solving_degree` takes.
 
     Fallen rows are fed back at once, so this is cheaper than `solving_degree`, and says nothing about it.
-    The other arguments are those of `solving_degree`.
+    With `truncate`, no pair or input above that degree is reduced, and the result says whether it is
+    `complete`. For a weighted order that is the weighted degree. The other arguments are those of
+    `solving_degree`.
     """
-    order = term_order(order)
-    require_system(system)
+    order = term_order(order, len(require_system(system).variables))
+    truncate = None if truncate is None else integer(truncate, "truncate", 0)
+    if truncate is not None and weights_of(order, len(system.variables)) is None:
+        raise InputError(f"only a basis for DRL or a weighted DRL can be truncated, and not one for {order}")
     with with_resources(Options(backend, seed, certify, progress), system, checkpoint, cluster) as options:
-        return basis_for(system, order, options)
+        return basis_for(system, order, options, truncate)
 
 
-def basis_for(system: System, order: str, options: Options) -> GroebnerBasis:
+def basis_for(system: System, order: str, options: Options, truncate: int | None = None) -> GroebnerBasis:
     def attempt(context: Context) -> GroebnerBasis:
-        basis = drl_basis(system, context)
-        return basis if order == "drl" else to_lex(basis, context)
+        if truncate is not None:
+            return _by_weighted_degree(system, order, context, truncate)
+        if order == "drl":
+            return drl_basis(system, context)
+        direct = direct_basis(system, order, context)
+        return change_order(some_basis(system, context), order, context) if direct is None else direct
 
     return options.run(require_system(system).field, attempt)
 
 
-def drl_basis(system: System, context: Context) -> GroebnerBasis:
-    ring = require_system(system)
-    if (
+def is_basis(system: System, order: str, certify: bool) -> TypeGuard[GroebnerBasis]:
+    """Whether it is known to be the reduced basis in this order."""
+    return (
         isinstance(system, GroebnerBasis)
-        and system.order == "drl"
-        and (system.proved or not context.sampler.certify)
-    ):
-        return GroebnerBasis(system, ring, "drl", system.proved, context.choice)
-    affine = affine_run(system, context)
-    return reduced_basis(affine.run, ring, affine.proved)
+        and system.order == order
+        and system.complete
+        and (system.proved or not certify)
+    )
 
 
-def to_lex(basis: GroebnerBasis, context: Context) -> GroebnerBasis:
+def handy_order(system: System) -> str:
+    """That of a weighted or block basis, whose DRL basis may be far costlier. Otherwise DRL."""
+    return system.order if isinstance(system, GroebnerBasis) and system.order != "lex" else "drl"
+
+
+def some_basis(system: System, context: Context) -> GroebnerBasis:
+    if is_basis(system, order := handy_order(system), context.sampler.certify):
+        return GroebnerBasis(system, require_system(system), order, system.proved, context.choice)
+    return drl_basis(system, context)
+
+
+def drl_basis(system: System, context: Context) -> GroebnerBasis:
+    if is_basis(system, "drl", context.sampler.certify):
+        return some_basis(system, context)
+    return _by_weighted_degree(system, "drl", context, None)
+
+
+def direct_basis(system: System, order: str, context: Context) -> GroebnerBasis | None:
+    """For a weighted or block order, if that needs no DRL basis first.
+
+    LEX is left out, since reducing the tails of a triangular system takes longer than a change of order.
+    """
+    if order == "lex":
+        return None
+    if is_basis(system, order, context.sampler.certify):
+        return some_basis(system, context)
+    leads = np.array([in_order(f, order).leading_monomial for f in system]).reshape(-1, len(system.variables))
+    if (np.count_nonzero(leads, axis=0) <= 1).all():  # Buchberger's first criterion leaves no pair
+        run = Run(system, context, order)
+        run.restart(run.inputs, check_inputs=False)
+        return reduced_basis(run, require_system(system), True)
+    return (
+        None
+        if weights_of(order, len(system.variables)) is None
+        else _by_weighted_degree(system, order, context, None)
+    )
+
+
+def _by_weighted_degree(system: System, order: str, context: Context, truncate: int | None) -> GroebnerBasis:
+    powers = with_powers(system, order)
+    bounded = powers is system or max(powers.degrees, default=0) <= MOST_BOUNDED_DEGREE
+    affine = affine_run(powers, context, truncate, bounded)
+    complete = truncate is None or (waiting := affine.run.next_degree()) is None
+    if not complete and waiting is not None and waiting <= MOST_BOUNDED_DEGREE and powers.is_homogeneous:
+        # Whatever waits reduces to zero if every monomial of its degree is a lead's multiple.
+        complete = hilbert_function(affine.run.leads[:, :-1], waiting, waiting) == [0]
+    proved = affine.proved if complete else affine.levels_proved
+    return without_powers(reduced_basis(affine.run, require_system(system), proved, complete), order, context)
+
+
+def change_order(basis: GroebnerBasis, order: str, context: Context) -> GroebnerBasis:
     ring, leads = require_system(basis), leading_monomials(basis)
-    if all(f.leading_monomial == in_order(f, "lex").leading_monomial for f in basis):
-        polynomials = [in_order(basis[k], "lex") for k in descending(leads, "lex")[::-1]]
-        return GroebnerBasis(polynomials, ring, "lex", basis.proved, context.choice)
-    series = hilbert_series(leads)
-    if series.dimension == 0 and series.multiplicity >= LEAST_KRYLOV_DIMENSION:
-        found = parametrize(Quotient(basis, "drl", context), len(ring.variables) - 1, context, whole=True)
-        if found is not None and found.variables is not None:
-            return GroebnerBasis(
-                _in_shape(ring, found.eliminant, found.variables), ring, "lex", basis.proved, context.choice
-            )
-    if series.dimension == 0 and series.multiplicity <= MOST_FGLM_DIMENSION:
-        context.choice.for_work(series.multiplicity**3)
-        algebra = QuotientAlgebra(Quotient(basis, "drl", context), context.dense)
-        return GroebnerBasis(
-            lex_polynomials(algebra, ring, context.dense, context.progress),
-            ring,
-            "lex",
-            basis.proved,
-            context.choice,
-        )
+    polynomials: list[Polynomial] | None = None
+    if all(f.leading_monomial == in_order(f, order).leading_monomial for f in basis):
+        polynomials = [in_order(basis[k], order) for k in descending(leads, order)[::-1]]
+    elif order == "lex" and (series := hilbert_series(leads)).dimension == 0:
+        polynomials = _lex_from_quotient(basis, series.multiplicity, context)
+    if polynomials is not None:
+        return GroebnerBasis(polynomials, ring, order, basis.proved, context.choice)
 
     # A DRL basis generates I^h, whose Hilbert function is known, and so says when each degree is complete.
-    initial_ideal = np.pad(leads, ((0, 0), (0, 1)))
-    homogenized = HomogenizedRun(Run(basis, context, "lex"), basis.degrees)
+    start = drl_basis(basis, context) if basis.order != "drl" else basis
+    initial_ideal = np.pad(leading_monomials(start), ((0, 0), (0, 1)))
+    homogenized = HomogenizedRun(Run(start, context, order), start.degrees)
     while (degree := homogenized.next_degree()) is not None:
         homogenized.advance(degree, initial_ideal)
-    proved = basis.proved and homogenized.is_proved(initial_ideal)
+    proved = basis.proved and start.proved and homogenized.is_proved(initial_ideal)
     homogenized.run.restart(homogenized.run.basis, check_inputs=False)
     return reduced_basis(homogenized.run, ring, proved)
+
+
+def _lex_from_quotient(basis: GroebnerBasis, dimension: int, context: Context) -> list[Polynomial] | None:
+    ring = require_system(basis)
+    if dimension >= LEAST_KRYLOV_DIMENSION:
+        found = parametrize(
+            Quotient(basis, basis.order, context), len(ring.variables) - 1, context, whole=True
+        )
+        if found is not None and found.variables is not None:
+            return _in_shape(ring, found.eliminant, found.variables)
+    if dimension > MOST_FGLM_DIMENSION:
+        return None
+    context.choice.for_work(dimension**3)
+    algebra = QuotientAlgebra(Quotient(basis, basis.order, context), context.dense)
+    return lex_polynomials(algebra, ring, context.dense, context.progress)
 
 
 def _in_shape(ring: Ring, eliminant: list[int], variables: list[list[int]]) -> list[Polynomial]:

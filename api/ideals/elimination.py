@@ -11,6 +11,7 @@ from ..engine.linalg.dense import GrowingSpan
 from ..engine.runtime.errors import InputError
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
+from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, constant, from_terms
 from ..polynomials.ring import plain_name
@@ -20,7 +21,7 @@ from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
 from ..support.disk import PathLike
 from ..support.progress import ProgressCallback
-from .bases import drl_basis, to_lex
+from .bases import basis_for, change_order, drl_basis, some_basis
 from .resources import with_resources
 
 
@@ -34,6 +35,7 @@ def eliminant(
     system: System,
     variable: Any,
     *,
+    order: str | None = None,
     backend: str = "auto",
     seed: int = 0,
     certify: bool = False,
@@ -43,21 +45,25 @@ def eliminant(
 ) -> Polynomial:
     """The monic generator of I ∩ k[variable], in the ring of `system`. It is zero if that intersection is.
 
-    The other arguments are those of `solving_degree`.
+    `order` is that of the basis from which it is found: by default DRL, or that of a weighted or block basis
+    that is given. The other arguments are those of `solving_degree`.
     """
-    require_system(system)
+    variables = len(require_system(system).variables)
+    order = None if order is None else term_order(order, variables)
     with with_resources(Options(backend, seed, certify, progress), system, checkpoint, cluster) as options:
-        return eliminate(system, variable, options).polynomial
+        return eliminate(system, variable, options, order).polynomial
 
 
-def eliminate(system: System, variable: Any, options: Options) -> Eliminant:
+def eliminate(system: System, variable: Any, options: Options, order: str | None = None) -> Eliminant:
     name = str(variable)
     name = name if name in system.variables or not name[:1].isalpha() else plain_name(name)
     if name not in system.variables:
         raise InputError(f"{str(variable)!r} is not one of the variables {', '.join(system.variables)}")
 
+    start = system if order in (None, "drl", "lex") else basis_for(system, str(order), options)
+
     def attempt(context: Context) -> Eliminant:
-        basis = drl_basis(system, context)
+        basis = some_basis(start, context)
         dimension = hilbert_series(leading_monomials(basis)).dimension
         if dimension > 0:
             return _from_lex_basis(basis, name, context)
@@ -73,7 +79,7 @@ def eliminate(system: System, variable: Any, options: Options) -> Eliminant:
 
 def minimal_polynomial(basis: GroebnerBasis, variable: int, context: Context) -> list[int]:
     """Its coefficients from the constant up, in a quotient of finite dimension that is not zero."""
-    quotient = Quotient(basis, "drl", context)
+    quotient = Quotient(basis, basis.order, context)
     if found := parametrize(quotient, variable, context, whole=False):
         return found.eliminant
     dense = context.dense
@@ -90,6 +96,6 @@ def _from_lex_basis(basis: GroebnerBasis, name: str, context: Context) -> Elimin
     if np.delete(leads, index, axis=1).any(axis=1).all():  # the lead of an eliminant would be a power of x
         return zero
     reordered = System(basis, [*(x for x in ring.variables if x != name), name], ring.field)
-    lex = to_lex(drl_basis(reordered, context), context)
+    lex = change_order(drl_basis(reordered, context), "lex", context)
     found = zero.polynomial if any(lex[0].leading_monomial[:-1]) else System(lex[:1], ring.variables)[0]
     return Eliminant(found, basis.proved and lex.proved)

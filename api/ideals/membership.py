@@ -6,7 +6,7 @@ from ..monomials.orders import term_order
 from ..polynomials.polynomial import Polynomial, constant
 from ..polynomials.system import PolynomialLike, System, require_system
 from ..quotient.normal_forms import Quotient
-from .bases import basis_for
+from .bases import basis_for, is_basis
 
 
 def normal_form(
@@ -25,14 +25,13 @@ def normal_form(
     ring, options = require_system(system), Options(backend, seed, certify)
     given = System([polynomial], ring.variables, ring.field)
     order = (
-        term_order(order)
+        term_order(order, len(ring.variables))
         if order is not None
         else system.order
         if isinstance(system, GroebnerBasis)
         else "drl"
     )
-    ready = isinstance(system, GroebnerBasis) and system.order == order and (system.proved or not certify)
-    basis = system if ready else basis_for(system, order, options)
+    basis = system if is_basis(system, order, certify) else basis_for(system, order, options)
     dividends = given or [constant(ring, 0)]
     return options.within(
         ring.field, lambda context: Quotient(basis, order, context).normal_forms(dividends)

@@ -1,65 +1,108 @@
 """Monomials packed into keys of a few 64-bit words.
 
-For DRL a key holds, from its most significant end, minus the degree and then the exponents of x_n, …, x_1.
-For LEX it is minus the exponents of x_1, …, x_n. No field straddles two words. So the key of a product is the
-sum of the keys, word by word, and ascending keys are descending monomials. The homogenizing variable is not
-stored: in degree d its exponent is d − deg.
+For each block of the term order a key holds, from its most significant end, minus the weighted degree and
+then the exponents from the last variable to the first. A block of one variable has just minus its exponent.
+No field straddles two words. So the key of a product is the sum of the keys, word by word, and ascending keys
+are descending monomials. The homogenizing variable is not stored: in degree d its exponent is d − deg.
 """
+
+from functools import lru_cache
 
 import numpy as np
 
 from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import LimitError
 from ..engine.runtime.jit import inline, jit, jit_in_place
 from ..engine.runtime.limits import require_memory
+from .orders import blocks_of
 
-_WORD_BITS = 63  # the sign is left to the degree
+_WORD_BITS, _MOST_BITS = 63, 30  # the sign is left to a negative first field
+# The columns of `Encoding.fields`, which has a row for each variable. Adding BIAS to a word makes all its
+# fields
+# positive, and FLIP undoes that. A unit of the exponent adds STEP to its word, and DEGREE_STEP to
+# DEGREE_WORD.
+WORD, BIAS, SHIFT, FLIP, STEP, DEGREE_WORD, DEGREE_STEP = range(7)
 
 
 class Encoding:
     """Keys for the monomials up to `most_degree`, which is at least the degree that was asked for."""
 
     def __init__(self, variables: int, degree: int, order: str) -> None:
-        graded = order == "drl"
-        fields = variables + graded
-        self.words = -(-fields // (_WORD_BITS // max(degree, 1).bit_length()))
-        per_word = -(-fields // self.words)
-        width = min(_WORD_BITS // per_word, 30)
-        self.most_degree = (1 << width) - 1
-        places = np.arange(variables, 0, -1) if graded else np.arange(variables)
-        self.word_of = places // per_word
-        self.shift_of = (per_word - 1 - places % per_word) * width
-        self.sign = 1 if graded else -1
-        self._degree_weight = graded << (per_word - 1) * width
+        if degree >> _MOST_BITS:
+            raise LimitError(
+                f"the computation needs degree {degree:,}, and a degree must be below 2^{_MOST_BITS}"
+            )
+        self.words, self.most_degree, self.fields = _layout(variables, max(degree, 1).bit_length(), order)
 
     def encode(self, exponents: Array) -> Array:
         require_memory(4 * exponents.size + 8 * len(exponents) * self.words, "the keys of the monomials")
         keys = np.zeros((len(exponents), self.words), np.int64)
-        weights = self.sign << self.shift_of
-        _encode(np.array(exponents, np.int32, order="C"), self.word_of, weights, self._degree_weight, keys)
+        _encode(np.array(exponents, np.int32, order="C"), self.fields, keys)
         return keys
 
     def decode(self, keys: Array) -> Array:
-        require_memory(4 * len(keys) * len(self.word_of), "the exponents of the monomials")
-        exponents = np.empty((len(keys), len(self.word_of)), np.int32)
-        _decode(
-            np.ascontiguousarray(keys), self.word_of, self.shift_of, self.sign, self.most_degree, exponents
-        )
+        require_memory(4 * len(keys) * len(self.fields), "the exponents of the monomials")
+        exponents = np.empty((len(keys), len(self.fields)), np.int32)
+        _decode(np.ascontiguousarray(keys), self.fields, self.most_degree, exponents)
         return exponents
 
 
+def _places(extra_bits: list[int], width: int) -> list[tuple[int, int]]:
+    """The word and the shift of each field."""
+    places, word, left = [], 0, _WORD_BITS
+    for extra in extra_bits:
+        if left < width + extra:
+            word, left = word + 1, _WORD_BITS
+        left -= width + extra
+        places.append((word, left))
+    return places
+
+
+@lru_cache(maxsize=64)
+def _layout(variables: int, least_width: int, order: str) -> tuple[int, int, Array]:
+    """The fields are as wide as the fewest words allow."""
+    blocks, extra_bits = blocks_of(order, variables), []
+    for block in blocks:
+        size = len(block.weights)
+        extra_bits += [(max(block.weights) - 1).bit_length(), *[0] * size] if size > 1 else [0]
+    width, words = least_width, _places(extra_bits, least_width)[-1][0] + 1
+    while width < _MOST_BITS and _places(extra_bits, width + 1)[-1][0] < words:
+        width += 1
+    places = iter(zip(_places(extra_bits, width), extra_bits, strict=True))
+    mask, fields, biases = (1 << width) - 1, np.zeros((variables, 7), np.int64), np.zeros(words, np.int64)
+    for block in blocks:
+        (first_word, first_shift), extra = next(places)
+        biases[first_word] += ((1 << width + extra) - 1) << first_shift
+        if len(block.weights) == 1:
+            fields[block.start] = first_word, 0, first_shift, mask, -1 << first_shift, 0, 0
+            continue
+        for v, weight in reversed(list(enumerate(block.weights, block.start))):
+            (word, shift), _ = next(places)
+            fields[v] = word, 0, shift, 0, 1 << shift, first_word, -weight << first_shift
+    fields[:, BIAS] = biases[fields[:, WORD]]
+    return words, mask, fields
+
+
 @jit
-def _encode(exponents: Array, word_of: Array, weights: Array, degree_weight: int, keys: Array) -> None:
+def _encode(exponents: Array, fields: Array, keys: Array) -> None:
     for i in range(len(exponents)):
         for v in range(exponents.shape[1]):
-            keys[i, word_of[v]] += exponents[i, v] * weights[v]
-            keys[i, 0] -= exponents[i, v] * degree_weight
+            keys[i, fields[v, WORD]] += exponents[i, v] * fields[v, STEP]
+            keys[i, fields[v, DEGREE_WORD]] += exponents[i, v] * fields[v, DEGREE_STEP]
+
+
+@inline
+def exponent_of(keys: Array, row: int, fields: Array, v: int, mask: int) -> int:
+    return (keys[row, np.uint64(fields[v, WORD])] + fields[v, BIAS]) >> fields[v, SHIFT] & mask ^ fields[
+        v, FLIP
+    ]
 
 
 @jit_in_place
-def _decode(keys: Array, word_of: Array, shift_of: Array, sign: int, mask: int, exponents: Array) -> None:
+def _decode(keys: Array, fields: Array, mask: int, exponents: Array) -> None:
     for i in range(len(keys)):
-        for v in range(len(word_of)):
-            exponents[i, v] = sign * keys[i, word_of[v]] >> shift_of[v] & mask
+        for v in range(len(fields)):
+            exponents[i, v] = exponent_of(keys, i, fields, v, mask)
 
 
 @inline

@@ -23,7 +23,7 @@ BATCH = 1 << 20
 class Polynomial:
     """An immutable polynomial. A `System` makes them, and +, −, * and ** make more.
 
-    Terms are in decreasing DRL order, except in a LEX basis. The order takes no part in comparisons.
+    Terms are in decreasing DRL order, except in a basis for another. The order takes no part in comparisons.
     """
 
     __slots__ = ("_coefficients", "_monomials", "_order", "_picks", "_ring")
@@ -157,7 +157,7 @@ class Polynomial:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        terms = []
+        terms: list[str] = []
         require_memory(100 * len(self._coefficients), "the text of a polynomial")
         for exponents, coefficient in zip(self.exponents, self._coefficients.tolist(), strict=True):
             if len(terms) % 1024 == 1023:

@@ -42,6 +42,7 @@ class System(Sequence[Polynomial]):
 
     _notes: tuple[str, ...] = ()
     _warnings: tuple[str, ...] = ()
+    _declared_order: str | None = None
 
     def __init__(
         self,
@@ -102,6 +103,11 @@ class System(Sequence[Polynomial]):
     def warnings(self) -> tuple[str, ...]:
         """Each doubt about what the input means, with its place and the way to settle it."""
         return self._warnings
+
+    @property
+    def declared_order(self) -> str | None:
+        """The term order of the script that it was read from, if that is one of ours."""
+        return self._declared_order
 
     @property
     def field(self) -> Field:

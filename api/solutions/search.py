@@ -11,7 +11,7 @@ from ..engine.runtime.errors import LimitError
 from ..engine.runtime.limits import check_time
 from ..groebner.basis import leading_monomials
 from ..groebner.context import Options
-from ..ideals.bases import basis_for
+from ..ideals.bases import basis_for, handy_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import constant, values_at, variable
 from ..polynomials.system import System, require_system
@@ -54,7 +54,7 @@ class Search:
                 raise LimitError(
                     f"the search for rational points was given up after {2 * MOST_CHOICES:,} choices"
                 )
-            basis = basis_for(system, "drl", self._options)
+            basis = basis_for(system, handy_order(system), self._options)
             leads = leading_monomials(basis)
             series, whole = hilbert_series(leads), len(stack) == 1 and not self._lazy
             if series.dimension < 0:

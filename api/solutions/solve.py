@@ -7,7 +7,8 @@ from ..engine.runtime.errors import InputError, SolvdegError
 from ..engine.runtime.limits import require_memory
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
-from ..ideals.bases import basis_for
+from ..ideals.bases import basis_for, handy_order
+from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import checked_points, values_at
 from ..polynomials.system import System, require_system
@@ -26,6 +27,7 @@ def solve(
     *,
     closure: Literal[False] = ...,
     limit: int | None = ...,
+    order: str | None = ...,
     backend: str = ...,
     seed: int = ...,
     certify: bool = ...,
@@ -37,6 +39,7 @@ def solve(
     *,
     closure: Literal[True],
     limit: int | None = ...,
+    order: str | None = ...,
     backend: str = ...,
     seed: int = ...,
     certify: bool = ...,
@@ -47,6 +50,7 @@ def solve(
     *,
     closure: bool = False,
     limit: int | None = None,
+    order: str | None = None,
     backend: str = "auto",
     seed: int = 0,
     certify: bool = False,
@@ -57,14 +61,19 @@ def solve(
     Args:
         closure: all the points over the algebraic closure, as `AlgebraicPoint`s. They must be finitely many.
         limit: at most this many points. An underdetermined system is then solved by fixing variables.
+        order: of the basis from which they are found, as in `eliminant`.
 
     The other arguments are those of `solving_degree`. Too many points to list is a `LimitError`.
     """
     ring, options = require_system(system), Options(backend, seed, certify, progress)
     limit = None if limit is None else integer(limit, "limit", 1)
+    order = None if order is None else term_order(order, len(ring.variables))
+    start = system if order in (None, "drl", "lex") else basis_for(system, str(order), options)
     points: list[Point] | list[AlgebraicPoint]
     if closure:
-        basis = finite_basis(system, options, "its points over the closure cannot be listed")
+        basis = finite_basis(
+            start, options, "its points over the closure cannot be listed", handy_order(start)
+        )
         found = branches(basis_for(basis, "lex", options), closure=True) if basis.degrees != (0,) else []
         right = not any(branch.specialize(f) for branch in found for f in system)
         every = (point for branch in found for point in branch.conjugates())
@@ -74,7 +83,7 @@ def solve(
     else:
         right = True
         rational: list[Point] = []
-        search = islice(Search(system, options, lazy=limit is not None).points(), limit)
+        search = islice(Search(start, options, lazy=limit is not None).points(), limit)
         while batch := list(islice(search, POINT_BATCH)):
             require_memory(64 * len(batch) * len(ring.variables), "the list of the points")
             array = checked_points(ring, batch)
@@ -86,9 +95,9 @@ def solve(
     return points
 
 
-def finite_basis(system: System, options: Options, otherwise: str) -> GroebnerBasis:
-    """The DRL basis of a system that must have finitely many zeros."""
-    basis = basis_for(system, "drl", options)
+def finite_basis(system: System, options: Options, otherwise: str, order: str = "drl") -> GroebnerBasis:
+    """The basis of a system that must have finitely many zeros."""
+    basis = basis_for(system, order, options)
     if (dimension := hilbert_series(leading_monomials(basis)).dimension) > 0:
         raise InputError(f"the system has dimension {dimension}, so {otherwise}")
     return basis

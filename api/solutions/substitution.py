@@ -37,14 +37,14 @@ class AlgebraicPoint:
 
 
 def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list[tuple[int, ...]]:
-    """From the DRL basis of an ideal with so many `points` over the closure, counted with multiplicity.
+    """From a basis of an ideal with so many `points` over the closure, counted with multiplicity.
 
     Any variable that generates the quotient will do, so the cheapest is tried before the last.
     """
     ring, last = Univariates(basis.field), len(basis.variables) - 1
 
     def by_fewest_chains(context: Context) -> Any:
-        quotient = Quotient(basis, "drl", context)
+        quotient = Quotient(basis, basis.order, context)
         return parametrize(quotient, fewest_chains(quotient), context, whole=True)
 
     if points >= bases.LEAST_KRYLOV_DIMENSION:

@@ -63,8 +63,10 @@ def family_grid(family: str, given: Mapping[str, Any]) -> list[Parameters]:
     if wrong := missing or [name for name in given if name not in ("field", *known)]:
         raise InputError(f"the family {family} {'needs' if missing else 'has no'} parameter {wrong[0]!r}")
     points: dict[str, Parameters] = {}
-    for field, n in product(_fields(given["field"]), _integers(given["n"], "n", None)):
-        axes: dict[str, Any] = {"field": [field], "n": [n]}
+    for field, n in product(
+        _fields(given["field"]), _integers(given["n"], "n", None) if "n" in known else [None]
+    ):
+        axes: dict[str, Any] = {"field": [field]} | ({} if n is None else {"n": [n]})
         for name in (name for name in known if name in given and name != "n"):
             kind, value = known[name].kind, given[name]
             axes[name] = (

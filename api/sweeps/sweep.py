@@ -8,6 +8,7 @@ from pathlib import Path
 from time import time
 from typing import Any
 
+from ..degrees.f4 import LOG_KEYS
 from ..degrees.invariants import KEYS
 from ..engine.linalg.backend_choice import check_backend_name
 from ..engine.runtime.errors import InputError
@@ -57,8 +58,9 @@ def sweep(
         progress: called with the number of instances done in this run, and the number to do.
     """
     keys = {key.strip() for key in (invariants.split(",") if isinstance(invariants, str) else invariants)}
-    if not keys or not keys <= set(KEYS):
-        raise InputError(f"invariants must be some of {', '.join(KEYS)}, not {invariants!r}")
+    every = (*KEYS, *LOG_KEYS)
+    if not keys or not keys <= set(every):
+        raise InputError(f"invariants must be some of {', '.join(every)}, not {invariants!r}")
     limits = checked_limits(timeout, memory, max_degree)
     check_backend_name(backend)
     folder = None
@@ -71,7 +73,7 @@ def sweep(
     part, parts = _shard(shard)
     settings = {
         "family": family,
-        "invariants": sorted(keys, key=KEYS.index),
+        "invariants": sorted(keys, key=every.index),
         "field_equations": bool(field_equations),
     }
     job = Job(

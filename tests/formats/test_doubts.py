@@ -66,7 +66,7 @@ def test_files_that_invite_a_misreading(case, tmp_path, capsys):
         ("R.<x> = GF(16)[]\nF = [x^2]", {"field": 256}, "line 1: .*replaced", {"field": 16}),
         ("\nring r = 7,(x,y),lp; ideal i = xy;", {}, "line 2: .*'lex'.*--order lex", {"order": "lex"}),
         ("P<x,y> := PolynomialRing(GF(7), 2); F := [x*y];", {}, "'lex'", {"order": "lex"}),
-        ("ring r = 7,(x,y),wp(1,2); ideal i = xy;", {}, "'wp'", None),
+        ("ring r = 7,(x,y),wp(1,2); ideal i = xy;", {}, "'wdrl:1,2'", None),
         ("R = ZZ/7[x,y,Degrees => {1,2}]\nI = ideal(x*y)", {}, "weights", None),
         (
             "R, (x,y) = polynomial_ring(GF(7), [:x,:y])\ngroebner([x*y], ordering=Lex())",

@@ -9,6 +9,7 @@ from samples import SHARED, needs_shared, random_system
 import solvdeg
 from solvdeg.engine.elimination import falls
 from solvdeg.groebner import homogenized, preprocessing, run, schedule, sparse_step, store
+from solvdeg.groebner.context import Options
 
 ROUTES = {
     "sparse rows": [
@@ -164,3 +165,11 @@ def test_a_common_zero_proves_the_last_step(q, planted, monkeypatch, narrow_pane
         assert as_dicts(result.basis) == basis
         assert [(s.rows, s.columns, s.rank) for s in result.steps] == naive.solving_degree(system, basis)
     assert planted in answers
+
+
+def test_a_scattered_run_groups_its_rows_again_once_they_are_dense():
+    system = solvdeg.random_mq(12, 40, 31).system
+    computation = run.Run(system, Options().context(system.field))
+    computation.store.is_scattered = True
+    elements = computation.eliminate(2).elements
+    assert len(elements) == 40 and len(set(computation.store.group[elements])) == 1

@@ -61,7 +61,7 @@ def system_of(script: Rings, request: Request | None) -> System:
     ring, reading = request.ring, script.reading
     reading.notes.append(note)
     if len(ring.algebra.variables) > 1:
-        reading.check_order(ring.order, ring.at)
+        reading.check_order(ring.order, ring.algebra.ring, ring.at)
     script.at = ring.at
     return reading.finish(ring.algebra.polynomials(request.polynomials), ring.algebra.ring, ring.boolean)
 

@@ -10,6 +10,7 @@ from . import nodes
 from .lexer import QUOTED
 from .nodes import Node, builtin
 from .parser import AND, ARITHMETIC, COMPARISONS, OR, POWER, PRODUCT, RANGE, SIGN, SUM, Parser
+from .rings import numbered_order
 from .script import Script, table, words
 from .values import Domain, Items, Poly, PolynomialRing, Unknown, Value, describe, require
 
@@ -263,7 +264,15 @@ class Macaulay2(Script):
                 if word in ("RevLex", "GroupLex", "GroupRevLex"):
                     raise InputError("a local order changes the ring, and is not supported")
                 stated = {"GRevLex": "drl", "Lex": "lex"}.get(word, word)
-                order = stated if order in (None, "drl") else order
+                listed = item.right.items if isinstance(item.right, nodes.Listed) else []
+                if listed and option != "Weights" and all(isinstance(each, nodes.Literal) for each in listed):
+                    stated = numbered_order(
+                        "wdrl" if option == "Degrees" else "block", self.values_at(item, *listed)
+                    )
+                # Degrees weigh the blocks of another order too, which none of ours does.
+                order = (
+                    stated if order in (None, "drl") else order if stated == "drl" else "weights or blocks"
+                )
             elif option != "MonomialSize":
                 self.refuse(f"the option {option[:40]!r} of a ring")
         self.at = node.at

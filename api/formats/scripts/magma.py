@@ -4,7 +4,7 @@ from ...engine.runtime.errors import InputError
 from . import nodes
 from .nodes import Node, builtin
 from .parser import AND, ARITHMETIC, COMPARISON, OR, POSTFIX, POWER, PRODUCT, SIGN, Parser
-from .rings import variable_count
+from .rings import numbered_order, variable_count
 from .script import Script, table, words
 from .values import Domain, Items, Poly, PolynomialRing, Unknown, Value, require
 
@@ -240,7 +240,7 @@ class Magma(Script):
         self, domain: Value, count: Value = 1, /, *order: Value, **options: Value
     ) -> PolynomialRing:
         if isinstance(count, Items):  # the weights of a graded ring
-            count, order = len(count), ("grevlex" if set(count) == {1} else "weights",)
+            count, order = len(count), ("grevlexw", count)
         return self._ring(domain, count, order, False)
 
     def boolean_ring(self, count: Value, /, *order: Value) -> PolynomialRing:
@@ -253,6 +253,10 @@ class Magma(Script):
         if len(names) != count:
             raise InputError(f"the ring has {count} variables, but {len(names)} names")
         kind = require(order[0], str, "the name of a term order") if order else "lex"
+        if kind == "grevlexw" and len(order) == 2:
+            kind = numbered_order("wdrl", order[1])
+        elif kind == "elim" and len(order) == 2 and isinstance(order[1], int):
+            kind = numbered_order("block", [order[1], count - order[1]])
         return self.polynomial_ring(domain, names, "drl" if kind == "grevlex" else kind, boolean)
 
     def unnamed_ring(self) -> PolynomialRing:

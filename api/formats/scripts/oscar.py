@@ -11,7 +11,7 @@ from .arithmetic import Number
 from .lexer import HEXADECIMAL, QUOTED, Token
 from .nodes import Node, builtin
 from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, RANGE, SIGN, Parser
-from .rings import variable_count
+from .rings import numbered_order, variable_count
 from .script import Script, table, words
 from .values import BigInteger, Domain, Items, Poly, PolynomialRing, Unknown, Value, require
 
@@ -205,7 +205,8 @@ class Oscar(Script):
             interpolate="string",
             drl="degrevlex DegRevLex",
             lex="lex Lex",
-            other_order="deglex DegLex wdegrevlex wdeglex",
+            other_order="deglex DegLex wdeglex",
+            weighted_order="wdegrevlex",
             stop="exit",
         ),
         "push!": "push",
@@ -363,6 +364,9 @@ class Oscar(Script):
 
     def lex(self, *variables: Value) -> str:
         return "lex" if self._covers_the_ring(variables) else "lex on other variables"
+
+    def weighted_order(self, *given: Value) -> str:
+        return numbered_order("wdrl", given[-1] if given and self._covers_the_ring(given[:-1]) else None)
 
     def other_order(self, *given: Value) -> str:
         return "deglex or weighted"

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...engine.fields.field import Field
 from ...engine.runtime.errors import InputError
+from ...monomials.orders import order_name
 from ...polynomials.fields import MOST_BITS, checked_field, prime_power
 from ...polynomials.ring import NAME, Ring, variable_names
 from ...polynomials.terms import DEGREE_MASK, TermAlgebra
@@ -158,6 +159,16 @@ class Rings(Arithmetic):
         if self.ring is None:
             raise InputError("no polynomial ring has been declared")
         return self.ring
+
+
+def numbered_order(kind: str, numbers: Value) -> str:
+    """From a script's weights or sizes of blocks. If they are not plain, the name is none of our orders."""
+    is_plain = (
+        isinstance(numbers, Items | list)
+        and len(numbers) > 0
+        and all(isinstance(each, int) and 0 < each < 10**9 for each in numbers)
+    )
+    return order_name(kind, map(int, numbers)) if is_plain else "weights or blocks"
 
 
 def variable_count(value: Value) -> int:

@@ -11,7 +11,7 @@ from . import nodes
 from .lexer import HEXADECIMAL, Token
 from .nodes import Node, builtin
 from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, SIGN, Parser
-from .rings import variable_count
+from .rings import numbered_order, variable_count
 from .script import Script, table, words
 from .values import Domain, Element, Items, Poly, PolynomialRing, Unknown, Value, require
 
@@ -432,13 +432,14 @@ class Sage(Script):
         if order is not None and "neg" in require(order, str, "a term order"):
             raise InputError("a local order changes the ring, and is not supported")
         known = {"degrevlex": "drl", f"degrevlex({len(names)})": "drl", "dp": "drl", "lp": "lex"}
+        if order and re.fullmatch(r"(?: *degrevlex\([0-9]{1,4}\) *,?){2,}", order):
+            order = numbered_order("block", [int(size) for size in re.findall("[0-9]+", order)])
         return self.polynomial_ring(domain, names, known.get(order, order), boolean)
 
     def term_order(self, name: Value = "lex", size: Value = None) -> str:
-        equal = isinstance(size, Items) and all(weight == size[0] for weight in size)
-        return (
-            "degrevlex" if name == "wdegrevlex" and equal else require(name, str, "the name of a term order")
-        )
+        if name == "wdegrevlex":
+            return numbered_order("wdrl", size)
+        return require(name, str, "the name of a term order")
 
     def generators_of(self, value: Value) -> Value:
         if isinstance(value, Domain):

@@ -16,6 +16,7 @@ from .arithmetic import Number
 from .lexer import Token
 from .nodes import Node, builtin
 from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, RANGE, SIGN, Parser
+from .rings import numbered_order
 from .script import Script, table, words
 from .values import BigInteger, Domain, Element, Items, Poly, Unknown, Value, require
 
@@ -403,7 +404,8 @@ class Singular(Script):
         name, *parts = node.arguments
         if len(parts) != 3 or not isinstance(name, nodes.Name):
             self.refuse("a ring that is not written as coefficients, variables, order")
-        variables, order = self._names(parts[1]), self._order(parts[2])
+        variables = self._names(parts[1])
+        order = self._order(parts[2], len(variables))
         size, *rest = parts[0].items if isinstance(parts[0], nodes.Listed) else [parts[0]]
         self.integer_bits, word = None, getattr(size, "name", "")
         if word == "integer" and len(rest) == 1:
@@ -459,16 +461,24 @@ class Singular(Script):
         if ring is not self.ring:
             self.refuse("a change to another ring")
 
-    def _order(self, node: Node) -> str:
+    def _order(self, node: Node, variables: int) -> str:
         parts = node.items if isinstance(node, nodes.Listed) else [node]
-        kinds = []
+        blocks = []
         for part in parts:
             name = part.function if isinstance(part, nodes.Call) else part
             if not isinstance(name, nodes.Name) or name.name in _LOCAL_ORDERS:
                 raise InputError("a local or matrix order changes the ring, and is not supported")
-            weights = self.values_at(part, *part.arguments) if isinstance(part, nodes.Call) else []
-            equal = name.name == "wp" and all(weight == weights[0] for weight in weights)
-            kinds += [] if name.name in ("c", "C") else ["dp" if equal else name.name]
-        if set(kinds) == {"lp"}:
-            return "lex"
-        return "drl" if kinds == ["dp"] else ", ".join(kinds)
+            numbers = self.values_at(part, *part.arguments) if isinstance(part, nodes.Call) else []
+            blocks += [] if name.name in ("c", "C") else [(name.name, numbers)]
+        kinds = [kind for kind, _ in blocks]
+        if kinds == ["wp"]:
+            return numbered_order("wdrl", blocks[0][1])
+        if kinds == ["dp"] or set(kinds) == {"lp"}:
+            return "drl" if kinds == ["dp"] else "lex"
+        sizes: list[int] = []
+        for k, (kind, numbers) in enumerate(blocks, 1):
+            size = numbers[0] if numbers else variables - sum(sizes) if k == len(blocks) else 1
+            if kind not in ("dp", "lp") or not (isinstance(size, int) and 0 < size <= variables):
+                return ", ".join(kinds)
+            sizes += [size] if kind == "dp" else [1] * size
+        return numbered_order("block", sizes)
