@@ -1,4 +1,4 @@
-"""Singular and msolve, for the tests that compare with them."""
+"""Singular and msolve, for the tests and benchmarks that compare with them."""
 
 import re
 import shutil
@@ -6,15 +6,11 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
-import pytest
-
 import solvdeg
 
 MSOLVE = shutil.which("msolve") or shutil.which(
     "msolve", path=Path(sysconfig.get_path("purelib"), "sage_wheels", "bin")
 )
-needs_singular = pytest.mark.skipif(not shutil.which("Singular"), reason="Singular is not installed")
-needs_msolve = pytest.mark.skipif(not MSOLVE, reason="msolve is not installed")
 
 
 def singular_script(system, order):

@@ -2,11 +2,13 @@
 
 import json
 import random
+import shutil
 from pathlib import Path
 
 import naive
 import numpy as np
 import pytest
+from programs import MSOLVE
 
 import solvdeg
 
@@ -15,6 +17,8 @@ DATA = ROOT / "tests" / "data"
 # Other people's systems, which are not part of this repository.
 SHARED = ROOT.parent / "shared" / "cases"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of outside cases is not here")
+needs_singular = pytest.mark.skipif(not shutil.which("Singular"), reason="Singular is not installed")
+needs_msolve = pytest.mark.skipif(not MSOLVE, reason="msolve is not installed")
 
 # The primes on both sides of each point where a kernel, or its way of avoiding overflow, changes.
 PRIMES = [2, 3, 31, 61, 67, 127, 251, 257, 5791, 16381, 16411, 65521, 65537, 8388593, 8388617, 2**31 - 1]

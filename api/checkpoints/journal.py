@@ -57,6 +57,9 @@ class FileJournal:
         """A new attempt."""
         self._sampler, self._history = sampler, f"{self._system} {sampler.certify}"
 
+    def branch(self, label: str) -> None:
+        self._history += f" {label}"
+
     def recall(self, *question: object) -> Rows | None:
         self._key = hashlib.sha256(json.dumps([self._history, *question]).encode()).hexdigest()[:32]
         if (saved := self._read("rows")) is None:

@@ -25,6 +25,11 @@ class Journal(Protocol):
     def begin(self, sampler: Sampler) -> None:
         """A new attempt starts."""
 
+    def branch(self, label: str) -> None:
+        """What follows is about a system that is derived from the journal's own, in the way that `label`
+        names.
+        """
+
     def recall(self, *question: object) -> Rows | None:
         """The outcome of the next elimination, if an earlier run has recorded it."""
 
@@ -61,6 +66,11 @@ class Context:
     def may_split_steps(self) -> bool:
         """A journal holds whole steps, and workers are given whole plans."""
         return self.journal is None and self.cluster is None
+
+    def derive(self, label: str) -> None:
+        """Another system could ask the journal the same questions, and must not get these answers."""
+        if self.journal is not None:
+            self.journal.branch(label)
 
     @property
     def dense(self) -> Dense:

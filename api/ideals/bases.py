@@ -124,6 +124,8 @@ def direct_basis(system: System, order: str, context: Context) -> GroebnerBasis 
 
 def _by_weighted_degree(system: System, order: str, context: Context, truncate: int | None) -> GroebnerBasis:
     powers = with_powers(system, order)
+    if powers is not system:
+        context.derive(order)
     bounded = powers is system or max(powers.degrees, default=0) <= MOST_BOUNDED_DEGREE
     affine = affine_run(powers, context, truncate, bounded)
     complete = truncate is None or (waiting := affine.run.next_degree()) is None

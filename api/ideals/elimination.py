@@ -96,6 +96,7 @@ def _from_lex_basis(basis: GroebnerBasis, name: str, context: Context) -> Elimin
     if np.delete(leads, index, axis=1).any(axis=1).all():  # the lead of an eliminant would be a power of x
         return zero
     reordered = System(basis, [*(x for x in ring.variables if x != name), name], ring.field)
+    context.derive(f"{basis.order}, variable {index} last")
     lex = change_order(drl_basis(reordered, context), "lex", context)
     found = zero.polynomial if any(lex[0].leading_monomial[:-1]) else System(lex[:1], ring.variables)[0]
     return Eliminant(found, basis.proved and lex.proved)

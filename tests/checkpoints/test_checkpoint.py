@@ -147,3 +147,25 @@ def test_a_half_done_step_moves_to_other_columns():
     moved = journal._on_columns(saved, monomials[[1, 3, 4, 5, 6]])
     assert [(p.tolist(), t.tolist()) for p, t in moved] == [([0], [[0, 2, 3, 0]]), ([1], [[0, 4, 0]])]
     assert journal._on_columns(saved, monomials[:5]) is None
+
+
+def test_one_folder_serves_every_order_and_variable(tmp_path):
+    """These runs ask the same first questions of different systems."""
+    system = solvdeg.System(["x^2 + 2*y^2 + x*y + 3", "x*y + 5*y^2 + x + 1", "z*w - x - 2*y"], "x,y,z,w", 31)
+    for _ in range(2):
+        for order in (
+            "drl",
+            "wdrl:1,1,1,2",
+            "wdrl:1,1,2,1",
+            "wdrl:1,2,1,1",
+            "wdrl:2,1,1,1",
+            "block:1,3",
+            "block:2,2",
+        ):
+            assert solvdeg.groebner_basis(system, order, checkpoint=tmp_path) == solvdeg.groebner_basis(
+                system, order
+            )
+            for name in "xy":
+                assert solvdeg.eliminant(system, name, order=order, checkpoint=tmp_path) == solvdeg.eliminant(
+                    system, name
+                )

@@ -2,8 +2,8 @@ import json
 
 import naive
 import pytest
-from programs import msolve_steps, needs_msolve
-from samples import ROOT, SHARED, needs_shared, random_system
+from programs import msolve_steps
+from samples import ROOT, SHARED, needs_msolve, needs_shared, random_system
 
 import solvdeg
 from solvdeg.cli.main import main

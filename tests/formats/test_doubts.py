@@ -67,7 +67,7 @@ def test_files_that_invite_a_misreading(case, tmp_path, capsys):
         ("\nring r = 7,(x,y),lp; ideal i = xy;", {}, "line 2: .*'lex'.*--order lex", {"order": "lex"}),
         ("P<x,y> := PolynomialRing(GF(7), 2); F := [x*y];", {}, "'lex'", {"order": "lex"}),
         ("ring r = 7,(x,y),wp(1,2); ideal i = xy;", {}, "'wdrl:1,2'", None),
-        ("R = ZZ/7[x,y,Degrees => {1,2}]\nI = ideal(x*y)", {}, "weights", None),
+        ("R = ZZ/7[x,y,Degrees => {1,2}]\nI = ideal(x*y)", {}, "wdrl:1,2", None),
         (
             "R, (x,y) = polynomial_ring(GF(7), [:x,:y])\ngroebner([x*y], ordering=Lex())",
             {},

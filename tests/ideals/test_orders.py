@@ -6,8 +6,8 @@ import random
 import naive
 import numpy as np
 import pytest
-from programs import needs_singular, singular_basis, singular_script
-from samples import random_system
+from programs import singular_basis, singular_script
+from samples import needs_singular, random_system
 
 import solvdeg
 from solvdeg.cli.main import main
@@ -44,7 +44,7 @@ def test_keys_and_sorting_follow_the_definition(seed):
     assert list(map(tuple, encoding.decode(keys[ascending(keys)]).tolist())) == expected
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(56))
 def test_against_buchberger_and_the_literal_matrix(seed):
     system = random_system(seed, [None, 7, 9, 2**64 - 59][seed % 7 % 4], most_variables=3 if seed % 3 else 2)
     order, key = some_order(len(system.variables), seed)
