@@ -2,6 +2,8 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -17,6 +19,13 @@ from .common import cluster, counted, heading, options, print_json, print_notes,
 
 def _long_run(arguments: Namespace) -> dict[str, Any]:
     return {**options(arguments), "checkpoint": arguments.checkpoint, "cluster": cluster(arguments)}
+
+
+@contextmanager
+def _within_limits(arguments: Namespace) -> Iterator["solvdeg.System"]:
+    """The system, for a command whose limit on degrees is on any elimination."""
+    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
+        yield read(arguments)
 
 
 def degree(arguments: Namespace) -> None:
@@ -63,8 +72,7 @@ def degree(arguments: Namespace) -> None:
 def f4(arguments: Namespace) -> None:
     if arguments.plot:
         picture_format(arguments.plot)
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
-        system = read(arguments)
+    with _within_limits(arguments) as system:
         try:
             with watching(arguments) as watch:
                 log = solvdeg.f4_log(system, arguments.order, progress=watch.progress, **options(arguments))
@@ -89,8 +97,7 @@ def f4(arguments: Namespace) -> None:
 
 
 def basis(arguments: Namespace) -> None:
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
-        system = read(arguments)
+    with _within_limits(arguments) as system:
         with watching(arguments) as watch:
             result = solvdeg.groebner_basis(
                 system,
@@ -119,16 +126,14 @@ def basis(arguments: Namespace) -> None:
 
 
 def eliminant(arguments: Namespace) -> None:
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
-        system = read(arguments)
-        with watching(arguments) as watch:
-            result = solvdeg.eliminant(
-                system,
-                arguments.variable,
-                order=arguments.order,
-                progress=watch.progress,
-                **_long_run(arguments),
-            )
+    with _within_limits(arguments) as system, watching(arguments) as watch:
+        result = solvdeg.eliminant(
+            system,
+            arguments.variable,
+            order=arguments.order,
+            progress=watch.progress,
+            **_long_run(arguments),
+        )
     if arguments.json:
         print_json(
             system,
@@ -143,8 +148,7 @@ def eliminant(arguments: Namespace) -> None:
 
 
 def solve(arguments: Namespace) -> None:
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
-        system = read(arguments)
+    with _within_limits(arguments) as system:
         with watching(arguments) as watch:
             found = solvdeg.solve(
                 system,

@@ -10,6 +10,7 @@ import numpy as np
 from ..elimination.echelon import by_halves, join
 from ..fields.compact import nonzero
 from ..interface.backend import Backend, Echelon
+from ..runtime.arrays import Array
 from .layout import CpuMatrix, Layout
 
 MARGIN = 16
@@ -17,8 +18,7 @@ MARGIN = 16
 
 def window_echelon(backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatrix) -> Echelon[CpuMatrix]:
     rows, field = matrix.rows, backend.field
-    used = np.bitwise_or.reduce(matrix.data.view(np.uint64), axis=0, keepdims=True).view(np.uint8)
-    window = np.flatnonzero(nonzero(layout.to_array(CpuMatrix(used, matrix.columns))))[: rows + MARGIN]
+    window = _used_columns(layout, matrix, rows + MARGIN)
     width = len(window)
     if width == 0:
         return Echelon(window, np.arange(matrix.columns), backend.row_range(matrix, 0, 0))
@@ -42,3 +42,16 @@ def window_echelon(backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatri
     top = Echelon(window[pivots[:found]], free, backend.row_range(tails, 0, found))
     rest = backend.row_range(tails, found, rows)
     return join(backend, top, by_halves(backend, rest)) if rest.data.any() else top
+
+
+def _used_columns(layout: Layout, matrix: CpuMatrix, count: int) -> Array:
+    """The first `count` that are not zero. They are sought at the start, before the whole matrix is read."""
+    words = matrix.data.view(np.uint64)
+    used = np.zeros_like(words[:1])
+    start = 2 * count * words.shape[1] // matrix.columns + 1
+    for part in slice(start), slice(start, None):
+        used[:, part] = np.bitwise_or.reduce(words[:, part], axis=0)
+        columns = np.flatnonzero(nonzero(layout.to_array(CpuMatrix(used.view(np.uint8), matrix.columns))))
+        if len(columns) > count:  # the last one may be an entry that was read in part
+            break
+    return columns[:count]

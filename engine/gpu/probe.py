@@ -1,10 +1,13 @@
 """Finding a GPU that works. No kernel is used before it has matched the CPU on this very device."""
 
+import ctypes
 import os
 import re
+import sys
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -35,6 +38,8 @@ TENSOR_CAPABILITY = (7, 5)
 @work_clock.paused()
 def open_gpu(field: Field, index: int | None, worker: int | None = None) -> GpuBackend:
     """The backend on a device, by default CuPy's current one. `BackendError` says why there is none."""
+    if _lacks_driver():
+        raise BackendError("CUDA finds no GPU, since this machine has no NVIDIA driver")
     try:
         cupy = import_module("cupy")
     except Exception as error:
@@ -58,6 +63,17 @@ def open_gpu(field: Field, index: int | None, worker: int | None = None) -> GpuB
     if isinstance(outcome, str):
         raise BackendError(outcome)
     return backend_for(replace(outcome, field=field))
+
+
+def _lacks_driver() -> bool:
+    """Whether importing CuPy would be in vain. With cuBLAS, that takes 200 MiB."""
+    if "cupy" in sys.modules or "cupy_backends" in sys.modules or find_spec("cupy_backends") is None:
+        return False
+    try:
+        ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
+    except OSError:
+        return True
+    return False
 
 
 @cache

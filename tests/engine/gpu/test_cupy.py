@@ -1,6 +1,7 @@
 """What the real CuPy and NVRTC can check without a GPU."""
 
 import ast
+import ctypes.util
 import inspect
 import os
 import re
@@ -109,3 +110,14 @@ def test_the_real_cupy_on_a_mock_driver(tmp_path):
     command = [sys.executable, "-m", "cuda_host.on_mock_driver"]
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=600)
     assert done.stdout.endswith("all checks passed\n") and not done.stderr, done.stdout + done.stderr
+
+
+def test_without_a_driver_cupy_is_not_even_imported():
+    if ctypes.util.find_library("cuda"):
+        pytest.skip("this machine has a driver")
+    script = (
+        "import sys, solvdeg; from solvdeg.engine.linalg.backend_choice import BackendChoice;"
+        "choice = BackendChoice('auto', solvdeg.as_field(7)); choice.for_work(1e99);"
+        "assert 'NVIDIA driver' in choice.reason and 'cupy' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
