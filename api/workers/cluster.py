@@ -27,7 +27,10 @@ from ..support.checks import integer
 from .panels import ClusterPool
 from .resident import forget_pools
 
-CONNECT_SECONDS = 30
+# The time limit of a sweep is for one instance, and may be far too short for a busy network. So a connection
+# gets
+# between these, and a scheduler that has answered once, or has had a worker, gets the last.
+LEAST_SECONDS, CONNECT_SECONDS, SILENT_SECONDS = 4, 30, 120
 # How often a wait looks at the clock and at the cluster, and after how long it says that there is no worker.
 POLL_SECONDS, WARNING_SECONDS = 0.25, 10
 # Dask pauses a worker at this share of its memory limit.
@@ -36,7 +39,7 @@ WORKER_SHARE = 0.8
 
 class Cluster:
     def __init__(self, client: Any, backend: str, patience: float | None = None) -> None:
-        """`patience` is how many seconds to wait for a scheduler that is silent, or has no workers."""
+        """`patience` is how many seconds to wait for a scheduler's first worker."""
         self.client, self.backend = client, backend
         self._patience = inf if patience is None else patience
         self._name = f"the Dask scheduler {client.scheduler.address if client.scheduler else '(closed)'}"
@@ -53,10 +56,11 @@ class Cluster:
             if self.client.status != "running":
                 raise OSError("its connection was closed")
             workers = self.client.sync(
-                self.client.scheduler.ncores, callback_timeout=_answer_seconds(self._patience)
+                self.client.scheduler.ncores, callback_timeout=_within_time(SILENT_SECONDS)
             )
         except (OSError, AttributeError, CancelledError) as error:
             raise self._lost(error) from None
+        self._patience = max(self._patience, SILENT_SECONDS) if workers else self._patience
         self._empty_since = None if workers else self._empty_since or monotonic()
         self.slots = max(sum(workers.values()), 1)
         self._numbers = numbers = {address: k for address, k in self._numbers.items() if address in workers}
@@ -119,8 +123,8 @@ def _host(address: str) -> str:
     return address.rpartition(":")[0]
 
 
-def _answer_seconds(patience: float) -> float:
-    return max(min(CONNECT_SECONDS, patience, time_left()[0]), 1)
+def _within_time(seconds: float) -> float:
+    return min(seconds, max(time_left()[0], 1))
 
 
 def _on_worker(numbers: tuple[tuple[str, int], ...], function: Callable[..., Any], *arguments: Any) -> Any:
@@ -156,7 +160,9 @@ def connect(target: Any, backend: str, patience: float | None = None) -> Iterato
                     stack.enter_context(_local_cluster(integer(target, "the number of workers", 1))),
                     None,
                 )
-            client = _open_client(target, _answer_seconds(patience or inf))
+            client = _open_client(
+                target, _within_time(min(max(patience or inf, LEAST_SECONDS), CONNECT_SECONDS))
+            )
             stack.callback(_close_client, client)
         cluster = Cluster(client, backend, patience)
         try:

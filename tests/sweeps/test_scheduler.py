@@ -59,16 +59,16 @@ def test_absent(name, tmp_path):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_without_workers(name, scheduler, tmp_path):
-    assert_one_line(start(name, scheduler[1], tmp_path, 7 if name == "degree" else 1), "has no workers")
+    assert_one_line(start(name, scheduler[1], tmp_path, 15 if name == "degree" else 1), "has no workers")
 
 
 @pytest.mark.parametrize(
-    ("name", "blow"), [("sweep", signal.SIGKILL), ("degree", signal.SIGKILL), ("sweep", signal.SIGSTOP)]
+    ("name", "blow"), [("sweep", signal.SIGKILL), ("degree", signal.SIGKILL), ("degree", signal.SIGSTOP)]
 )
 def test_lost(name, blow, scheduler, tmp_path):
     from distributed import Client
 
-    process = start(name, scheduler[1], tmp_path, 5 if blow == signal.SIGSTOP else 100)
+    process = start(name, scheduler[1], tmp_path, 15 if blow == signal.SIGSTOP else 100)
     with Client(scheduler[1], set_as_default=False) as client:
         while not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)):
             assert process.poll() is None
