@@ -110,7 +110,8 @@ class Cluster:
         is_coming = bool(getattr(owner, "plan", None) or getattr(owner, "_adaptive", None))
         if time_left()[0] < 2 * POLL_SECONDS or (waited > self._patience and not is_coming):
             raise BackendError(f"{self._name} has no workers, and none came within the time limit")
-        if waited > WARNING_SECONDS and not self._has_warned:
+        is_long = min(time_left()[0], inf if is_coming else self._patience) > SILENT_SECONDS
+        if waited > WARNING_SECONDS and is_long and not self._has_warned:
             self._has_warned = True
             warnings.warn(f"{self._name} has no workers; waiting for one", RuntimeWarning, stacklevel=1)
 

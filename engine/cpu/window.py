@@ -52,6 +52,6 @@ def _used_columns(layout: Layout, matrix: CpuMatrix, count: int) -> Array:
     for part in slice(start), slice(start, None):
         used[:, part] = np.bitwise_or.reduce(words[:, part], axis=0)
         columns = np.flatnonzero(nonzero(layout.to_array(CpuMatrix(used.view(np.uint8), matrix.columns))))
-        if len(columns) > count:  # the last one may be an entry that was read in part
+        if len(columns) >= count:
             break
     return columns[:count]

@@ -13,7 +13,7 @@ from ..runtime.limits import check_time
 from .device import DeviceArray
 from .launches import MOST_CELLS, Launch, Launches, plan_launches
 from .matrix import GpuMatrix, Program
-from .packed import BlockOperands, subtract_packed
+from .packed import STEP_BYTES, BlockOperands, subtract_packed
 from .source import TILE, blocks_for, is_wide, limbs, tiles_along
 
 # The share of the free memory that a panel may take. The rest is for the echelon form.
@@ -79,9 +79,10 @@ class GpuReducer(Reducer[GpuMatrix]):
             if is_wide(field) or (field.characteristic > 2 and field.entry_bits > 8)
             else 1
         )
-        # A block adds less than this to a sum, which has 32 bits or 63.
+        # A block, or a packed piece of one, adds at most this to a sum, which has 32 bits or 63.
         added = min(field.characteristic, 2**32) if field.characteristic > 2 else 0
-        if (len(plan.blocks) + 1) * added >> min(32 * self._cell_words, 63):
+        pieces = len(plan.blocks) + int(plan.blocks[:, DEPTH].sum()) // STEP_BYTES
+        if (pieces + 1) * added >> min(32 * self._cell_words, 63):
             raise DeviceLimitError(
                 f"a plan of {len(plan.blocks):,} blocks could overflow on GPU {device.index}"
             )
