@@ -45,7 +45,7 @@ def solving_degree(
 
     Args:
         order: "drl", "lex", weights such as "wdrl:1,3,9", or blocks such as "block:2,3". The degree is never
-        weighted.
+            weighted.
         mutants: close the row space under multiplication by variables, within degree d. The steps are still
             those of the literal matrices.
         max_degree: raise `LimitError`, with the steps up to here, if the solving degree is larger.

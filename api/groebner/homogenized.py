@@ -20,8 +20,7 @@ from .run import LEAST_FALL_ROWS, NewElements, Run
 COSTLY_EXPONENTS = 5_000
 UNBOUNDED = 1 << 60
 # A search for the first falls may fail, and is no quicker than the step. It is made to save memory: when
-# there are
-# so many standard monomials for each pair, and the rows could take so many bytes.
+# there are so many standard monomials for each pair, and the rows could take so many bytes.
 VERY_WIDE, HUGE_BYTES = 12, 1 << 28
 # Without a tail of this length the rows stay sparse, and the standard monomials are not counted.
 LONG_TAIL = 500

@@ -89,8 +89,7 @@ def _add_numerator(generators: Array, power: int, total: Array, modulus: int) ->
         ideal, shift = stack.pop()
         work += len(ideal) * (len(ideal) // 8 + 4 * variables + last) + 100
         # Generators above the last degree cannot matter. One of just that degree takes away one monomial, as
-        # if
-        # it shared no variable with the others.
+        # if it shared no variable with the others.
         degrees = np.zeros(len(ideal), np.int64)
         pivot = 0
         for v in range(variables):

@@ -18,8 +18,7 @@ from .orders import blocks_of
 
 _WORD_BITS, _MOST_BITS = 63, 30  # the sign is left to a negative first field
 # The columns of `Encoding.fields`, which has a row for each variable. Adding BIAS to a word makes all its
-# fields
-# positive, and FLIP undoes that. A unit of the exponent adds STEP to its word, and DEGREE_STEP to
+# fields positive, and FLIP undoes that. A unit of the exponent adds STEP to its word, and DEGREE_STEP to
 # DEGREE_WORD.
 WORD, BIAS, SHIFT, FLIP, STEP, DEGREE_WORD, DEGREE_STEP = range(7)
 

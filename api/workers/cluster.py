@@ -28,8 +28,7 @@ from .panels import ClusterPool
 from .resident import forget_pools
 
 # The time limit of a sweep is for one instance, and may be far too short for a busy network. So a connection
-# gets
-# between these, and a scheduler that has answered once, or has had a worker, gets the last.
+# gets between these, and a scheduler that has answered once, or has had a worker, gets the last.
 LEAST_SECONDS, CONNECT_SECONDS, SILENT_SECONDS = 4, 30, 120
 # How often a wait looks at the clock and at the cluster, and after how long it says that there is no worker.
 POLL_SECONDS, WARNING_SECONDS = 0.25, 10
@@ -105,9 +104,9 @@ class Cluster:
         if self._empty_since is None:
             return
         waited = monotonic() - self._empty_since
-        # A cluster that has asked for workers is waiting for a queue, or replacing one that died.
+        # A cluster that has requested workers is waiting for a queue, or replacing one that died.
         owner = self.client.cluster
-        is_coming = bool(getattr(owner, "plan", None) or getattr(owner, "_adaptive", None))
+        is_coming = bool(getattr(owner, "requested", None) or getattr(owner, "_adaptive", None))
         if time_left()[0] < 2 * POLL_SECONDS or (waited > self._patience and not is_coming):
             raise BackendError(f"{self._name} has no workers, and none came within the time limit")
         is_long = min(time_left()[0], inf if is_coming else self._patience) > SILENT_SECONDS
@@ -209,7 +208,8 @@ def _without_logs() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _local_cluster(workers: int) -> Any:
+@contextmanager
+def _local_cluster(workers: int) -> Iterator[Any]:
     settings = {
         # These two would interrupt each worker 150 times a second.
         "distributed.worker.profile.enabled": False,
@@ -218,7 +218,7 @@ def _local_cluster(workers: int) -> Any:
         "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
     }
     with dask.config.set(settings):
-        return distributed.LocalCluster(
+        cluster = distributed.LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
             host="127.0.0.1",
@@ -228,3 +228,7 @@ def _local_cluster(workers: int) -> Any:
             memory_limit=None,
             silence_logs=logging.CRITICAL,
         )
+    # Dask gives a worker up for good if it is away 15 s after a death, even if it is back from that one and
+    # restarting from the next. The setting is read at each death.
+    with dask.config.set({"distributed.deploy.lost-worker-timeout": "1000 days"}), cluster:
+        yield cluster

@@ -1,17 +1,22 @@
 """A scheduler that is absent, has no workers, freezes or dies. All listen on loopback."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
 import sys
 import time
 
+import dask
 import pytest
 
 import solvdeg
+from solvdeg.engine.runtime.limits import time_left
+from solvdeg.workers.cluster import POLL_SECONDS, connect
 
 pytestmark = pytest.mark.heavy
+GIVE_UP = "distributed.deploy.lost-worker-timeout"
 COMMANDS = {"sweep": "sweep mq --field 31 -n 6 -m 12 --out r", "degree": "degree large.ms"}
 
 
@@ -75,3 +80,27 @@ def test_lost(name, blow, scheduler, tmp_path):
             time.sleep(0.05)
     scheduler[0].send_signal(blow)
     assert_one_line(process, "was lost")
+
+
+def kill_the_worker(connected):
+    os.kill(connected.result(connected.submit(os.getpid)), signal.SIGKILL)
+
+
+def test_a_local_worker_is_replaced_however_long_that_takes():
+    with dask.config.set({GIVE_UP: "1ms"}), connect(1, "auto") as connected, solvdeg.limits(timeout=60):
+        kill_the_worker(connected)
+        assert connected.result(connected.submit(abs, -3)) == 3
+
+
+def test_a_cluster_that_gave_its_workers_up_is_not_waited_for(monkeypatch):
+    monkeypatch.setattr("solvdeg.workers.cluster.SILENT_SECONDS", 2)
+    with (
+        connect(1, "auto") as owned,
+        dask.config.set({GIVE_UP: "1ms"}),
+        connect(owned.client, "auto", 1) as connected,
+        solvdeg.limits(timeout=60),
+    ):
+        kill_the_worker(connected)
+        with pytest.raises(solvdeg.BackendError, match="has no workers"):
+            connected.result(connected.submit(abs, -3))
+        assert time_left()[0] > 2 * POLL_SECONDS

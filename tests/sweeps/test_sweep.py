@@ -159,7 +159,7 @@ def killer(cluster, when):
             os.kill(progress.killed, signal.SIGKILL)
 
     progress.killed = None
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, timeout=120)
     return progress
 
 
@@ -214,7 +214,7 @@ def test_only_the_instance_that_kills_its_workers_is_blamed_and_a_rerun_tries_it
 
 
 def test_workers_share_the_memory(cluster):
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, timeout=120)
     with connect(cluster, "auto") as connected:
         assert connected.result(connected.submit(limits._allowed_bytes)) == limits.process_share(1) // 2
 
