@@ -1,27 +1,55 @@
-"""A proof that a step which lacks one pivot has no more to find: a point at which all the inputs vanish.
+"""A proof that a step which lacks a few pivots has no more to find: points at which all the inputs vanish.
 
-Evaluation at the point is zero on every row, and not on the column of the monomial 1. The last step of a
-system with one solution ends like this, and it saves a batch of random combinations of all the rows.
+A further row would be a combination of the free monomials that vanishes at every such point. There is none if
+their values at the points have full rank. The last step of a system with few solutions ends like this, and it
+saves a batch of random combinations of all the rows.
 """
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ..engine.fields.arithmetic import negate_array
+from ..engine.elimination.echelon import echelon
+from ..engine.fields.arithmetic import multiply_arrays, negate_array, sum_all
 from ..engine.interface.backend import Echelon
 from ..engine.runtime.arrays import Array
-from ..polynomials.polynomial import values_at
+from ..polynomials.polynomial import monomial_values, values_at
 from ..polynomials.system import System
 from .store import Store
 
+# The variables that no linear row fixes take all their values, if that makes at most so many points.
+MOST_POINTS = 256
 
-def shows_zero(system: System, store: Store, keys: Array, form: Echelon[Any]) -> bool:
-    """Whether the rows of `form` with linear leads name a zero of `system`. It has one free column."""
-    n, backend = store.variables, store.backend
-    lowest = store.encoding.decode(keys[-n - 1 :])
-    if form.free[0] != len(keys) - 1 or not np.array_equal(lowest, np.eye(n + 1, n)):
+
+def shows_zeros(system: System, store: Store, keys: Array, form: Echelon[Any]) -> bool:
+    """Whether zeros of `system` show that its ideal holds no combination of the free columns of `form`."""
+    points = _candidates(store, keys, form)
+    for f in system:
+        if len(points) >= len(form.free):
+            points = points[values_at(f, points) == 0]
+    if len(points) < len(form.free):
         return False
-    constants = backend.download(form.tail)[np.argsort(form.pivots)[-n:]]
-    point = negate_array(backend.field, constants.T)
-    return not any(values_at(f, point)[0] for f in system)
+    values = monomial_values(system.field, store.encoding.decode(keys[form.free]), points)
+    return echelon(store.backend, store.backend.upload(values)).rank == len(form.free)
+
+
+def _candidates(store: Store, keys: Array, form: Echelon[Any]) -> Array:
+    """The zeros of the rows with linear leads, or no points if they are too many or a variable is missing."""
+    n, backend, field = store.variables, store.backend, store.backend.field
+    first = len(keys) - n - 1
+    free = form.free[form.free >= first] - first
+    if not (
+        np.array_equal(store.encoding.decode(keys[-n - 1 :]), np.eye(n + 1, n))
+        and n in free
+        and field.order ** (len(free) - 1) <= MOST_POINTS
+    ):
+        return np.zeros((0, n), field.dtype)
+    choices = np.array(list(product(*(range(field.order) for _ in free[1:]), [1])), field.dtype)
+    linear = np.flatnonzero(form.pivots >= first)
+    tails = backend.download(form.tail)[linear, -len(free) :]
+    points = np.zeros((len(choices), n + 1), field.dtype)
+    points[:, free] = choices
+    terms = multiply_arrays(field, choices.T[:, :, None], tails.T[:, None, :])
+    points[:, form.pivots[linear] - first] = negate_array(field, sum_all(field, terms))
+    return points[:, :n]

@@ -87,7 +87,7 @@ class HomogenizedRun:
     def advance(self, degree: int, initial_ideal: Array | None = None) -> None:
         """Finish the degree that `next_degree` gave. `initial_ideal` generates in(I), if that is known."""
         if initial_ideal is None and self._has_no_bound():
-            new = self._find_elements(degree, UNBOUNDED, fallen_first=False)
+            new = self._find_elements(degree, UNBOUNDED, None)
             proved = new.proved
         else:
             new, proved = self._find_within_bounds(degree, initial_ideal)
@@ -136,14 +136,16 @@ class HomogenizedRun:
         froberg = self._froberg.after(self.hilbert, degree)
         affine = 0 if initial_ideal is None else hilbert_function(initial_ideal, degree, degree)[0]
         most_new = max(self.hilbert[degree] - max(froberg, affine), 0)
-        new = self._find_elements(degree, most_new, fallen_first=initial_ideal is not None)
+        new = self._find_elements(degree, most_new, initial_ideal)
         self.hilbert[degree] -= len(new.elements)
         # A search that the affine bound cut short proves nothing until in(I) itself is proved.
         return new, self.hilbert[degree] <= froberg or (len(new.elements) < most_new and new.proved)
 
-    def _find_elements(self, degree: int, most_new: int, fallen_first: bool) -> NewElements:
+    def _find_elements(self, degree: int, most_new: int, initial_ideal: Array | None) -> NewElements:
         # Multiples of fallen rows reach far fewer columns than the others, and often are enough.
-        first = self.run.eliminate(degree, most_new, "fallen") if fallen_first else NewElements.none()
+        first = NewElements.none()
+        if initial_ideal is not None:
+            first = self.run.eliminate(degree, most_new, "fallen", initial_ideal=initial_ideal)
         missing = max(most_new - len(first.elements), 0)
         in_two_parts = len(first.elements) > 0 and missing > 0
         if in_two_parts:  # the other pairs must be reduced by the first part, or they would find it again

@@ -26,7 +26,7 @@ from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
 from ..support.checks import MOST_DEGREE
 from ..support.progress import Progress
-from .common_zero import shows_zero
+from .common_zero import shows_zeros
 from .context import Context
 from .outcome import DenseOutcome, Falls, SparseOutcome
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
@@ -124,13 +124,18 @@ class Run:
         return self._pairs.count(degree)
 
     def eliminate(
-        self, degree: int, most_new: int | None = None, part: Part = "all", falls: FallSearch = "never"
+        self,
+        degree: int,
+        most_new: int | None = None,
+        part: Part = "all",
+        falls: FallSearch = "never",
+        initial_ideal: Array | None = None,
     ) -> NewElements:
         """Reduce the pairs and the unreduced elements of a degree, and store what is left, without adding it.
 
-        The work ends once `most_new` elements are found. Unreduced elements go only with all the pairs.
-        Where `falls` allows it, a wide step stores only elements of a lower degree, and its pairs go on
-        waiting.
+        The work ends once `most_new` elements are found, or as many as there are columns in `initial_ideal`,
+        which the caller knows to be in(I). Unreduced elements go only with all the pairs. Where `falls`
+        allows it, a wide step stores only elements of a lower degree, and its pairs go on waiting.
         """
         store, waiting = self.store, (copy.copy(self._pairs), self._unreduced)
         pairs, lcms = self._pairs.take(degree, part)
@@ -150,7 +155,7 @@ class Run:
             store.move_to_backend_for(0)
             if rows is not None:
                 return NewElements(DenseOutcome.from_rows(rows, store).add_to(store), rows.proved), None
-            outcome = self._reduce(pairs, lcms, unreduced, degree, most_new, falls)
+            outcome = self._reduce(pairs, lcms, unreduced, degree, most_new, falls, initial_ideal)
             record = None if journal is None else outcome.to_rows(store)
             new = NewElements(outcome.add_to(store), outcome.proved)
             if isinstance(outcome, Falls):
@@ -170,6 +175,7 @@ class Run:
         degree: int,
         most_new: int | None,
         falls: FallSearch,
+        initial_ideal: Array | None,
     ) -> DenseOutcome | SparseOutcome:
         store, context = self.store, self.context
         # An S-polynomial is never formed: both of its halves are rows, and the echelon form subtracts them.
@@ -210,6 +216,8 @@ class Run:
             return fallen
         monomials = store.encoding.decode(keys[: None if context.journal else 0])
 
+        if initial_ideal is not None:
+            most = most_new = min(most, self._count_multiples(keys, initial_ideal))
         is_bounded = most_new is not None and most_new <= len(keys)
 
         def report(state: Partial[Any]) -> None:
@@ -228,9 +236,15 @@ class Run:
             most_rank=most_new,
             report=report,
             resume=resume,
-            has_kernel=lambda form: shows_zero(self._system, store, keys, form),
+            has_kernel=lambda form: shows_zeros(self._system, store, keys, form),
         )
         return DenseOutcome(keys, space.form, space.proved)
+
+    def _count_multiples(self, keys: Array, leads: Array) -> int:
+        """This bounds the rank in any order, since a subspace of I has a lead for each dimension."""
+        trie = build_trie(leads, np.arange(len(leads)), np.zeros(len(leads), bool))
+        monomials = np.pad(self.store.encoding.decode(keys), ((0, 0), (0, 1)))
+        return int(np.count_nonzero(find_divisors(trie, monomials) >= 0))
 
     def _falls(self, plan: Plan, keys: Array, degree: int) -> Falls:
         store, context = self.store, self.context

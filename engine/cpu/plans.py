@@ -15,12 +15,18 @@ from .kernels.compiler import THINNING, Kernels, has_thin_kernels
 from .kernels.tiling import POOL_SLACK
 from .layout import CpuMatrix, Layout, aligned_bytes, copy_rows
 from .products import thin_kernels
+from .pruning import LivePart
 from .tasks import SLICE_WORK, THREADED_WORK
 
 # Entries are split this many at a time.
 SPLIT_BATCH = 1 << 16
 # Thin strips serve a plan whose blocks are at most so deep on average, and that is worth compiling them for.
 THIN_DEPTH, THIN_TARGETS = 4, 1_000_000
+# Over GF(2) they serve any plan with so many multiply-adds, since the usual strip holds ten times the
+# combinations that confirm a rank.
+THIN_BIT_PRODUCTS = 100_000_000
+# A plan is pruned if at most this share of its multiply-adds is live. Copying costs about as much as a strip.
+MOST_LIVE = 0.6
 
 
 class CpuPool(Pool[CpuMatrix]):
@@ -55,6 +61,16 @@ class CpuPool(Pool[CpuMatrix]):
 
     def host_bytes(self) -> Array | None:
         return None if self.kernels.scheme.residue_planes else self.data[0]
+
+    def pruned(self, plan: Plan) -> "tuple[CpuPool, Plan]":
+        if self.kernels.scheme.residue_planes:
+            return self, plan
+        part = LivePart(plan, self._bits)
+        if part.products > MOST_LIVE * plan.products or part.size > available_memory() // 8:
+            return self, plan
+        pool = CpuPool(self.kernels, self.threads)
+        start = pool._extend(part.size)
+        return pool, part.copy(self.data[0], pool.data[0], start, self.threads)
 
     def _extend(self, size: int) -> int:
         """Make room for so many more bytes in each plane, and return where they start."""
@@ -120,7 +136,9 @@ class CpuReducer(Reducer[CpuMatrix]):
         self._buffers: dict[int, tuple[Array, Array]] = {}
         # Shallow blocks are bound by the traffic to their targets, which a thin strip cuts.
         targets, scheme = int(plan.blocks[:, COUNT].sum()), pool.kernels.scheme
-        if targets >= THIN_TARGETS and plan.products <= THIN_DEPTH * targets and has_thin_kernels(scheme):
+        is_shallow = targets >= THIN_TARGETS and plan.products <= THIN_DEPTH * targets
+        is_bits = scheme.field.order == 2 and plan.products >= THIN_BIT_PRODUCTS
+        if (is_shallow or is_bits) and has_thin_kernels(scheme):
             self.thin_rows = self._threads * scheme.lanes // THINNING
 
     def _kernels_for(self, count: int) -> Kernels:
@@ -146,7 +164,7 @@ class CpuReducer(Reducer[CpuMatrix]):
 
         def run(worker: int, strip: int) -> Iterator[None]:
             if worker not in self._buffers:
-                widest = self._pool.kernels.scheme
+                widest = self._pool.kernels.scheme  # its buffers are large enough for thin strips too
                 scratch_bytes = widest.scratch_bytes + widest.most_depth * widest.narrow_bytes
                 self._buffers[worker] = aligned_bytes(self._panel_bytes), aligned_bytes(scratch_bytes)
             (panel, scratch), load = self._buffers[worker], 0

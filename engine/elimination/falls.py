@@ -42,7 +42,9 @@ def falling_rows(backend: Backend[M], pool: Pool[M], plan: Plan, top: int, seed:
         if failed.all():
             break
         rows = backend.take_columns(rows, np.arange(top, len(plan.outputs)))
-        fallen.add(fallen.remainder(backend.take_rows(rows, np.flatnonzero(~failed))))
+        found = fallen.add(fallen.remainder(backend.take_rows(rows, np.flatnonzero(~failed))))
+        if 0 < found.rank < np.count_nonzero(~failed):  # the others would mostly give the same rows again
+            break
     return fallen.finish()
 
 
@@ -51,7 +53,7 @@ def _dependencies(backend: Backend[M], pool: Pool[M], plan: Plan) -> Echelon[M]:
 
     Its free columns are the sources that depend on others.
     """
-    columns = backend.transpose(backend.stack(list(schur_rows(backend, pool, plan))))
+    columns = backend.transpose(backend.stack(list(schur_rows(backend, *pool.pruned(plan)))))
     layers, height = Layers(backend, plan.sources), max(columns.rows // BANDS + 1, backend.panel_rows)
     for at in range(0, columns.rows, height):
         layers.add(layers.remainder(backend.row_range(columns, at, min(at + height, columns.rows))))

@@ -31,6 +31,10 @@ PRODUCTIVE = 0.6
 MOST_WEIGHTS = 1 << 27
 # Source rows need no weights, and a batch of them has at most so many entries.
 MOST_ENTRIES = 3 << 23
+# A search that stalls with at most so many free columns asks whether they can be proved to stay free.
+MOST_NULLITY = 16
+# With so many batches of source rows, one of combinations costs far more than one of the last rows.
+MANY_BATCHES = 8
 
 
 @dataclass(frozen=True)
@@ -68,17 +72,19 @@ def schur_echelon(
     """The echelon form of the reduced source rows.
 
     The search ends as soon as the rank reaches `most_rank`, which the caller knows it cannot pass.
-    `report` is told the state before each batch. `has_kernel` is shown a form that lacks one pivot, and says
-    whether it can prove that the rank is not full.
+    `report` is told the state before each batch. `has_kernel` is shown a form that lacks a few pivots, and
+    says whether it can prove that they are not to be found.
     """
     layers = Layers(backend, len(plan.outputs))
     bound = min(plan.sources, len(plan.outputs), plan.sources if most_rank is None else most_rank)
     if bound == 0:
         return RowSpace(layers.finish(), True)
     search = _RankSearch(row_source(backend, pool, plan), plan.sources, layers, bound, report, resume)
-    if plan.sources > search.source.batch:
+    batch = search.source.batch
+    if plan.sources > batch:
         # A caller's bound promises a large rank. Without one, a first batch of combinations finds out.
-        search.sample(sampler, most_rank is not None and bound > 2 * search.source.batch, has_kernel)
+        is_large = bound > 2 * batch or (bound > batch // 2 and plan.sources > MANY_BATCHES * batch)
+        search.sample(sampler, most_rank is not None and is_large, has_kernel)
         if search.is_complete or not sampler.certify:
             proved = search.is_complete  # asked first, since finishing uses up the layers
             return RowSpace(layers.finish(), proved)
@@ -118,31 +124,43 @@ class _RankSearch(Generic[M]):
         """Reduce last rows and random combinations, until enough combinations have added nothing."""
         surplus = sampler.next_surplus(self._layers.backend.field.order)
         pipeline = Pipeline(self.source, self._layers)
-        take_rows, rows_were_tried = last_rows_first, False
+        take_rows, rows_were_tried, has_stalled = last_rows_first, False, False
+        layers, rank_shown = self._layers, 0
         while surplus > 0 and not self.is_complete:
-            self._report(Partial(tuple(self._layers.forms), self._done))
-            self._start_batches(pipeline, sampler, take_rows)
+            self._report(Partial(tuple(layers.forms), self._done))
+            self._start_batches(pipeline, sampler, take_rows, has_stalled)
             batch, gain = pipeline.finish()
             self._done += batch.count
-            layers = self._layers
-            if gain and layers.rank == layers.columns - 1 < self._bound:
-                self._bound -= has_kernel(Layers(layers.backend, layers.columns, layers.forms).finish())
+            has_stalled = gain < PRODUCTIVE * batch.count
+            most_free = MOST_NULLITY if gain < batch.count else 1
+            if max(layers.columns - most_free, rank_shown + 1) <= layers.rank < self._bound:
+                rank_shown = layers.rank
+                if has_kernel(Layers(layers.backend, layers.columns, layers.forms).finish()):
+                    self._bound = layers.rank
             if batch.is_random:
                 surplus -= batch.count - gain
             else:
                 rows_were_tried = True
                 self._unreduced = self._unreduced if self._resumed else batch.first
             # Once source rows have proved unproductive, productive combinations do not bring them back.
-            take_rows = gain >= PRODUCTIVE * batch.count and not (batch.is_random and rows_were_tried)
+            take_rows = not has_stalled and not (batch.is_random and rows_were_tried)
 
-    def _start_batches(self, pipeline: Pipeline[M], sampler: Sampler, take_rows: bool) -> None:
-        """Fill the pipeline, but not with rows that are needless if those under way are all independent."""
+    def _start_batches(
+        self, pipeline: Pipeline[M], sampler: Sampler, take_rows: bool, has_stalled: bool
+    ) -> None:
+        """Fill the pipeline, but not with rows that are needless if those under way are all independent.
+
+        After a batch that added little, the next most likely only confirms the rank, so it is the smallest.
+        """
         while not pipeline.is_full and (best_rank := self._layers.rank + pipeline.rows) < self._bound:
-            takes_rows = take_rows and self._untaken > 0
-            most = MOST_ENTRIES // self._layers.columns if takes_rows else MOST_WEIGHTS // self._rows
-            count = min(max(best_rank // BATCH_SHARE, 1), self._bound - best_rank, most + 1)
             thin = self.source.thin_batch  # it serves while the step may still turn out to find little
-            is_thin = thin > 0 and min(best_rank, self._bound - best_rank) < 2 * thin
+            # The few rows that are left are no dearer than combinations, and leave nothing to chance.
+            are_few = not self._resumed and self._untaken <= (thin or self.source.batch)
+            takes_rows = (take_rows or are_few) and self._untaken > 0
+            most = MOST_ENTRIES // self._layers.columns if takes_rows else MOST_WEIGHTS // self._rows
+            wanted = 1 if has_stalled else max(best_rank // BATCH_SHARE, 1)
+            count = min(wanted, self._bound - best_rank, most + 1)
+            is_thin = thin > 0 and (has_stalled or min(best_rank, self._bound - best_rank) < 2 * thin)
             count = thin if is_thin else round_up(count, self.source.batch)
             if takes_rows:
                 count = min(count, self._untaken)

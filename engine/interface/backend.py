@@ -77,6 +77,10 @@ class Pool(ABC, Generic[M]):
         """The entries as they lie in the host's memory, with 8 more bytes to read, if they do lie there."""
         return None
 
+    def pruned(self, plan: Plan) -> "tuple[Pool[M], Plan]":
+        """A pool and a plan with the same outputs, and perhaps less work on slots that no output needs."""
+        return self, plan
+
     @abstractmethod
     def entries(self) -> Array:
         """Everything in the pool, compact, each entry at its offset."""

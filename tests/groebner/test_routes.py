@@ -3,11 +3,13 @@
 from collections import Counter
 
 import naive
+import numpy as np
 import pytest
 from samples import SHARED, needs_shared, random_system
 
 import solvdeg
-from solvdeg.engine.elimination import falls
+from solvdeg.engine.cpu import plans
+from solvdeg.engine.elimination import falls, schur
 from solvdeg.groebner import homogenized, preprocessing, run, schedule, sparse_step, store
 from solvdeg.groebner.context import Options
 
@@ -32,6 +34,11 @@ ROUTES = {
     ],
 }
 ROUTES["falls from too few columns"] = [*ROUTES["falls"], (falls, {"SPARE_COLUMNS": -1})]
+ROUTES["falls from pruned plans"] = [*ROUTES["falls"], (plans, {"MOST_LIVE": 1})]
+ROUTES["thin strips"] = [
+    (plans, {"THIN_TARGETS": 0, "THIN_DEPTH": 99, "THIN_BIT_PRODUCTS": 0}),
+    (schur, {"MANY_BATCHES": 0}),
+]
 ROUTES["all"] = [each for name in list(ROUTES)[:4] for each in ROUTES[name]]
 
 
@@ -157,14 +164,61 @@ def test_classical_sparse_systems(name, size):
 def test_a_common_zero_proves_the_last_step(q, planted, monkeypatch, narrow_panels):
     """Without a zero, the rows before the last one name a point too, which must be refused."""
     narrow_panels(1)
-    answers, shows = [], run.shows_zero
-    monkeypatch.setattr(run, "shows_zero", lambda *given: answers.append(shows(*given)) or answers[-1])
+    answers, shows = [], run.shows_zeros
+    monkeypatch.setattr(run, "shows_zeros", lambda *given: answers.append(shows(*given)) or answers[-1])
     for seed in range(6):
         system = solvdeg.random_mq(4, 9, q, seed=seed, planted=planted).system
         result, basis = solvdeg.solving_degree(system), naive.groebner(system)
         assert as_dicts(result.basis) == basis
         assert [(s.rows, s.columns, s.rank) for s in result.steps] == naive.solving_degree(system, basis)
     assert planted in answers
+
+
+@pytest.mark.parametrize(("q", "n", "m"), [(2, 7, 5), (2, 8, 7), (3, 5, 4), (4, 4, 3), (5, 4, 3)])
+def test_several_zeros_prove_a_step_only_if_it_has_no_more_rows(q, n, m, monkeypatch, narrow_panels):
+    """Each claim is checked on the spot: the free monomials must be independent modulo the ideal."""
+    narrow_panels(2)
+    claims, shows = Counter(), run.shows_zeros
+
+    def checked(system, store, keys, form):
+        answer = shows(system, store, keys, form)
+        claims[answer, len(form.free) > 1] += 1
+        if answer:
+            k, basis = naive.Arithmetic(system.field), as_dicts(expected.basis)
+            free = store.encoding.decode(keys[form.free]).tolist()
+            forms = [naive.remainder(k, {tuple(monomial): 1}, basis) for monomial in free]
+            rows = [[f.get(monomial, 0) for monomial in set().union(*forms)] for f in forms]
+            assert len(naive.rref(system.field, np.array(rows))[1]) == len(free)
+        return answer
+
+    for seed in range(8):
+        system = solvdeg.random_mq(n, m, q, seed=seed).system.with_field_equations()
+        expected = solvdeg.solving_degree(system, certify=True)
+        with monkeypatch.context() as patch:
+            patch.setattr(run, "shows_zeros", checked)
+            result = solvdeg.solving_degree(system)
+        assert result.basis == expected.basis
+        assert [step.rank for step in result.steps] == [step.rank for step in expected.steps]
+    assert claims[True, True] and claims[False, True]
+
+
+@pytest.mark.parametrize("order", ["drl", "lex"])
+def test_the_columns_in_the_initial_ideal_bound_a_step(order, monkeypatch, narrow_panels):
+    narrow_panels(2)
+    count, bounds = run.Run._count_multiples, []
+
+    def ranks(counter):
+        monkeypatch.setattr(run.Run, "_count_multiples", counter)
+        systems = [solvdeg.random_mq(3, 3, 7).system, solvdeg.eco(4, 31).system]
+        systems += [solvdeg.random_mq(6, 5, 2, seed=seed).system.with_field_equations() for seed in range(5)]
+        return [[step.rank for step in solvdeg.solving_degree(each, order).steps] for each in systems]
+
+    def counted(self, keys, leads):
+        bounds.append((count(self, keys, leads), len(keys)))
+        return bounds[-1][0]
+
+    assert ranks(counted) == ranks(lambda self, keys, leads: len(keys))
+    assert any(0 < bound < columns for bound, columns in bounds)
 
 
 def test_a_scattered_run_groups_its_rows_again_once_they_are_dense():

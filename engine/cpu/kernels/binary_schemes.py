@@ -105,6 +105,14 @@ class BitTables(_FourRussians):
         return [self._offsets(e, indices, self.wide_bytes)]
 
 
+class ThinBitTables(BitTables):
+    """256 entries to a strip. The tables are smaller, so more of them stay in the cache."""
+
+    wide_bytes = BitTables.wide_bytes // 4
+    source_bytes = 16 * wide_bytes
+    most_depth = 2 * BitTables.most_depth
+
+
 class NibbleTables(_FourRussians):
     """GF(2^k) on any CPU. Each nibble of a coefficient has a table, from the source times 1, a, …"""
 

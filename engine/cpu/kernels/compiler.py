@@ -1,7 +1,7 @@
 """From a field and a tier to machine code."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from ...fields.field import Field
-from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables
+from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables, ThinBitTables
 from .carryless_scheme import Carryless
 from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
 from .residue_scheme import Residues
@@ -79,11 +79,13 @@ def choose_scheme(field: Field, tier: Tier) -> Scheme:
 
 
 def has_thin_kernels(scheme: Scheme) -> bool:
-    return scheme.field.characteristic > 2 and has_word_kernel(scheme.field) and bool(scheme.tier.features)
+    return scheme.field.degree == 1 and has_word_kernel(scheme.field) and bool(scheme.tier.features)
 
 
 def thin_scheme(scheme: Scheme) -> Scheme:
-    """The same arithmetic on strips of one cache line."""
+    """The same arithmetic on strips a quarter as wide, which fit one cache line."""
+    if isinstance(scheme, BitTables):
+        return ThinBitTables(scheme.field, replace(scheme.tier, vector_bytes=ThinBitTables.wide_bytes))
     thin: Any = copy(scheme)
     thin.lanes, thin.wide_bytes = scheme.lanes // THINNING, scheme.wide_bytes // THINNING
     thin.source_bytes = thin.wide_bytes

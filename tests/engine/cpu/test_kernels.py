@@ -5,6 +5,7 @@ so that the packing around it still runs. The real instruction is then only comp
 """
 
 import re
+from contextlib import nullcontext
 from functools import cache
 
 import llvmlite.binding as llvm
@@ -15,9 +16,17 @@ from samples import FIELDS, MAIN_FIELDS
 
 import solvdeg
 from solvdeg.engine.cpu import backend as cpu
-from solvdeg.engine.cpu.kernels.compiler import choose_scheme, compile_kernels, target_machine
+from solvdeg.engine.cpu import plans
+from solvdeg.engine.cpu.kernels.compiler import (
+    choose_scheme,
+    compile_kernels,
+    has_thin_kernels,
+    target_machine,
+    thin_scheme,
+)
 from solvdeg.engine.cpu.kernels.scheme import build_module
 from solvdeg.engine.cpu.kernels.tiers import TIERS, supported_tiers
+from solvdeg.engine.cpu.products import thin_kernels
 
 
 @cache
@@ -51,6 +60,34 @@ class TestEveryTier(BackendContract):
     @pytest.fixture(params=distinct_kernels())
     def backend(self, request):
         return cpu.CpuBackend(request.param[0], kernels_for(*request.param))
+
+
+def thin_cases():
+    return [each for each in distinct_kernels() if has_thin_kernels(choose_scheme(*each.values[0]))]
+
+
+class TestThinStrips:
+    """The contract's plans, with every batch on thin strips."""
+
+    @pytest.fixture(params=thin_cases())
+    def backend(self, request, monkeypatch):
+        kernels = kernels_for(*request.param)
+        with emulation() if request.param[1] not in supported_tiers() else nullcontext():
+            thin = thin_kernels(kernels)
+        assert thin.scheme.lanes * 4 == kernels.scheme.lanes
+        monkeypatch.setattr(plans.CpuReducer, "_kernels_for", lambda self, count: thin)
+        return cpu.CpuBackend(request.param[0], kernels)
+
+    test_plan = BackendContract.test_plan
+    test_single_sources_are_unit_weights = BackendContract.test_single_sources_are_unit_weights
+    test_plan_of_worst_operands = BackendContract.test_plan_of_worst_operands
+
+
+@pytest.mark.parametrize("case", thin_cases())
+def test_thin_strips_fit_the_buffers_of_wide_ones(case):
+    wide = choose_scheme(*case)
+    sizes = [each.scratch_bytes + each.most_depth * each.narrow_bytes for each in (thin_scheme(wide), wide)]
+    assert sizes[0] <= sizes[1]
 
 
 @pytest.mark.skipif(
