@@ -38,4 +38,4 @@ def eco(n: int, field: FieldLike) -> Instance:
         " + ".join([x[k], *(f"{a}*{b}" for a, b in zip(x, x[k + 1 :], strict=False))]) for k in range(n - 1)
     ]
     equations = [f"({each})*{last} - {k}" for k, each in enumerate(sums, 1)]
-    return Instance(System([*equations, " + ".join([*x, "1"])], [*x, last], field))
+    return Instance(System([*equations, " + ".join([*x, "1"])], [*x, last], field, integers="prime"))

@@ -59,6 +59,7 @@ class SymbolicMatrix:
     rows: Array
     blocks: Array
     targets: Array
+    """It starts with a spare place for each source, where a plan puts the column of its lead."""
     products: int
     """The multiply-adds of reducing one row by every row."""
 
@@ -89,7 +90,7 @@ class _Search:
         self._store, self._threads = store, thread_count()
         self._lookup = trie, encoding.fields, encoding.most_degree, degree
         self._widest = int(np.diff(store.support_bounds).max())
-        self._counters = np.array([len(columns), len(elements), 0, 0, 0, 0, 0, 0, 0])
+        self._counters = np.array([len(columns), len(elements), 0, len(elements), 0, 0, 0, 0, 0])
         self._keys, self._targets = columns, np.zeros(0, np.int32)
         self._reducers = np.zeros(0, np.int64)
         self._rows = np.zeros((len(elements), 3), np.int64)
@@ -137,7 +138,7 @@ class _Search:
             )
             self._block_table = hash_table(self._block_keys, blocks)
         if targets + self._widest >= len(self._targets):
-            # The last step's size is a good guess, and room that is never written costs nothing.
+            # The size of earlier steps is a good guess, and room that is never written costs nothing.
             guess = max(8 * targets + 64 * self._widest + 256, self._store.targets_before * 3)
             self._targets = grown(self._targets[:targets], guess)
         # The plan that is made from these tables needs this much again, so a hopeless search ends early.

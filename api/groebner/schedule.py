@@ -25,7 +25,7 @@ def make_plan(store: Store, matrix: SymbolicMatrix, lead_columns: Array | None) 
     """
     columns, sources = len(matrix.keys), matrix.sources
     order = matrix.order
-    require_memory(40 * columns + 200 * len(matrix.rows) + matrix.targets.nbytes, "the plan of a step")
+    require_memory(40 * columns + 200 * len(matrix.rows), "the plan of a step")
     elements, blocks = matrix.rows[:, ELEMENT], matrix.rows[:, BLOCK]
     reads = np.concatenate([columns + np.arange(sources), matrix.rows[sources:, COLUMN]])
     row_of = np.full(columns, -1)
@@ -61,11 +61,11 @@ def make_plan(store: Store, matrix: SymbolicMatrix, lead_columns: Array | None) 
     if lead_columns is not None:
         # A source's lead is a block of its own, whose one coefficient is the pool's 1.
         each, ones = np.arange(sources), np.ones(sources, np.int64)
-        leads = np.column_stack([len(reads) + each, ones, len(targets) + each, ones, ones - 1])
+        leads = np.column_stack([len(reads) + each, ones, each, ones, ones - 1])
         table = np.concatenate([leads, table])
         reads = np.concatenate([reads, columns + each])
         offsets = np.concatenate([offsets, ones * UNIT_OFFSET])
-        targets = np.concatenate([targets, lead_columns.astype(np.int32)])
+        targets[:sources] = lead_columns
     outputs = order[pivots < 0].astype(np.int32)
     return Plan(
         columns, sources, np.ascontiguousarray(table), reads.astype(np.int32), offsets, targets, outputs

@@ -75,7 +75,7 @@ class Store:
 
     def observe(self, room: int, products: int, targets: int) -> None:
         """Learn from the shape of a step: the room for its targets, their number, and its multiply-adds."""
-        self.targets_before = room
+        self.targets_before = max(self.targets_before, room)
         if targets >= LEAST_TARGETS:
             self.is_scattered = products < MOST_DEPTH * targets
             self.is_deep = products >= LEAST_DEPTH * targets

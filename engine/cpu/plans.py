@@ -7,24 +7,21 @@ import numpy as np
 from ..fields.packing import fill_rows, read_rows
 from ..interface.backend import Backend, Pool, Reducer
 from ..interface.plan import COUNT, DEPTH, Plan
-from ..runtime.arrays import Array, round_up
+from ..runtime.arrays import Array, grown, round_up
 from ..runtime.limits import available_memory, require_memory
 from ..runtime.threads import run_tasks
 from .drivers import load_panel, run_blocks, split_entries, store_panel
-from .kernels.compiler import THINNING, Kernels, has_thin_kernels
+from .kernels.compiler import Kernels
+from .kernels.scheme import Scheme
 from .kernels.tiling import POOL_SLACK
 from .layout import CpuMatrix, Layout, aligned_bytes, copy_rows
 from .products import thin_kernels
 from .pruning import LivePart
 from .tasks import SLICE_WORK, THREADED_WORK
+from .thinning import thinning
 
-# Entries are split this many at a time.
+# Entries are split, or joined, this many at a time.
 SPLIT_BATCH = 1 << 16
-# Thin strips serve a plan whose blocks are at most so deep on average, and that is worth compiling them for.
-THIN_DEPTH, THIN_TARGETS = 4, 1_000_000
-# Over GF(2) they serve any plan with so many multiply-adds, since the usual strip holds ten times the
-# combinations that confirm a rank.
-THIN_BIT_PRODUCTS = 100_000_000
 # A plan is pruned if at most this share of its multiply-adds is live. Copying costs about as much as a strip.
 MOST_LIVE = 0.6
 
@@ -38,7 +35,8 @@ class CpuPool(Pool[CpuMatrix]):
         scheme = kernels.scheme
         self.data = np.zeros((scheme.residue_planes or 1, 0), np.uint8)
         self._bits = 16 if scheme.residue_planes else scheme.entry_bits
-        self._used = 0
+        self._used = self._joined = 0
+        self._plain = np.zeros((0, scheme.narrow_bytes), np.uint8)
         self.append(np.ones(1, scheme.field.dtype))
 
     def append(self, entries: Array) -> int:
@@ -100,17 +98,34 @@ class CpuPool(Pool[CpuMatrix]):
         run_tasks(split, range(0, len(entries), SPLIT_BATCH), self.threads)
 
     def entries(self) -> Array:
-        scheme, count = self.kernels.scheme, self._used * 8 // self._bits
-        if not scheme.residue_planes:
-            return read_rows(scheme.field, self.data[0, : self._used], count)
-        # A strip of residues is a slot of a panel, once its planes lie side by side.
-        strips = -(-count // scheme.lanes)
-        planes = self.data[:, : 2 * strips * scheme.lanes].reshape(len(self.data), strips, -1)
-        result = Layout(self.kernels).zeros(strips, scheme.lanes).data
-        store_panel(
-            self.kernels.calls, planes.transpose(1, 0, 2).flatten(), np.arange(strips, dtype=np.int32), result
-        )
-        return read_rows(scheme.field, result.reshape(-1), count)
+        return read_rows(self.kernels.scheme.field, self.plain()[0], self._used * 8 // self._bits)
+
+    @property
+    def unjoined(self) -> int:
+        """The entries that `plain` would have to put together from their residues."""
+        return self._used // 2 - self._joined if self.kernels.scheme.residue_planes else 0
+
+    def plain(self) -> Array:
+        """One row of bytes with the entries themselves. Once asked for, they stay beside their residues."""
+        if self.unjoined:
+            self._join()
+        return self._plain.reshape(1, -1) if self.kernels.scheme.residue_planes else self.data
+
+    def _join(self) -> None:
+        calls, lanes, count = self.kernels.calls, self.kernels.scheme.lanes, self._used // 2
+        done, strips = self._joined // lanes, -(-count // lanes)
+        require_memory((strips - done) * calls.narrow_bytes, "the basis")
+        if strips > len(self._plain):
+            self._plain = grown(self._plain[:done], 2 * strips)
+        planes = self.data[:, : 2 * lanes * strips].reshape(len(self.data), strips, -1)
+
+        def join(worker: int, first: int) -> None:
+            # A strip of residues is a slot of a panel, once its planes lie side by side.
+            panel = planes[:, first : first + SPLIT_BATCH // lanes].transpose(1, 0, 2)
+            store_panel(calls, panel.flatten(), np.arange(len(panel), dtype=np.int32), self._plain[first:])
+
+        run_tasks(join, range(done, strips, SPLIT_BATCH // lanes), self.threads)
+        self._joined = count
 
     def load(self, plan: Plan) -> "CpuReducer":
         return CpuReducer(self, plan)
@@ -126,24 +141,30 @@ class CpuReducer(Reducer[CpuMatrix]):
         # Reaching a target costs about as much as four more rows of depth.
         work = np.cumsum((plan.blocks[:, DEPTH] + 4) * (plan.blocks[:, COUNT] + 4)) * pool.kernels.scheme.cost
         self._slices = np.split(plan.blocks, np.flatnonzero(np.diff(work // SLICE_WORK)) + 1)
-        self._panel_bytes = (plan.columns + plan.sources) * pool.kernels.scheme.wide_bytes
+        panel_bytes = (plan.columns + plan.sources) * pool.kernels.scheme.wide_bytes
         self._threads = 1
         if len(work) and work[-1] >= THREADED_WORK:
             # Panels may take half of the memory that is left.
-            self._threads = max(min(pool.threads, available_memory() // (2 * self._panel_bytes)), 1)
+            self._threads = max(min(pool.threads, available_memory() // (2 * panel_bytes)), 1)
         self.multiply_adds = [0] * self._threads
         """Of each thread so far. Rows of zero weight are skipped, so this is less than the plan says."""
         self._buffers: dict[int, tuple[Array, Array]] = {}
-        # Shallow blocks are bound by the traffic to their targets, which a thin strip cuts.
-        targets, scheme = int(plan.blocks[:, COUNT].sum()), pool.kernels.scheme
-        is_shallow = targets >= THIN_TARGETS and plan.products <= THIN_DEPTH * targets
-        is_bits = scheme.field.order == 2 and plan.products >= THIN_BIT_PRODUCTS
-        if (is_shallow or is_bits) and has_thin_kernels(scheme):
-            self.thin_rows = self._threads * scheme.lanes // THINNING
+        self.thinning = thinning(pool.kernels.scheme, plan, self._threads, pool.unjoined)
 
     def _kernels_for(self, count: int) -> Kernels:
-        thin = thin_kernels(self._pool.kernels) if count <= 2 * self.thin_rows else None
+        thin = thin_kernels(self._pool.kernels) if count <= self.thinning.most_rows else None
         return thin or self._pool.kernels
+
+    def _buffers_for(self, worker: int, scheme: Scheme) -> tuple[Array, Array]:
+        """A panel and a scratch area. Those of wide strips serve thin ones too."""
+        panel = (self._plan.columns + self._plan.sources) * scheme.wide_bytes
+        scratch = scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes
+        held = self._buffers.pop(worker, None)
+        if held is None or len(held[0]) < panel or len(held[1]) < scratch:
+            del held
+            held = aligned_bytes(panel), aligned_bytes(scratch)
+        self._buffers[worker] = held
+        return held
 
     def reduce(self, weights: CpuMatrix) -> CpuMatrix:
         return self._run(weights.columns, lambda strip: (0, weights.data, strip))
@@ -161,20 +182,20 @@ class CpuReducer(Reducer[CpuMatrix]):
         scheme, calls = kernels.scheme, kernels.calls
         arrays = plan.columns, plan.reads, plan.offsets, plan.targets
         results = layout.zeros(count, len(plan.outputs))
+        pool = self._pool.data if scheme.residue_planes else self._pool.plain()
 
         def run(worker: int, strip: int) -> Iterator[None]:
-            if worker not in self._buffers:
-                widest = self._pool.kernels.scheme  # its buffers are large enough for thin strips too
-                scratch_bytes = widest.scratch_bytes + widest.most_depth * widest.narrow_bytes
-                self._buffers[worker] = aligned_bytes(self._panel_bytes), aligned_bytes(scratch_bytes)
-            (panel, scratch), load = self._buffers[worker], 0
+            (panel, scratch), load = self._buffers_for(worker, scheme), 0
             source, weights, column = weights_of(strip)
             filled = plan.columns + source, plan.columns + source + len(weights)
             load_panel(calls, panel, plan.columns, filled[0], weights, column)
             for blocks in self._slices:
-                load, work = run_blocks(calls, blocks, arrays, filled, self._pool.data, panel, scratch, load)
+                load, work = run_blocks(calls, blocks, arrays, filled, pool, panel, scratch, load)
                 self.multiply_adds[worker] += work * scheme.lanes
                 yield
+            if scheme.lanes == 1:  # a column of entries is a row already
+                store_panel(calls, panel, plan.outputs, results.data[strip].reshape(-1, scheme.narrow_bytes))
+                return
             outputs = layout.zeros(len(plan.outputs), scheme.lanes)
             store_panel(calls, panel, plan.outputs, outputs.data)
             layout.transpose_into(results.data[strip * scheme.lanes : (strip + 1) * scheme.lanes], outputs)

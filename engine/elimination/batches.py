@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Generic
 
-from ..interface.backend import Backend, Echelon, M, Pool
+from ..interface.backend import Backend, Echelon, M, Pool, Thinning
 from ..interface.plan import Plan
 from .echelon import remainder
 from .layers import Layers
@@ -41,8 +41,7 @@ class RowBatch:
 class RowSource(ABC, Generic[M]):
     batch: int
     """Reducing this many rows keeps all the devices busy."""
-    thin_batch = 0
-    """As `Reducer.thin_rows`."""
+    thinning = Thinning()
     most_batches = 1
     """How many batches may be under way, so that other machines work while this one takes in a result."""
 
@@ -54,7 +53,7 @@ class RowSource(ABC, Generic[M]):
 class LocalRows(RowSource[M]):
     def __init__(self, backend: Backend[M], pool: Pool[M], plan: Plan) -> None:
         self._backend, self._reducer, self._sources = backend, pool.load(plan), plan.sources
-        self.batch, self.thin_batch = backend.panel_rows, self._reducer.thin_rows
+        self.batch, self.thinning = backend.panel_rows, self._reducer.thinning
 
     def start(self, batch: RowBatch, layers: Layers[M]) -> Callable[[], M]:
         return partial(self.remainders, batch, layers)

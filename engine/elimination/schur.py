@@ -81,7 +81,7 @@ def schur_echelon(
         return RowSpace(layers.finish(), True)
     search = _RankSearch(row_source(backend, pool, plan), plan.sources, layers, bound, report, resume)
     batch = search.source.batch
-    if plan.sources > batch:
+    if plan.sources > (search.source.thinning.rows or batch):
         # A caller's bound promises a large rank. Without one, a first batch of combinations finds out.
         is_large = bound > 2 * batch or (bound > batch // 2 and plan.sources > MANY_BATCHES * batch)
         search.sample(sampler, most_rank is not None and is_large, has_kernel)
@@ -153,15 +153,15 @@ class _RankSearch(Generic[M]):
         After a batch that added little, the next most likely only confirms the rank, so it is the smallest.
         """
         while not pipeline.is_full and (best_rank := self._layers.rank + pipeline.rows) < self._bound:
-            thin = self.source.thin_batch  # it serves while the step may still turn out to find little
+            thin = self.source.thinning  # it serves while the step may still turn out to find little
+            is_small = min(best_rank, self._bound - best_rank) < min(thin.most_rows, self.source.batch // 2)
+            unit = thin.rows if thin.rows and (has_stalled or is_small) else self.source.batch
             # The few rows that are left are no dearer than combinations, and leave nothing to chance.
-            are_few = not self._resumed and self._untaken <= (thin or self.source.batch)
+            are_few = not self._resumed and self._untaken <= unit
             takes_rows = (take_rows or are_few) and self._untaken > 0
             most = MOST_ENTRIES // self._layers.columns if takes_rows else MOST_WEIGHTS // self._rows
             wanted = 1 if has_stalled else max(best_rank // BATCH_SHARE, 1)
-            count = min(wanted, self._bound - best_rank, most + 1)
-            is_thin = thin > 0 and (has_stalled or min(best_rank, self._bound - best_rank) < 2 * thin)
-            count = thin if is_thin else round_up(count, self.source.batch)
+            count = round_up(min(wanted, self._bound - best_rank, most + 1), unit)
             if takes_rows:
                 count = min(count, self._untaken)
                 self._untaken -= count

@@ -47,11 +47,20 @@ class Echelon(Generic[M]):
         return len(self.pivots)
 
 
+@dataclass(frozen=True)
+class Thinning:
+    """How a plan runs on fewer rows than `Backend.panel_rows`."""
+
+    rows: int = 0
+    """If not 0, so many take a fraction of the time, and a search is worth making in such batches."""
+    most_rows: int = 0
+    """With more than these, nothing is saved."""
+
+
 class Reducer(ABC, Generic[M]):
     """A plan that is ready to run."""
 
-    thin_rows = 0
-    """If not 0, reducing so many rows takes a fraction of the time of `Backend.panel_rows`."""
+    thinning = Thinning()
 
     @abstractmethod
     def reduce(self, weights: M) -> M:

@@ -95,3 +95,11 @@ def test_minors():
 def test_bad_parameters(call):
     with pytest.raises(solvdeg.InputError):
         call()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("family", [solvdeg.katsura, solvdeg.cyclic, solvdeg.eco])
+@pytest.mark.parametrize("q", [4, 9])
+def test_the_integers_of_a_classical_system_lie_in_the_prime_field(family, q):
+    field = solvdeg.as_field(q)
+    assert list(map(str, family(6, q).system)) == list(map(str, family(6, field.characteristic).system))

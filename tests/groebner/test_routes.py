@@ -8,7 +8,7 @@ import pytest
 from samples import SHARED, needs_shared, random_system
 
 import solvdeg
-from solvdeg.engine.cpu import plans
+from solvdeg.engine.cpu import plans, thinning
 from solvdeg.engine.elimination import falls, schur
 from solvdeg.groebner import homogenized, preprocessing, run, schedule, sparse_step, store
 from solvdeg.groebner.context import Options
@@ -36,7 +36,7 @@ ROUTES = {
 ROUTES["falls from too few columns"] = [*ROUTES["falls"], (falls, {"SPARE_COLUMNS": -1})]
 ROUTES["falls from pruned plans"] = [*ROUTES["falls"], (plans, {"MOST_LIVE": 1})]
 ROUTES["thin strips"] = [
-    (plans, {"THIN_TARGETS": 0, "THIN_DEPTH": 99, "THIN_BIT_PRODUCTS": 0}),
+    (thinning, {"LEAST_TARGETS": 0, "MOST_DEPTH": 99, "LEAST_BIT_PRODUCTS": 0, "LEAST_LIMB_TARGETS": 0}),
     (schur, {"MANY_BATCHES": 0}),
 ]
 ROUTES["all"] = [each for name in list(ROUTES)[:4] for each in ROUTES[name]]
@@ -101,6 +101,23 @@ def test_lex(route, monkeypatch):
     for seed in range(40):
         system = random_system(seed, 7, most_variables=2)
         assert as_dicts(solvdeg.groebner_basis(system, "lex")) == naive.groebner(system, naive.lex), seed
+
+
+@pytest.mark.parametrize("p", [2**32 - 5, 2**64 - 2**32 + 1, 2**255 - 19])
+def test_single_rows_over_large_primes(p, monkeypatch):
+    take("thin strips", monkeypatch)
+    lanes, choose = set(), plans.CpuReducer._kernels_for
+
+    def noted(*arguments):
+        lanes.add((kernels := choose(*arguments)).scheme.lanes)
+        return kernels
+
+    monkeypatch.setattr(plans.CpuReducer, "_kernels_for", noted)
+    for system in [solvdeg.katsura(3, p).system, *(random_system(seed, p) for seed in range(12))]:
+        basis, result = naive.groebner(system), solvdeg.solving_degree(system)
+        assert as_dicts(result.basis) == basis
+        assert [(s.rows, s.columns, s.rank) for s in result.steps] == naive.solving_degree(system, basis)
+    assert 1 in lanes
 
 
 @pytest.mark.parametrize(("route", "kind"), [("sparse rows", "SparseOutcome"), ("falls", "Falls")])

@@ -11,6 +11,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from ...fields.field import Field
 from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables, ThinBitTables
 from .carryless_scheme import Carryless
+from .limb_scheme import Limbs, has_limb_kernel
 from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
 from .residue_scheme import Residues
 from .residue_system import residue_system
@@ -79,11 +80,15 @@ def choose_scheme(field: Field, tier: Tier) -> Scheme:
 
 
 def has_thin_kernels(scheme: Scheme) -> bool:
-    return scheme.field.degree == 1 and has_word_kernel(scheme.field) and bool(scheme.tier.features)
+    if has_word_kernel(scheme.field):
+        return scheme.field.degree == 1 and bool(scheme.tier.features)
+    return has_limb_kernel(scheme.field)
 
 
 def thin_scheme(scheme: Scheme) -> Scheme:
-    """The same arithmetic on strips a quarter as wide, which fit one cache line."""
+    """The same arithmetic on strips a quarter as wide, which fit a cache line, or on one large entry."""
+    if isinstance(scheme, Residues):
+        return Limbs(scheme.field, scheme.tier)
     if isinstance(scheme, BitTables):
         return ThinBitTables(scheme.field, replace(scheme.tier, vector_bytes=ThinBitTables.wide_bytes))
     thin: Any = copy(scheme)

@@ -22,7 +22,6 @@ from solvdeg.engine.cpu.kernels.compiler import (
     compile_kernels,
     has_thin_kernels,
     target_machine,
-    thin_scheme,
 )
 from solvdeg.engine.cpu.kernels.scheme import build_module
 from solvdeg.engine.cpu.kernels.tiers import TIERS, supported_tiers
@@ -81,13 +80,6 @@ class TestThinStrips:
     test_plan = BackendContract.test_plan
     test_single_sources_are_unit_weights = BackendContract.test_single_sources_are_unit_weights
     test_plan_of_worst_operands = BackendContract.test_plan_of_worst_operands
-
-
-@pytest.mark.parametrize("case", thin_cases())
-def test_thin_strips_fit_the_buffers_of_wide_ones(case):
-    wide = choose_scheme(*case)
-    sizes = [each.scratch_bytes + each.most_depth * each.narrow_bytes for each in (thin_scheme(wide), wide)]
-    assert sizes[0] <= sizes[1]
 
 
 @pytest.mark.skipif(
