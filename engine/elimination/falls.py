@@ -19,6 +19,7 @@ from ..interface.backend import Backend, Echelon, M, Pool
 from ..interface.plan import Plan
 from ..runtime.arrays import Array
 from .layers import Layers
+from .sampler import derived_seed
 from .schur import schur_rows
 
 SPARE_COLUMNS = 256
@@ -32,18 +33,32 @@ def falling_rows(backend: Backend[M], pool: Pool[M], plan: Plan, top: int, seed:
     picks = np.sort(np.random.default_rng(seed).choice(top, size, replace=False))
     form = _dependencies(backend, pool, replace(plan, outputs=plan.outputs[picks]))
     reducer, fallen = pool.load(plan), Layers(backend, len(plan.outputs) - top)
-    back = np.argsort(np.concatenate([form.pivots, form.free]))
-    for at in range(0, len(form.free), backend.panel_rows):
-        chosen = np.arange(at, min(at + backend.panel_rows, len(form.free)))
-        minus_ones = _minus_units(backend, len(form.free), chosen)
-        weights = backend.stack([backend.take_columns(form.tail, chosen), minus_ones])
-        rows = reducer.reduce(backend.take_rows(weights, back))
-        failed = backend.supports(backend.take_columns(rows, np.arange(top))).any(axis=1)
-        if failed.all():
-            break
+    back, count = np.argsort(np.concatenate([form.pivots, form.free])), len(form.free)
+
+    def take_in(on_pivots: M, on_free: M) -> tuple[int, int]:
+        """Reduce dependencies. Return how many of them hold, and the rank that they add."""
+        rows = reducer.reduce(backend.take_rows(backend.stack([on_pivots, on_free]), back))
+        held = np.flatnonzero(~backend.supports(backend.take_columns(rows, np.arange(top))).any(axis=1))
         rows = backend.take_columns(rows, np.arange(top, len(plan.outputs)))
-        found = fallen.add(fallen.remainder(backend.take_rows(rows, np.flatnonzero(~failed))))
-        if 0 < found.rank < np.count_nonzero(~failed):  # the others would mostly give the same rows again
+        return len(held), fallen.add(fallen.remainder(backend.take_rows(rows, held))).rank
+
+    # The dependencies span far fewer rows than their number, and random combinations show when all are found.
+    width, drawn = backend.panel_rows, 0
+    if count > 2 * width:
+        width = reducer.thinning.rows or width
+    while drawn + width < count:
+        on_free = backend.random(count, width, derived_seed(seed, drawn))
+        on_pivots = backend.upload(np.zeros((form.rank, width), backend.field.dtype))
+        backend.subtract_product(on_pivots, form.tail, on_free)
+        held, gain = take_in(on_pivots, on_free)
+        if held < width:  # one false dependency spoils most combinations, so each must go by itself
+            break
+        if gain < width:
+            return fallen.finish()
+        drawn, width = drawn + width, backend.panel_rows
+    for at in range(0, count, backend.panel_rows):
+        chosen = np.arange(at, min(at + backend.panel_rows, count))
+        if not take_in(backend.take_columns(form.tail, chosen), _minus_units(backend, count, chosen))[0]:
             break
     return fallen.finish()
 
