@@ -86,7 +86,8 @@ def _draw_log(axes: Any, log: "F4Log") -> None:
     for label, points, marker, color in kinds:
         if points:
             axes.plot(*zip(*points, strict=True), marker, color=color, label=label, markersize=5)
-    axes.set(title="degrees of the F4 steps", xlabel="step")
+    low, high = axes.get_ylim()  # the legend gets a band of its own above the steps
+    axes.set(title="degrees of the F4 steps", xlabel="step", ylim=(low, high + 0.3 * (high - low)))
     _whole_ticks(axes.xaxis, axes.yaxis)
 
 
@@ -113,9 +114,9 @@ def plot_steps(
     found.sharex(sizes)
     times.sharex(sizes)
     if log is not None:
-        _draw_log(beside[0], log)
         beside[0].axhline(result.degree, color=BLUE, linestyle=":", label="solving degree")
-        beside[0].legend(frameon=False, fontsize=8)
+        _draw_log(beside[0], log)
+        beside[0].legend(frameon=False, fontsize=8, loc="upper left", ncols=2)
     degrees = [step.degree for step in steps]
     for name, style, color in ("rows", "^:", GREY), ("columns", "s--", ORANGE), ("rank", "o-", BLUE):
         sizes.plot(
