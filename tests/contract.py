@@ -59,6 +59,15 @@ def random_plan(field, pool, seed):
     return Plan(columns, sources, *arrays, np.array(unread[:-1], np.int32)), literal
 
 
+def literal_outputs(field, plan, blocks, weights):
+    """What a plan from `random_plan` gives, by the naive arithmetic."""
+    zeros = np.zeros((plan.columns, weights.shape[1]), int)
+    panel = np.concatenate([zeros, weights]).astype(naive.Arithmetic(field).kind)
+    for reads, rows, targets in blocks:
+        panel[targets] = naive.subtract_product(field, panel[targets], rows.T, panel[reads])
+    return panel[plan.outputs].T
+
+
 class BackendContract:
     @pytest.mark.parametrize("shape", [(0, 0), (0, 5), (5, 0), (1, 1), (3, 65), (70, 1025)])
     def test_download_undoes_upload(self, backend, shape):
@@ -160,14 +169,8 @@ class BackendContract:
         for seed in range(2):  # the second call finds the panel dirty
             weights = random_matrix(field, plan.sources, count, seed)
             weights[::3] = 0
-            panel = np.concatenate([np.zeros((plan.columns, count), int), weights]).astype(
-                naive.Arithmetic(field).kind
-            )
-            for reads, rows, targets in blocks:
-                panel[targets] = naive.subtract_product(field, panel[targets], rows.T, panel[reads])
-            assert np.array_equal(
-                backend.download(reducer.reduce(backend.upload(weights))), panel[plan.outputs].T
-            )
+            expected = literal_outputs(field, plan, blocks, weights)
+            assert np.array_equal(backend.download(reducer.reduce(backend.upload(weights))), expected)
 
     def test_single_sources_are_unit_weights(self, backend):
         field, pool = backend.field, backend.new_pool()

@@ -141,7 +141,7 @@ class _Search:
             # The size of earlier steps is a good guess, and room that is never written costs nothing.
             guess = max(8 * targets + 64 * self._widest + 256, self._store.targets_before * 3)
             self._targets = grown(self._targets[:targets], guess)
-        # The plan that is made from these tables needs this much again, so a hopeless search ends early.
+        # What is made from these tables can need this much again, so a hopeless search ends early.
         require_memory(2 * targets + (92 + 8 * self._keys.shape[1]) * columns, "the column maps")
 
     def _find_reducers(self) -> None:

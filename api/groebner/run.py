@@ -17,7 +17,7 @@ from ..engine.elimination.falls import falling_rows
 from ..engine.elimination.layers import Layers
 from ..engine.elimination.schur import Partial, schur_echelon, schur_rows
 from ..engine.fields.arithmetic import negate_array
-from ..engine.interface.plan import COUNT, Plan
+from ..engine.interface.plan import Plan
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import LimitError
 from ..engine.runtime.limits import check_degree, require_memory
@@ -252,7 +252,7 @@ class Run:
         is_wide = plan.sources >= LEAST_FALL_ROWS and LEAST_FALL_WIDTH * plan.sources <= top < len(keys)
         # The search runs the plan on every row, to save an echelon form. That pays only if the plan is the
         # cheaper.
-        least_products = LEAST_FALL_DEPTH * plan.blocks[:, COUNT].sum()
+        least_products = LEAST_FALL_DEPTH * plan.total_targets
         if not (is_wide and least_products <= plan.products <= plan.sources * top * MOST_FALL_PRODUCTS):
             return Falls(keys[:0], Layers(store.backend, 0).finish(), True)
         form = falling_rows(store.backend, store.pool, plan, top, context.sampler.next_seed())

@@ -20,10 +20,7 @@ SLICE = 20_000_000
 class LivePart:
     def __init__(self, plan: Plan, bits: int) -> None:
         """An entry of the pool has so many `bits`: one, or whole bytes."""
-        require_memory(
-            12 * int(plan.blocks[:, COUNT].sum()) + 60 * int(plan.blocks[:, DEPTH].sum()),
-            "the plan of a step",
-        )
+        require_memory(12 * plan.total_targets + 60 * plan.total_depth, "the plan of a step")
         live = np.zeros(plan.columns + plan.sources, bool)
         live[plan.outputs] = True
         counts, places, targets = _live_targets(plan.blocks, plan.reads, plan.targets, live)

@@ -1,9 +1,9 @@
 """When a few rows go through a plan faster on thin strips than on the usual ones."""
 
 from ..interface.backend import Thinning
-from ..interface.plan import COUNT, DEPTH, Plan
-from .kernels.compiler import THINNING, has_thin_kernels
-from .kernels.scheme import Scheme
+from ..interface.plan import Plan
+from .kernels.compiler import has_thin_kernels
+from .kernels.scheme import THINNING, Scheme
 
 # Shallow blocks are bound by the traffic to their targets, which a thin strip cuts. A plan is shallow up to
 # this mean depth, and is worth a search in small batches from so many targets on, counted in each plane.
@@ -23,25 +23,25 @@ ENTRY_NS, LIMB_NS = 1.5, 1.1
 
 
 def thinning(scheme: Scheme, plan: Plan, threads: int, unjoined: int) -> Thinning:
-    """Single rows need the entries themselves, so the pool's `unjoined` ones are a part of their cost."""
     if not has_thin_kernels(scheme):
         return Thinning()
-    targets, products = int(plan.blocks[:, COUNT].sum()), plan.products
-    is_large = targets * scheme.cost >= LEAST_TARGETS
-    if not scheme.residue_planes:
-        is_bits = scheme.field.order == 2 and products >= LEAST_BIT_PRODUCTS
-        rows = threads * scheme.lanes // THINNING
-        return (
-            Thinning(rows, 2 * rows)
-            if is_bits or (is_large and products <= MOST_DEPTH * targets)
-            else Thinning()
-        )
-    if (
-        targets < max(LEAST_LIMB_TARGETS, unjoined // MOST_JOINS)
-        or not 0 < products <= MOST_LIMB_DEPTH * targets
-    ):
+    if scheme.residue_planes:
+        return _single_rows(scheme, plan, threads, unjoined)
+    targets, products = plan.total_targets, plan.products
+    is_shallow = targets >= LEAST_TARGETS and products <= MOST_DEPTH * targets
+    is_bits = scheme.field.order == 2 and products >= LEAST_BIT_PRODUCTS
+    rows = threads * scheme.lanes // THINNING if is_shallow or is_bits else 0
+    return Thinning(rows, 2 * rows)
+
+
+def _single_rows(scheme: Scheme, plan: Plan, threads: int, unjoined: int) -> Thinning:
+    """They need the entries themselves, so the pool's `unjoined` ones are a part of their cost."""
+    targets, products, planes = plan.total_targets, plan.products, scheme.residue_planes
+    least_targets = max(LEAST_LIMB_TARGETS, unjoined // MOST_JOINS)
+    if targets < least_targets or not 0 < products <= MOST_LIMB_DEPTH * targets:
         return Thinning()
-    plane_ns = PIVOT_NS * int(plan.blocks[:, DEPTH].sum()) + TARGET_NS * targets + PRODUCT_NS * products
+    plane_ns = PIVOT_NS * plan.total_depth + TARGET_NS * targets + PRODUCT_NS * products
     row_ns = products * (ENTRY_NS + LIMB_NS * (scheme.entry_bits / 64) ** 2)
-    most_rows = threads * int(scheme.residue_planes * plane_ns / row_ns)
+    most_rows = threads * int(planes * plane_ns / row_ns)
+    is_large = targets * planes >= LEAST_TARGETS
     return Thinning(min(max(threads, LIMB_ROWS), most_rows) if is_large else 0, most_rows)

@@ -81,7 +81,7 @@ class GpuReducer(Reducer[GpuMatrix]):
         )
         # A block, or a packed piece of one, adds at most this to a sum, which has 32 bits or 63.
         added = min(field.characteristic, 2**32) if field.characteristic > 2 else 0
-        pieces = len(plan.blocks) + int(plan.blocks[:, DEPTH].sum()) // STEP_BYTES
+        pieces = len(plan.blocks) + plan.total_depth // STEP_BYTES
         if (pieces + 1) * added >> min(32 * self._cell_words, 63):
             raise DeviceLimitError(
                 f"a plan of {len(plan.blocks):,} blocks could overflow on GPU {device.index}"

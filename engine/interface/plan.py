@@ -47,3 +47,12 @@ class Plan:
     def products(self) -> int:
         """Multiply-adds for each row that is reduced."""
         return int(self.blocks[:, DEPTH] @ self.blocks[:, COUNT])
+
+    @property
+    def total_targets(self) -> int:
+        """Of all the blocks. `targets` also has stretches that none of them uses, or that several share."""
+        return int(self.blocks[:, COUNT].sum())
+
+    @property
+    def total_depth(self) -> int:
+        return int(self.blocks[:, DEPTH].sum())

@@ -13,7 +13,7 @@ from ...fields.arithmetic import product_table
 from ...fields.field import Field
 from ...runtime.arrays import Array
 from .emitter import I1, I8, I16, I64, Emitter, Value, constant, vector
-from .scheme import UNLIMITED
+from .scheme import THINNING, UNLIMITED
 from .tiers import Tier
 from .tiling import TiledScheme
 
@@ -108,7 +108,7 @@ class BitTables(_FourRussians):
 class ThinBitTables(BitTables):
     """256 entries to a strip. The tables are smaller, so more of them stay in the cache."""
 
-    wide_bytes = BitTables.wide_bytes // 4
+    wide_bytes = BitTables.wide_bytes // THINNING
     source_bytes = 16 * wide_bytes
     most_depth = 2 * BitTables.most_depth
 

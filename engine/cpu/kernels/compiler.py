@@ -15,10 +15,8 @@ from .limb_scheme import Limbs, has_limb_kernel
 from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
 from .residue_scheme import Residues
 from .residue_system import residue_system
-from .scheme import Scheme, build_module
+from .scheme import THINNING, Scheme, build_module
 from .tiers import Tier, host_features
-
-THINNING = 4
 
 
 class Calls(NamedTuple):

@@ -10,6 +10,8 @@ from .tiers import Tier
 
 CACHE_LINE = 64
 UNLIMITED = 1 << 62
+# A thin strip is so many times narrower than the usual one.
+THINNING = 4
 
 
 class Scheme(ABC):

@@ -1,9 +1,8 @@
 from dataclasses import replace
 
-import naive
 import numpy as np
 import pytest
-from contract import random_plan
+from contract import literal_outputs, random_plan
 from samples import random_matrix
 
 import solvdeg
@@ -22,14 +21,11 @@ def test_a_pruned_plan_gives_the_same_outputs(q, outputs, monkeypatch):
     plan, blocks = random_plan(field, pool, outputs)
     plan = replace(plan, outputs=plan.outputs[:outputs])
     weights = random_matrix(field, plan.sources, 2)
-    panel = np.concatenate([np.zeros((plan.columns, 2), int), weights]).astype(naive.Arithmetic(field).kind)
-    for reads, rows, targets in blocks:
-        panel[targets] = naive.subtract_product(field, panel[targets], rows.T, panel[reads])
 
     small_pool, small_plan = pool.pruned(plan)
     assert small_plan.products < plan.products / 2
     found = small_pool.load(small_plan).reduce(backend.upload(weights))
-    assert np.array_equal(backend.download(found), panel[plan.outputs].T)
+    assert np.array_equal(backend.download(found), literal_outputs(field, plan, blocks, weights))
 
 
 @pytest.mark.parametrize("q", [31, 2**64 - 59])
