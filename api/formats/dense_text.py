@@ -10,29 +10,33 @@ from ..engine.fields.field import Field
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import require_memory
 from ..support.doubts import Doubts
-from ..support.source import clean
 from ..support.text import excerpt
-from .number_lines import elements_of, fail, integer_batches, is_content, line_integers
+from .dense_rows import plain_rows
+from .number_lines import Line, elements_of, fail, integer_batches, is_content, line_integers
 
 _SETTLE = "put a line with its rows and columns first, and a blank line after that"
 
 
-def read_dense(lines: Iterator[str], number: int, field: Field, doubts: Doubts) -> Array:
-    """`number` is that of the first line, which is not blank."""
-    head = next(lines)
-    if not re.match(r"""[\s\[("]*[-+.]?[0-9]""", clean(head)):
-        fail(number, "this is not a dense matrix, SMS ('rows columns M'), Matrix Market, .npy or .npz")
-    if re.search(r"\]\s*,?\s*\[", head):
-        fail(number, "several rows are on one line; put each on a line of its own")
-    rows = (_spaced(line, k, doubts) for k, line in enumerate(lines, number + 1))
-    head, skipped = _spaced(head, number, doubts), []
+def read_dense(lines: Iterator[Line], field: Field, doubts: Doubts) -> Array:
+    """The first line is not blank."""
+    rows = plain_rows(lines, field, doubts)
+    (number, head), skipped = next(rows), []
     for line in rows:
         skipped.append(line)
-        if is_content(line):
+        if is_content(line[1]):
             break
+        del skipped[1:-1]
     first = line_integers(head, number, len(head.split()))
-    width = len(skipped[-1].split()) if skipped and is_content(skipped[-1]) else len(first)
-    body = _body(chain(skipped, rows), number, width, field)
+    if not (skipped and is_content(skipped[-1][1])) and (shape := _size_in_front(first, head, field)):
+        doubts.add(
+            f"line {number}",
+            f"this line is read as the size and the entries of a {shape[0]} × {shape[1]} matrix, "
+            f"and may be one row; {_SETTLE}",
+        )
+        entries = np.array(first[-shape[0] * shape[1] :], object)
+        return elements_of(entries, np.full(len(entries), number), field).reshape(shape)
+    width = len(skipped[-1][1].split()) if skipped and is_content(skipped[-1][1]) else len(first)
+    body = _body(chain(skipped, rows), width, field)
     matrix = np.concatenate([np.zeros((0, width), field.dtype), *(entries for _, entries in body)])
 
     is_size = first == [len(matrix), width] or first == [len(matrix)] == [width]
@@ -60,10 +64,18 @@ def read_dense(lines: Iterator[str], number: int, field: Field, doubts: Doubts) 
     return np.concatenate([elements_of(np.array(first, object), np.full(width, number), field)[None], matrix])
 
 
-def _body(lines: Iterator[str], number: int, width: int, field: Field) -> list[tuple[Array, Array]]:
+def _size_in_front(numbers: list[int], line: str, field: Field) -> tuple[int, int] | None:
+    """As FLINT prints a matrix: its size, perhaps its modulus, two spaces, and its entries."""
+    height, width, third = [*numbers, 0, 0, 0][:3]
+    least = 1 if re.match(r"\s*(?:[0-9]+ ){2,3} [-0-9]+(?: [-0-9]+)*\s*$", line) else 2
+    extra = len(numbers) - 2 - height * width
+    return (height, width) if min(height, width) >= least and extra in (0, third == field.order) else None
+
+
+def _body(lines: Iterator[Line], width: int, field: Field) -> list[tuple[Array, Array]]:
     """For each batch of rows, the integers of its first two columns, and its elements."""
     parts, size = [], 0
-    for table, numbers in integer_batches(lines, number, width):
+    for table, numbers in integer_batches(lines, width):
         size += table.size
         require_memory(2 * size * field.dtype.itemsize, "the entries of the matrix")
         entries = elements_of(table.ravel(), numbers.repeat(width), field).reshape(table.shape)
@@ -81,24 +93,3 @@ def _are_triples(first: list[int], batches: list[Array]) -> bool:
     )
     distinct = len(set(map(tuple, places[:1000].tolist()))) == min(len(places), 1000)
     return bool(inside and distinct and (ended or first[2] == len(places)))
-
-
-def _spaced(line: str, number: int, doubts: Doubts) -> str:
-    """With spaces in the place of commas or semicolons, and without the brackets around a row."""
-    if not is_content(line) or not re.search(r"""[,;\[("]""", line):
-        return line
-    row = re.sub(r"^[\s\[(]+|[\])][\])\s,;]*$", "", clean(line))
-    mark = ";" if ";" in row.rstrip().rstrip(";") else ","
-    cells = [cell.strip().strip('"') for cell in row.rstrip().removesuffix(";" * (mark == ",")).split(mark)]
-    if not any(cells):
-        return "\n"
-    if len(cells) > 1 and not cells[-1]:
-        doubts.add(
-            f"line {number}",
-            f"the last {mark!r} is passed over, and may mark an empty column; remove it",
-            "last",
-        )
-        cells.pop()
-    if len(cells) > 1 and not all(len(cell.split()) == 1 for cell in cells):
-        fail(number, f"expected one number between each two {mark!r}, but found {excerpt(line.strip())}")
-    return " ".join(cells) + "\n"

@@ -14,11 +14,12 @@ from ..polynomials.system import System
 from ..support.compression import unpacked
 from ..support.disk import PathLike, opened
 from ..support.doubts import Doubts, warn
-from ..support.source import clean, decode
+from ..support.source import clean, decode, join_wrapped
 from . import mq_challenge
 from .lists import parse_list
 from .reading import FILE_ORDER, Reading
-from .unread import refuse_by_name
+from .recipes import with_recipe
+from .unread import HEAD, refuse_by_name
 
 MOST_BYTES = 1 << 30
 
@@ -93,11 +94,10 @@ def load_system(
         Doubts(),
         [],
     )
-    text = clean(source if isinstance(source, str) else decode(read_bounded(unpacked(source))))
-    system = _parse(text, reading)
-    if strict and system.warnings:
-        raise InputError(system.warnings[0])
-    return system
+    text = clean(
+        source if isinstance(source, str) else decode(read_bounded(unpacked(source, is_bounded=True)))
+    )
+    return _parse(join_wrapped(text), reading, strict)
 
 
 def read_bounded(file: BinaryIO) -> bytes:
@@ -111,22 +111,35 @@ def read_bounded(file: BinaryIO) -> bytes:
     return b"".join(pieces)
 
 
-def _parse(text: str, reading: Reading) -> System:
+def _parse(text: str, reading: Reading, strict: bool) -> System:
     if mq_challenge.START.match(text):
-        return mq_challenge.parse_mq_challenge(text, reading.fresh(text))
-    errors = []
+        return _settled(mq_challenge.parse_mq_challenge(text, reading.fresh(text)), strict)
+    refusals = []
     if "=" in text:  # a list seldom has one, and so does not wait for the parsers of scripts
+        from .scripts.effects import code_of
         from .scripts.languages import languages_of
 
         for language in languages_of(text):
             try:
-                return language(text, reading.fresh(text)).system()
+                system = language.read(text, reading)
             except InputError as error:
-                errors.append(error)
+                refusals.append(with_recipe(str(error), language.language))
+            else:
+                if strict and system.warnings:
+                    raise InputError(with_recipe(system.warnings[0], language.language))
+                return system
+            refuse_by_name(code_of(language.grammar, text[:HEAD]), is_script=True)
+    if refusals:
+        raise InputError(refusals[0])
     try:
-        if not errors:
-            return parse_list(text, reading.fresh(text))
-    except InputError as error:
-        errors.append(error)
-    refuse_by_name(text)
-    raise errors[0]
+        system = parse_list(text, reading.fresh(text))
+    except InputError:
+        refuse_by_name(text, is_script=False)
+        raise
+    return _settled(system, strict)
+
+
+def _settled(system: System, strict: bool) -> System:
+    if strict and system.warnings:
+        raise InputError(system.warnings[0])
+    return system

@@ -99,12 +99,25 @@ class ListItems:
             for at in places
         )
 
+    def doubt_sections(self) -> None:
+        """Some files have their variables, their equations and their answer, each closed by a semicolon."""
+        body = self._text[self._start : self._end].rstrip().removesuffix(";")
+        if (last := body.rfind(";")) < 0:
+            return
+        has_commas = any(found[0] == "," for found in SEPARATOR.finditer(body))
+        if has_commas or re.fullmatch(r"\s*0*[1-9][0-9]*\s*", body[last + 1 :]):
+            self._reading.doubts.add(
+                self._start + len(body) - len(body[last + 1 :].lstrip()),
+                "what follows this semicolon is read as equations, and may be a section of another kind; "
+                "remove it, or use only commas",
+            )
+
     def continues(self) -> bool:
         """Whether all the lines can be one polynomial, as msolve would read them."""
         doubt, before = None, ""
         for line in LINE.finditer(self._text, self._start, self._end):
             content = line[0].rstrip()
-            if before and before[-1] not in "+-*/^=(" and content[0] not in "*/^=)":
+            if before and before[-1] not in "+-*/^=(\\" and content[0] not in "*/^=)":
                 if content[0] not in "+-":
                     return False
                 doubt = doubt or (content[0] == "-" and line.start())
@@ -143,6 +156,6 @@ class ListItems:
                     self._numbers.append((begun, int(content[:9])))
             self._wraps = self._wraps or joins
             depth += content.count("(") - content.count(")")
-            last, unfinished, width = line.end(), depth > 0 or content[-1] in "+-*/^=", len(content)
+            last, unfinished, width = line.end(), depth > 0 or content[-1] in "+-*/^=\\", len(content)
         if begun >= 0:
             yield begun, last

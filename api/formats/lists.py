@@ -1,11 +1,21 @@
 """Lists of polynomials: with msolve's two header lines, in algebraic normal form, named, or bare."""
 
 import re
+from dataclasses import replace
+from itertools import accumulate
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
 from ..polynomials.expression import Parser
-from ..polynomials.fields import as_field, field_size, names_generator, prime_power, size_and_modulus
+from ..polynomials.fields import (
+    RESIDUES,
+    SIZE,
+    as_field,
+    field_size,
+    names_generator,
+    prime_power,
+    size_and_modulus,
+)
 from ..polynomials.integers import IntegerReading
 from ..polynomials.ring import NAME, SPELLING, Ring, variable_names
 from ..polynomials.system import System, order_note
@@ -13,15 +23,17 @@ from ..polynomials.undeclared import doubtful_names, undeclared_variables
 from ..support.source import blank, fail_at, on_line
 from ..support.text import excerpt
 from .list_items import LINE, SEPARATOR, ListItems
+from .printed import Printed, printed_system
 from .reading import NO_FIELD_EQUATIONS, Reading
 
-_FIELD_LINE = re.compile(r"(0[xX][0-9a-fA-F]+|[0-9]+(?:\s*(?:\^|\*\*)\s*[0-9]+)?|GF\s*\(.*\))\s*[,;]?\s*")
+_FIELD_LINE = re.compile(rf"({SIZE}|GF\s*\(.*\)|QQ|{RESIDUES})\s*[,;]?\s*")
 _NAMES = rf"(?:{SPELLING.pattern})(?:\s*+,\s*+(?:{SPELLING.pattern}))"
 _NAMES_LINE = re.compile(rf"({_NAMES}++\s*+,?)\s*;?\s*|[\[{{(]\s*({_NAMES}++)\s*[\]}})][,;:]?\s*")
 # PHCpack and others begin with the number of equations, and perhaps that of the variables.
 _COUNT_LINE = re.compile(r"([0-9]{1,9})(?:[ \t]+([0-9]{1,9}))?\s*")
 _NAMED_LIST = re.compile(rf"\s*+({NAME.pattern})\s*+:?=\s*+(?=[\[{{])")
 _NAMED_VARIABLES = re.compile(rf"{_NAMED_LIST.pattern}[\[{{]\s*({_NAMES}*+)\s*[\]}}]\s*[:;,]?")
+_ROUND_LIST = re.compile(r"\s*+(?:\w+\s*+=\s*+)?([Ii]deal\s*+)?[(<](.*)[)>]\s*;?\s*", re.DOTALL)
 # The comments of Bosphorus. A name and a word with only a space between them are never a polynomial.
 _C_COMMENT = r"(?m)^c(?:[ \t]++[^-+*^/=,:\s][^\n]*|[ \t]++[-=*]{2}[^\n]*)$"
 _NUMBERED = r"x(?:[0-9]+|\([0-9]+\))"
@@ -31,7 +43,10 @@ _TRIAL_FIELD = Field(2**31 - 1)
 
 
 def parse_list(text: str, reading: Reading) -> System:
+    printed = printed_system(text)
     text = blank(text, r"#[^\n]*|//[^\n]*") if "#" in text or "//" in text else text
+    if printed:
+        return _as_printed(text, printed, reading)
     first = LINE.search(text)
     if first is None:
         raise InputError("line 1: the input is empty; expected a system")
@@ -39,7 +54,7 @@ def parse_list(text: str, reading: Reading) -> System:
     stated = _FIELD_LINE.fullmatch(second[0]) if second else None
     # No field has one element, so a 1 there is a polynomial, or a count.
     if second and stated and stated[1] != "1" and not re.search(r"[-+*^=]|^[0-9]|^[^,]*;", first[0]):
-        return _with_header(text, first, second, stated[1], reading)
+        return _with_header(text, first, second, stated[1].replace("QQ", "0"), reading)
     return _List(text, first.start(), reading).without_header()
 
 
@@ -49,7 +64,6 @@ def _with_header(
     with on_line(text, first.start()):
         declared = variable_names(first[0].rstrip().removesuffix(";"))
     with on_line(text, second.start()):
-        size = str(int(size[:1030], 16)) if size[:2] in ("0x", "0X") else size
         field, named = reading.field or as_field(size), reading.generator_is_named
         if reading.field is None:
             named = names_generator(size)
@@ -60,6 +74,18 @@ def _with_header(
     return _List(text, second.end(), reading).read(ring, declared=True, after_header=True)
 
 
+def _as_printed(text: str, printed: Printed, reading: Reading) -> System:
+    with on_line(text, printed.ring_at):
+        field = reading.field or as_field(printed.size)
+        field = replace(field, generator=printed.generator or field.generator)
+        ring = reading.ring(field, reading.variables or variable_names(printed.variables))
+    uses_generator = printed.generator in NAME.findall(text, printed.start, printed.end)
+    if uses_generator and not reading.generator_is_named:
+        message = f"the modulus is not printed, and the field is taken to be {field}; give it in --field"
+        reading.doubts.add(printed.ring_at, message)
+    return _List(text[: printed.end], printed.start, reading, printed.is_boolean).read(ring, True, True)
+
+
 def _is_extension(size: str) -> bool:
     try:
         return prime_power(field_size(size))[1] > 1
@@ -68,10 +94,10 @@ def _is_extension(size: str) -> bool:
 
 
 class _List:
-    def __init__(self, text: str, start: int, reading: Reading) -> None:
+    def __init__(self, text: str, start: int, reading: Reading, boolean: bool = False) -> None:
         self._text, self._start, self._end, self._reading = text, start, len(text), reading
         self._count: re.Match[str] | None = None
-        self._boolean = False
+        self._boolean = boolean
         self._take_count()
 
     def _take_count(self) -> None:
@@ -175,6 +201,10 @@ class _List:
         if brackets := inside.fullmatch(self._text, named.end() if named else self._start, self._end):
             self._start, self._end = brackets.span(1)
             self._reading.notes += [f"the system is the list {named[1]}"] if named else []
+        elif brackets := _ROUND_LIST.fullmatch(self._text, self._start, self._end):
+            is_list = brackets[1] or SEPARATOR.search(brackets[2])
+            if is_list and _is_balanced(brackets[2]):
+                self._start, self._end = brackets.span(2)
         if second := re.compile(rf"[\]}}]\s*+[:;]?{_NAMED_LIST.pattern}").search(self._text, self._start):
             fail_at(self._text, second.start(1), "there are several lists; keep the one that is the system")
 
@@ -192,6 +222,7 @@ class _List:
         polynomials = parser.algebra.polynomials(
             items.separated(parser) if is_separated else items.by_lines(parser)
         )
+        items.doubt_sections()
         if count := self._count:
             stated = [int(number) for number in count.groups() if number]
             if items.count not in stated and stated != [len(ring.variables)]:
@@ -201,6 +232,10 @@ class _List:
         if ring.field.order == 2 and not (self._boolean or after_header):
             reading.notes.append(NO_FIELD_EQUATIONS)
         return reading.finish(polynomials, ring, self._boolean)
+
+
+def _is_balanced(text: str) -> bool:
+    return min(accumulate((1 if mark == "(" else -1 for mark in re.findall("[()]", text)), initial=0)) == 0
 
 
 def _is_anf(text: str, start: int, name: str) -> bool:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import BinaryIO
 
@@ -14,6 +15,7 @@ from ..engine.linalg.sparse import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
+from ..polynomials.fields import field_with_modulus
 from ..support.doubts import Doubts
 from ..support.source import encoding_of
 from ..support.text import excerpt
@@ -22,6 +24,14 @@ from .number_lines import elements_of, fail, integer_batches, is_content, line_i
 
 MOST_SIDE = 2**31 - 1
 _BATCH_LINES = 1 << 16
+_STATED_FIELD = re.compile(
+    r"(?i)(?:\bGF\(|\bRing: *Z\(|\bF_\{?|\b(?:mod|modulo|field|prime)\b[ :=]+)"
+    r"([0-9]{1,1240})(?:\^([0-9]{1,4}))?"
+)
+_STATED_MODULUS = re.compile(
+    r"(?i)(?:PrimitiveP\(x\)|modulus|polynomial)[ :=]+"
+    r"([a-z]\^[0-9](?:[0-9^+*-]|[a-z]\b| (?=[-+]|[a-z0-9]\b))*)"
+)
 
 
 def read_text_matrix(file: BinaryIO, start: bytes, field: Field, doubts: Doubts) -> Triples | Array:
@@ -36,16 +46,18 @@ def read_text_matrix(file: BinaryIO, start: bytes, field: Field, doubts: Doubts)
 
 def _read(lines: Iterator[str], field: Field, doubts: Doubts) -> Triples | Array:
     banner, number, line = None, 0, ""
-    for number, line in enumerate(lines, 1):  # noqa: B007
+    for number, line in enumerate(lines, 1):
         if line.lstrip().lower().startswith("%%matrixmarket"):
             banner = line.lower().split()[1:]
         elif is_content(line):
             break
+        else:
+            _check_comment(line, number, field, doubts)
     else:
         fail(max(number, 1), "expected the size of a matrix, but the text ends")
     sms = banner is None
     if sms and not re.fullmatch(r"\s*\S+\s+\S+\s+[MIRPmirp]\s*", line):
-        return read_dense(chain([line], lines), number, field, doubts)
+        return read_dense(enumerate(chain([line], lines), number), field, doubts)
     banner = ["matrix", "coordinate", "integer", "general"] if banner is None else banner
     known = (
         ("matrix",),
@@ -69,7 +81,9 @@ def _read(lines: Iterator[str], field: Field, doubts: Doubts) -> Triples | Array
         fail(number, f"a {symmetry} matrix cannot have this size; a side is from 0 to {MOST_SIDE:,}")
 
     shape, header = (height, width), number
-    batches = integer_batches(lines, number, 1 if layout == "array" else 2 if kind == "pattern" else 3)
+    batches = integer_batches(
+        enumerate(lines, number + 1), 1 if layout == "array" else 2 if kind == "pattern" else 3
+    )
     if layout == "array":
         rows, columns, values = _array(batches, shape, symmetry, field, header)
     else:
@@ -88,6 +102,30 @@ def _read(lines: Iterator[str], field: Field, doubts: Doubts) -> Triples | Array
             np.concatenate, ((rows, columns[off]), (columns, rows[off]), (values, mirrored))
         )
     return sorted_triples(field, shape, rows, columns, values)
+
+
+def _check_comment(line: str, number: int, field: Field, doubts: Doubts) -> None:
+    """A comment may name the field. In QDistRnd's files it also says what an entry means."""
+    stated = _STATED_FIELD.search(line)
+    if stated is None:
+        return
+    order = int(stated[1]) ** min(int(stated[2] or 1), 4096)
+    is_extended = field.degree > 1 and re.match(r"\s*%\s*Field:", line)
+    if "PowerInt" in line or (is_extended and "VectorInt" not in line):
+        fail(
+            number,
+            "by this comment the entries are powers of a primitive element; write each as the integer "
+            "whose digits are its coefficients, and say 'Format: VectorInt'",
+        )
+    if order != field.order:
+        doubts.add(f"line {number}", f"this comment names another field than {field}; correct one of them")
+    elif field.degree > 1 and (modulus := _STATED_MODULUS.search(line)):
+        with suppress(InputError):
+            if field_with_modulus(order, modulus[1]) == field:
+                return
+        doubts.add(
+            f"line {number}", f"this comment names another modulus than that of {field}; correct one of them"
+        )
 
 
 def _until_end_mark(batches: Iterable[tuple[Array, Array]], last: int) -> Iterator[tuple[Array, Array]]:

@@ -18,7 +18,7 @@ from ..polynomials.polynomial import from_row
 from ..polynomials.ring import Ring
 from ..polynomials.system import System
 from ..support.checks import MOST_VARIABLES
-from ..support.source import fail_at, on_line
+from ..support.source import blank, fail_at, on_line
 from ..support.text import excerpt
 from .reading import NO_FIELD_EQUATIONS, Reading
 
@@ -26,6 +26,7 @@ START = re.compile(r"\s*Galois\s+Field\s*:", re.IGNORECASE)
 
 
 def parse_mq_challenge(text: str, reading: Reading) -> System:
+    text = blank(text, r"#[^\n]*|//[^\n]*") if "#" in text or "//" in text else text
     stars = re.search(r"^[ \t]*\*{3,}[ \t]*$", text, re.MULTILINE)
     if stars is None:
         fail_at(text, len(text.rstrip()), "expected a line of stars after the header of an MQ Challenge file")

@@ -17,6 +17,8 @@ from ..polynomials.elements import field_elements
 from ..support.source import clean
 from ..support.text import excerpt
 
+Line = tuple[int, str]
+"""Its number and its text."""
 BATCH_NUMBERS = 3 << 16
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 
@@ -55,12 +57,11 @@ def is_content(line: str) -> bool:
     )
 
 
-def integer_batches(lines: Iterator[str], number: int, width: int) -> Iterator[tuple[Array, Array]]:
-    """Rows of integers, and the number of the line of each. `number` is that of the last line read."""
-    while batch := list(islice(lines, BATCH_NUMBERS // width + 1)):
+def integer_batches(lines: Iterator[Line], width: int) -> Iterator[tuple[Array, Array]]:
+    """Rows of integers, and the number of the line of each."""
+    while pairs := list(islice(lines, BATCH_NUMBERS // width + 1)):
         check_time()
-        numbers = number + 1 + np.arange(len(batch))
-        number += len(batch)
+        numbers, batch = np.array([k for k, _ in pairs]), [line for _, line in pairs]
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error")

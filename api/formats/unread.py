@@ -3,6 +3,7 @@
 import re
 
 from ..support.source import fail_at
+from .recipes import with_recipe
 
 _AS_A_LIST = "write its variables on one line, the size of its field on the next, and then its polynomials"
 _AS_A_MATRIX = "the commands rank and rref, and read_matrix, take matrices"
@@ -17,27 +18,41 @@ _FORMATS = (
     (r"(?i)\A\s*%%MatrixMarket", "a Matrix Market file", _AS_A_MATRIX),
     (r"\A\s*[0-9]+ +[0-9]+ +M\s*\n", "a matrix in SMS format", _AS_A_MATRIX),
     (r"(?m)^p\s+(?:cnf|anf|xnf)\b", "a DIMACS file", _AS_A_LIST),
-    (r"\bGroebnerBasis\s*\[", "a Mathematica script", _AS_A_LIST),
-    (
-        r"\bwith\s*\(\s*(?:Groebner|FGb|PolynomialIdeals)\b|\b(?:Groebner:-|fgb_gbasis)|\b(?:tdeg|plex)\s*\(",
-        "a Maple script",
-        _AS_A_LIST,
-    ),
-    (r"::=", "a CoCoA script", _AS_A_LIST),
-    (
-        r"(?m)^\s*(?:from|import)\s+sympy\b",
-        "a SymPy script",
-        "pass its polynomials to solvdeg.System in Python",
-    ),
-    (r"\bIndeterminate\w*\s*\(", "a GAP script", _AS_A_LIST),
-    (r"\\(?:begin|documentclass|cdot)\b|\^\{", "LaTeX", _AS_A_LIST),
 )
+_PROGRAMS = {
+    "Mathematica": r"\bGroebnerBasis\s*\[",
+    "Maple": (
+        r"\bwith\s*\(\s*(?:Groebner|FGb|PolynomialIdeals)\b|\b(?:Groebner:-|fgb_gbasis)"
+        r"|,\s*(?:tdeg|plex)\s*\("
+    ),
+    "CoCoA": r"::=",
+    "SymPy": r"(?m)^\s*(?:from|import)\s+sympy\b",
+    "GAP": r"\bIndeterminate\w*\s*\(",
+}
+_LATEX = r"\\(?:begin|documentclass|cdot)\b|[\^_]\{"
 # Every one of them shows itself near its start.
 HEAD = 20_000
 
 
-def refuse_by_name(text: str) -> None:
-    for pattern, name, advice in _FORMATS:
+def refuse_by_name(text: str, is_script: bool) -> None:
+    """`is_script` if it declares a ring in a language that is read. Its comments are then blank."""
+    from .scripts.languages import language_without_ring
+
+    def refuse_if(pattern: str, cause: str) -> None:
         if found := re.search(pattern, text[:HEAD]):
-            at = found.end() - len(found[0].lstrip())
-            fail_at(text, at, f"this is {name}, which is not read as a system; {advice}")
+            fail_at(text, found.end() - len(found[0].lstrip()), cause)
+
+    for pattern, name, advice in _FORMATS:
+        if not is_script or "\\A" in pattern:
+            refuse_if(pattern, f"this is {name}, which is not read as a system; {advice}")
+    for name, pattern in _PROGRAMS.items():
+        if not is_script or name != "SymPy":  # the others declare rings much as Magma or Macaulay2 does
+            refuse_if(pattern, with_recipe(f"this is a {name} script, which is not read as a system", name))
+    if is_script:
+        return
+    if language := language_without_ring(text):
+        cause = (
+            f"this looks like a script for {language}, but it declares no ring in a way that is known here"
+        )
+        fail_at(text, 0, with_recipe(cause, language))
+    refuse_if(_LATEX, f"this is LaTeX, which is not read as a system; {_AS_A_LIST}")

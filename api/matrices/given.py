@@ -11,7 +11,8 @@ from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import require_memory
 from ..polynomials.elements import field_elements
-from ..polynomials.fields import FieldLike, as_field, galois_class_of
+from ..polynomials.fields import FieldLike, as_field
+from ..polynomials.numbers import galois_class_of
 from .macaulay import MacaulayMatrix
 
 

@@ -9,7 +9,8 @@ from ..engine.fields.field import Field
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.threads import in_bands, thread_count
-from .fields import as_field, galois_class_of
+from .fields import as_field
+from .numbers import galois_class_of, residue_in
 
 
 def integer_array(values: Any, what: str) -> Array:
@@ -53,6 +54,23 @@ def _first(array: Array, wrong: Array) -> str:
     return f"{array[tuple(place)]} at {place}"
 
 
+def _without_residues(values: Any, field: Field, what: str) -> Any:
+    """Foreign elements in lists, which NumPy would take for integers, whatever their field."""
+    if isinstance(values, np.ndarray) and not galois_class_of(values):
+        if values.dtype != object or set(map(type, values.flat)) <= {int}:
+            return values
+        values = values.tolist()
+    if isinstance(values, list | tuple):
+        is_plain = set(map(type, values)) <= {int, float, bool}
+        return values if is_plain else [_without_residues(each, field, what) for each in values]
+    if (given := galois_class_of(values)) and as_field(given) not in (field, Field(field.characteristic)):
+        raise InputError(f"{what} has entries in {as_field(given)}, not in {field}")
+    try:
+        return values if (residue := residue_in(field, values)) is None else residue
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+
+
 def _in_range(array: Array, order: int) -> bool:
     verdicts: list[bool] = []
 
@@ -74,7 +92,7 @@ def field_elements(values: Any, field: Field, what: str, any_type: bool = False)
     """
     if (given := galois_class_of(values)) and as_field(given) != field:
         raise InputError(f"{what} is over {as_field(given)}, not over {field}")
-    array = integer_array(values, what)
+    array = integer_array(values if given else _without_residues(values, field, what), what)
     if any_type and array.dtype == object and field.order <= 2**64:
         with suppress(OverflowError):  # machine integers are checked far sooner
             array = array.astype(np.uint64)

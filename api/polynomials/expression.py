@@ -27,7 +27,7 @@ from .terms import DEGREE_MASK, TermAlgebra, Terms
 
 MOST_NESTING = 100
 
-_SPACE = re.compile(r"\s*")
+_SPACE = re.compile(r"(?:\s++|\\\n)*+")
 _DIGITS = re.compile(r"[0-9]+")
 HEXADECIMAL = re.compile(r"(?<![\w.])0[xX][0-9a-fA-F]++(?![A-Za-z_])")
 _TOUCHING_X = re.compile(r"(?<![\w^])[1-9][0-9]*+[xX][0-9]")

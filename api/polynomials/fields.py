@@ -2,8 +2,8 @@
 
 import operator
 import re
-import sys
 from functools import cache
+from math import prod
 from typing import Any
 
 from ..engine.fields.field import Field
@@ -17,8 +17,11 @@ FieldLike = Field | int | str | type
 # Larger sizes are refused without asking whether they are prime powers.
 MOST_BITS = 4096
 
-_SIZE = r"([0-9]{1,1240})\s*(?:(?:\^|\*\*)\s*([0-9]{1,4}))?"
-_TEXT = re.compile(rf"{_SIZE}|GF\s*\(\s*{_SIZE}\s*(?:,(.*))?\)", re.DOTALL)
+_POWER = r"(?:0[xX][0-9a-fA-F]{1,1030}|[0-9]{1,1240})(?:\s*(?:\^|\*\*)\s*[0-9]{1,4})?"
+# A number or a power, or a sum with a power in it, as in 15*2^27 + 1.
+SIZE = rf"(?:{_POWER}|(?=[0-9\s*+-]*(?:\^|\*\*)){_POWER}(?:\s*[-+*]\s*{_POWER}){{1,16}})"
+RESIDUES = rf"ZZ\s*/\s*(?:bigint)?\(?{SIZE}\)?"
+_TEXT = re.compile(rf"({SIZE})|GF\s*\(\s*({SIZE})\s*(?:,(.*))?\)|({RESIDUES})", re.DOTALL)
 
 
 def as_field(field: FieldLike) -> Field:
@@ -72,9 +75,22 @@ def _size_and_modulus(text: str) -> tuple[int, str | None]:
         raise InputError(
             f"{excerpt(text.strip())} is not a field; write 31, GF(31), GF(2^8) or GF(2^8, modulus)"
         )
-    base, power = match.group(1, 2) if match[1] else match.group(3, 4)
-    # Cutting the power leaves a size that is still too large, and quick to compute.
-    return int(base) ** min(int(power or 1), 2 * MOST_BITS // max(int(base).bit_length() - 1, 1)), match[5]
+    size = _size(match[1] or match[2] or re.sub(r"ZZ|bigint|[/()]", "", match[4]))
+    if match[4] and prime_power(size)[1] > 1:
+        raise InputError(f"the integers modulo {size} are not a field")
+    return size, match[3]
+
+
+def _size(text: str) -> int:
+    def power(factor: str) -> int:
+        digits, _, exponent = factor.partition("^")
+        base = int(digits, 16 if "x" in digits.lower() else 10)
+        if (base.bit_length() - 1) * int(exponent or 1) > 2 * MOST_BITS:
+            raise InputError(f"a field of 2^{MOST_BITS} elements or more is not supported")
+        return int(base ** int(exponent or 1))
+
+    terms = re.findall(r"([-+]?)([^-+]+)", "".join(text.replace("**", "^").split()))
+    return sum(int(f"{sign}1") * prod(map(power, term.split("*"))) for sign, term in terms)
 
 
 def field_with_modulus(order: int, modulus: str, generator: str | None = None) -> Field:
@@ -124,6 +140,14 @@ def checked_field(order: int, modulus: int | None, generator: str) -> Field:
     return field
 
 
+def has_conway(p: int, k: int) -> bool:
+    try:
+        return k == 1 or bool(_conway(p, k))
+    except InputError:
+        return False
+
+
+@cache
 def _conway(p: int, k: int) -> int:
     if p < 2**16 and p**k <= 2**64:
         # FLINT knows all of these, and galois takes seconds to import. Elsewhere FLINT would silently
@@ -149,12 +173,6 @@ def some_field(p: int, k: int, generator: str = "a") -> Field:
         return Field(p)
     digits = flint.fq_default_ctx(p, k, check_prime=False).modulus().coeffs()
     return Field(p, k, Field(p).from_digits(digits), generator)
-
-
-def galois_class_of(array: object) -> Any:
-    """The class of a galois array, or None. galois is not imported for the question."""
-    galois = sys.modules.get("galois")
-    return type(array) if galois is not None and isinstance(array, galois.FieldArray) else None
 
 
 def galois_class(field: Field) -> Any:

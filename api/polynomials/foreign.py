@@ -1,7 +1,7 @@
 """Polynomials of SymPy, python-flint and Sage. None of them is imported to recognize its objects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib import import_module
 from typing import Any
@@ -11,8 +11,10 @@ import numpy as np
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError, SolvdegError
 from ..engine.runtime.extras import install_command
+from ..monomials.orders import order_name
 from ..support.checks import MOST_DEGREE
 from .fields import checked_field
+from .numbers import library_of
 from .polynomial import Polynomial, from_terms
 from .ring import Ring, plain_name
 
@@ -25,14 +27,12 @@ class Foreign:
     field: Field | None
     """None for rational coefficients."""
     terms: Sequence[tuple[Sequence[int], int | Fraction]]
-
-
-def library_of(value: object) -> str:
-    return type(value).__module__.partition(".")[0]
+    order: str | None = None
+    """The term order of its ring, if it has one that differs from DRL: our name for it, or else its own."""
 
 
 def inspect_foreign(value: Any) -> Foreign | None:
-    reader = {"sympy": _sympy, "flint": _flint, "sage": _sage}.get(library_of(value))
+    reader = {"sympy": _sympy, "flint": _flint, "sage": _ordered_sage}.get(library_of(value))
     return None if reader is None else reader(value)
 
 
@@ -78,6 +78,23 @@ def _flint(value: Any) -> Foreign:
         for monomial, c in value.terms()
     ]
     return Foreign(tuple(context.names()), True, field, terms)
+
+
+def _ordered_sage(value: Any) -> Foreign:
+    given = _sage(value)
+    if len(given.variables) == 1:
+        return given
+    order = value.parent().term_order()
+    if not order.is_global():
+        raise InputError(f"Sage's local order {order.name()} changes the ring, and is not supported")
+    name, blocks = order.name(), order.blocks()
+    if name == "wdegrevlex":
+        name = order_name("wdrl", map(int, order.weights()))
+    elif name == "block" and all(
+        block.name() == "degrevlex" or (len(block), block.name()) == (1, "lex") for block in blocks
+    ):
+        name = order_name("block", map(len, blocks))
+    return replace(given, order=None if name == "degrevlex" else name)
 
 
 def _sage(value: Any) -> Foreign:
@@ -170,14 +187,24 @@ def to_flint(polynomials: Sequence[Polynomial], ring: Ring) -> list[Any]:
     return [context.from_dict(_terms(f)) for f in polynomials]
 
 
-def to_sage(polynomials: Sequence[Polynomial], ring: Ring) -> list[Any]:
+def _sage_order(order: str) -> Any:
+    kind, _, listed = order.partition(":")
+    if not listed:
+        return "degrevlex" if kind == "drl" else kind
+    if kind == "block":
+        return ",".join(f"degrevlex({size})" for size in listed.split(","))
+    weights = tuple(map(int, listed.split(",")))
+    return import_module("sage.rings.polynomial.term_order").TermOrder("wdegrevlex", weights)
+
+
+def to_sage(polynomials: Sequence[Polynomial], ring: Ring, order: str) -> list[Any]:
     advice, field = "run this inside Sage", ring.field
     finite = _require("sage.rings.finite_rings.finite_field_constructor", advice).GF
     rings = _require("sage.rings.polynomial.polynomial_ring_constructor", advice).PolynomialRing
     base = finite(field.characteristic)
     if field.degree > 1:
         base = finite(field.order, field.generator, modulus=rings(base, "x")(field.digits(field.modulus)))
-    parent = rings(base, len(ring.variables), ring.variables, order="degrevlex")
+    parent = rings(base, len(ring.variables), ring.variables, order=_sage_order(order))
     lift = (
         base
         if field.degree == 1

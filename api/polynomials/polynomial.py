@@ -1,7 +1,6 @@
 """A polynomial as arrays of exponents and coefficients."""
 
-import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.orders import descending
 from ..support.checks import MOST_DEGREE, integer
+from .numbers import constant_in, residue_in, residue_of
 from .ring import Ring
 
 # Products of terms, or values of terms, that are held at once.
@@ -27,6 +27,8 @@ class Polynomial:
     """
 
     __slots__ = ("_coefficients", "_monomials", "_order", "_picks", "_ring")
+    # NumPy's arrays, and so galois's elements, leave their operators to ours.
+    __array_priority__ = 100
 
     def __init__(
         self,
@@ -91,19 +93,22 @@ class Polynomial:
     def __bool__(self) -> bool:
         return len(self._coefficients) > 0
 
-    def _operand(self, other: Any) -> "Polynomial | None":
-        """As in text, an integer is an element of the prime field."""
+    def _apply(self, operation: Callable[["Polynomial", "Polynomial"], "Polynomial"], other: Any) -> Any:
+        """As in text, an integer is an element of the prime field. An array is taken entry by entry."""
         if isinstance(other, Polynomial):
             if other._ring != self._ring:
                 raise InputError("the two polynomials differ in their field or their variables")
-            return other
-        if hasattr(other, "__index__"):
-            return constant(self._ring, operator.index(other) % self.field.characteristic)
-        return None
+            return operation(self, other)
+        if isinstance(other, np.ndarray) and other.ndim:
+            results = [self._apply(operation, other[place]) for place in np.ndindex(other.shape)]
+            if any(result is NotImplemented for result in results):
+                return NotImplemented
+            return np.array(results, object).reshape(other.shape)
+        element = constant_in(self.field, other)
+        return NotImplemented if element is None else operation(self, constant(self._ring, element))
 
-    def __add__(self, other: "Polynomial | int") -> "Polynomial":
-        g = self._operand(other)
-        return NotImplemented if g is None else total(self._ring, [self, g])
+    def __add__(self, other: Any) -> "Polynomial":
+        return self._apply(lambda f, g: total(f._ring, [f, g]), other)
 
     def __neg__(self) -> "Polynomial":
         return Polynomial(
@@ -114,17 +119,16 @@ class Polynomial:
             self._order,
         )
 
-    def __sub__(self, other: "Polynomial | int") -> "Polynomial":
-        g = self._operand(other)
-        return NotImplemented if g is None else self + -g
+    def __sub__(self, other: Any) -> "Polynomial":
+        return self._apply(lambda f, g: f + -g, other)
 
-    def __rsub__(self, other: int) -> "Polynomial":
-        return -self + other
+    def __rsub__(self, other: Any) -> "Polynomial":
+        return self._apply(lambda f, g: g + -f, other)
 
-    def __mul__(self, other: "Polynomial | int") -> "Polynomial":
-        g = self._operand(other)
-        if g is None:
-            return NotImplemented
+    def __mul__(self, other: Any) -> "Polynomial":
+        return self._apply(Polynomial._times, other)
+
+    def _times(self, g: "Polynomial") -> "Polynomial":
         if self.degree + g.degree > MOST_DEGREE:
             raise InputError(f"the product passes the limit of degree {MOST_DEGREE:,}")
         result, left, right = constant(self._ring, 0), self.exponents, g.exponents
@@ -138,6 +142,8 @@ class Polynomial:
         return result
 
     def __pow__(self, exponent: int) -> "Polynomial":
+        if residue_of(exponent) is not None:
+            raise InputError(f"an exponent is an integer, and {exponent} is an element of a field")
         result = constant(self._ring, 1)
         for bit in f"{integer(exponent, 'the exponent', 0):b}":
             result = result * result * self if bit == "1" else result * result
@@ -232,7 +238,10 @@ def checked_points(ring: Ring, points: Any) -> Array:
     for point in points:
         if not hasattr(point, "__len__") or len(point) != n:
             raise InputError(f"a point needs {n} coordinates, which {point!r} does not have")
-        rows.append([integer(x, "a coordinate") for x in point])
+        residues = [None if type(x) is int else residue_in(field, x) for x in point]
+        rows.append(
+            [integer(x, "a coordinate") if r is None else r for x, r in zip(point, residues, strict=True)]
+        )
         if field.degree > 1 and not all(0 <= x < field.order for x in rows[-1]):
             raise InputError(f"the point {point!r} has a coordinate that is not an element of {field}")
     return np.array([[x % field.order for x in row] for row in rows], field.dtype).reshape(len(rows), n)

@@ -10,13 +10,15 @@ import numpy as np
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
+from ..monomials.orders import is_term_order
 from ..support.checks import MOST_DEGREE, integer
 from ..support.doubts import Doubts, warn
 from .elements import field_elements, integer_array
 from .expression import Parser
 from .fields import FieldLike, as_field, names_generator, prime_power
-from .foreign import Foreign, from_foreign, inspect_foreign, library_of, to_flint, to_sage, to_sympy
+from .foreign import Foreign, from_foreign, inspect_foreign, to_flint, to_sage, to_sympy
 from .integers import IntegerReading, integer_mode
+from .numbers import library_of
 from .polynomial import Polynomial, from_terms
 from .ring import Ring, make_ring
 from .undeclared import doubtful_names, undeclared_variables
@@ -83,6 +85,7 @@ class System(Sequence[Polynomial]):
             variables = [x for x in orders.pop() if field.degree == 1 or x != field.generator]
         self._ring = ring = make_ring(field, variables)
         self._notes = (order_note(ring),) * guessed
+        self._take_order([each for each in given if isinstance(each, Foreign) and each.order])
         reader = cache(lambda: Parser(ring))
 
         def parser(place: str) -> Parser:
@@ -93,6 +96,16 @@ class System(Sequence[Polynomial]):
         self._polynomials = tuple(f for f in made if f)
         self._warnings = doubts.settle(strict)
         warn(self._warnings)
+
+    def _take_order(self, given: list[Foreign]) -> None:
+        """Weights and blocks go by place, so they do not carry over to another list of variables."""
+        if orders := {(each.order or "", each.variables) for each in given}:
+            order, variables = min(orders)
+            fits = len(orders) == 1 and (":" not in order or variables == self.variables)
+            self._declared_order = order if fits and is_term_order(order) else None
+            self._notes += (
+                f"the term order of the polynomials' ring is {order}, and is used only on request",
+            )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -106,7 +119,7 @@ class System(Sequence[Polynomial]):
 
     @property
     def declared_order(self) -> str | None:
-        """The term order of the script that it was read from, if that is one of ours."""
+        """The term order of the script or the Sage ring that it came from, if that is one of ours."""
         return self._declared_order
 
     @property
@@ -167,7 +180,8 @@ class System(Sequence[Polynomial]):
         return to_flint(self, self._ring)
 
     def to_sage(self) -> list[Any]:
-        return to_sage(self, self._ring)
+        """In a ring with the order of a basis, or else with the declared order, or else with DRL."""
+        return to_sage(self, self._ring, getattr(self, "order", None) or self._declared_order or "drl")
 
     @overload
     def __getitem__(self, index: int) -> Polynomial: ...

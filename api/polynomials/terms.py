@@ -39,6 +39,10 @@ class TermAlgebra:
         self.expansion = 0
         """Products of terms so far in this polynomial."""
 
+    def exponent_shift(self, variable: int) -> int:
+        """Where a variable's exponent begins in a monomial."""
+        return variable.bit_length() - 1
+
     def add_into(self, total: Terms, terms: Terms) -> None:
         add = self.ring.field.add
         for monomial, coefficient in terms.items():
@@ -53,13 +57,14 @@ class TermAlgebra:
             self.expansion += len(left) * len(right)
             if self.expansion > MOST_EXPANSION:
                 raise InputError(f"expanding this takes more than {MOST_EXPANSION:,} products of terms")
-            require_memory(
-                len(left) * len(right) * (100 + 4 * len(self.variables)) // 8, "expanding a product"
-            )
         result: Terms = {}
         add, multiply = self.ring.field.add, self.ring.field.multiply
-        for u, a in left.items():
+        for done, (u, a) in enumerate(left.items()):
             check_time()
+            if done > 3 and done & (done - 1) == 0:
+                # Judged from the first rows. A square has half as many terms as they suggest.
+                expected = len(result) * (len(left) - done) // (2 * done)
+                require_memory(expected * (100 + 16 * len(self.variables)), "expanding a product")
             for v, b in right.items():
                 result[u + v] = add(result.get(u + v, 0), multiply(a, b))
         return {monomial: coefficient for monomial, coefficient in result.items() if coefficient}

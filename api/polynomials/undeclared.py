@@ -12,6 +12,7 @@ from .expression import HEXADECIMAL
 from .ring import SPELLING, plain_name
 
 _DECLARE = "declare the variables, with --variables or variables="
+_CALL = re.compile(r"(?<![\w.])([A-Za-z_]\w*+)\( *([0-9]{1,1300}) *\)")
 # Letters that people use together, so that a word made of them is more likely a product than a name.
 _ALPHABETS = set("xyzwuvt"), set("abcd")
 
@@ -45,6 +46,7 @@ def doubtful_names(
     `generator_is_named` if the user chose its name.
     """
     doubts = [_product(variables), _power(texts, variables)]
+    yield from _call(texts, variables)
     if field.degree > 1:
         doubts.append(_generator(texts, variables, field, generator_is_named))
     for name, message in filter(None, doubts):
@@ -55,6 +57,21 @@ def doubtful_names(
 def _first_place(texts: Sequence[str], name: str) -> tuple[int, int] | None:
     word = re.compile(rf"(?<![A-Za-z_]){name}(?![\w(\[])")
     return next(((k, found.start()) for k, text in enumerate(texts) if (found := word.search(text))), None)
+
+
+def _call(texts: Sequence[str], variables: Sequence[str]) -> Iterator[tuple[int, int, str]]:
+    """x(1), x(2), … are variables. K(6) more likely converts a number, and y(2) beside y may multiply."""
+    families: dict[str, dict[int, tuple[int, int, str]]] = {}
+    for k, text in enumerate(texts):
+        for found in _CALL.finditer(text) if "(" in text else ():
+            families.setdefault(found[1], {}).setdefault(int(found[2]), (k, found.start(), found[0]))
+    for name, members in families.items():
+        is_counted = name == "x" or (min(members) <= 1 and max(members) - min(members) < len(members))
+        is_odd = name[0].isupper() and len(variables) > sum(map(len, families.values()))
+        if not is_counted or is_odd or name in variables:
+            k, at, call = next(iter(members.values()))
+            yield k, at, f"{call} is read as a variable, and may be a call; write its value, or {_DECLARE}"
+            return
 
 
 def _product(variables: Sequence[str]) -> tuple[str, str] | None:

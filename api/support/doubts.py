@@ -28,6 +28,10 @@ class Doubts:
         if len(self._found) < MOST_DOUBTS:
             self._found.setdefault(kind or message, (place, message))
 
+    def keep_first(self, count: int) -> None:
+        while len(self._found) > count:
+            self._found.popitem()
+
     def move_latest(self, count: int, place: Place) -> None:
         """Those after the first `count` arose in a copy of a piece of the text, which stands at `place`."""
         if len(self._found) > count:

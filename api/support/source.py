@@ -18,7 +18,9 @@ _LOOKALIKES = {
     **dict.fromkeys("\u2018\u2019", "'"),
     "\u02c6": "^",
 }
-_TABLE = str.maketrans(_LOOKALIKES)
+_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
+_TABLE = str.maketrans(_LOOKALIKES | dict(zip(_RAISED + _LOWERED, "0123456789" * 2, strict=True)))
+_WRAPPED = r"(?<!\w)\w++(?:(?:(?<=[0-9])\\\n *+(?=[0-9])|\\\n(?!(?:and|or|if|else|for|in|not)\b))\w++)++"
 
 
 def encoding_of(start: bytes) -> str:
@@ -39,7 +41,19 @@ def decode(content: bytes) -> str:
 
 def clean(text: str) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-    return text if text.isascii() else text.removeprefix("\ufeff").translate(_TABLE)
+    if text.isascii():
+        return text
+    return re.sub(f"[{_RAISED}]+", r"^\g<0>", text.removeprefix("\ufeff")).translate(_TABLE)
+
+
+def join_wrapped(text: str) -> str:
+    """Magma breaks a long number or name with a backslash. The break moves behind it, so lines keep count."""
+
+    def joined(found: re.Match[str]) -> str:
+        ends_line = re.compile(r"[ \t]*+(?:\n|\Z)").match(text, found.end())
+        return re.sub(r"\\\n *", "", found[0]) + ("\n" if ends_line else "\\\n") * found[0].count("\n")
+
+    return re.sub(_WRAPPED, joined, text) if "\\\n" in text else text
 
 
 def blank(text: str, pattern: str) -> str:

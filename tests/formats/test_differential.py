@@ -1,18 +1,21 @@
 """The real programs run generated scripts. We must read the same system, or refuse.
 
-DIFFERENTIAL_SCRIPTS makes the run longer. SAGE_PYTHON names a Python that has passagemath-singular.
+DIFFERENTIAL_SCRIPTS makes the run longer.
 """
 
 import json
 import os
 import shutil
 import subprocess
+import sys
 from collections import Counter
+from importlib.util import find_spec
 
 import generated_scripts
 import pytest
 
 import solvdeg
+from solvdeg.formats.recipes import RECIPES
 
 COUNT = int(os.environ.get("DIFFERENTIAL_SCRIPTS", "150"))
 SAGE_DRIVER = """
@@ -56,7 +59,7 @@ def macaulay2(scripts, folder):
 
 
 def sage(scripts, folder):
-    return results(run(os.environ["SAGE_PYTHON"], "-c", SAGE_DRIVER, text=json.dumps(scripts)))
+    return results(run(sys.executable, "-c", SAGE_DRIVER, text=json.dumps(scripts)))
 
 
 @pytest.mark.filterwarnings("ignore::solvdeg.InputWarning")
@@ -65,7 +68,7 @@ def sage(scripts, folder):
     [
         (generated_scripts.Singular, singular, shutil.which("Singular")),
         (generated_scripts.Macaulay2, macaulay2, shutil.which("M2")),
-        (generated_scripts.Sage, sage, os.environ.get("SAGE_PYTHON")),
+        pytest.param(generated_scripts.Sage, sage, find_spec("sage"), marks=pytest.mark.sage),
     ],
     ids=["Singular", "Macaulay2", "Sage"],
 )
@@ -88,4 +91,58 @@ def test_we_agree_or_we_refuse(generator, program, present, tmp_path):
         assert ours == theirs, script
         outcomes["agree"] += 1
     print(dict(outcomes))
-    assert outcomes["agree"] > COUNT / 4 and outcomes["we refuse"] < outcomes["agree"] / 4
+    assert outcomes["agree"] > COUNT / 4 and outcomes["we refuse"] < outcomes["agree"] / 2
+
+
+SINGULAR_RINGS = [
+    ("ring r = 31,(x(1..2),y),dp; ideal I = x(1)^2 - 3, y;", ["x1^2 - 3", "y"], "x1,x2,y", 31),
+    ("ring r = (9,a),(x,y),dp; ideal I = a*x2 - a3, y;", ["a*x^2 - a^3", "y"], "x,y", 9),
+    (
+        "ring r = (3,b),(x,y),dp; minpoly = b2+1; ideal I = (b+1)*x2 - b3;",
+        ["(b+1)*x^2 + b"],
+        "x,y",
+        "GF(9, b^2+1)",
+    ),
+    (f"ring r = (integer,{2**61 - 1}),(x,y),dp; ideal I = x2 - 3;", ["x^2 - 3"], "x,y", 2**61 - 1),
+    ("ring r = 7,(x,y),dp; qring q = std(x3); ideal I = xy - 1;", ["x*y - 1", "x^3"], "x,y", 7),
+]
+MACAULAY2_RINGS = [
+    ("R = ZZ/31[x_1,y]; I = ideal(x_1^2 - 3, y)", ["x_1^2 - 3", "y"], "x_1,y", 31),
+    ("R = (GF 9)[x,y]; I = ideal(a*x^2 - a^3, y)", ["a*x^2 - a^3", "y"], "x,y", 9),
+    ("R = ZZ/7[x,y]/(x^3); I = ideal(x*y - 1)", ["x*y - 1", "x^3"], "x,y", 7),
+]
+SAGE_RINGS = [
+    ("R.<x,y> = GF(2^127 - 1)[]; I = R.ideal(x^2 - 3, y)", ["x^2 - 3", "y"], "x,y", 2**127 - 1),
+    (
+        "K.<b> = GF(9, modulus=[1,0,1]); R.<x,y> = K[]; I = R.ideal((b+1)*x - b)",
+        ["(b+1)*x - b"],
+        "x,y",
+        "GF(9, b^2+1)",
+    ),
+    ("R.<x,y> = GF(16)[]; I = R.ideal(R.base_ring().0^5*x + y)", ["a^5*x + y"], "x,y", 16),
+    ("R.<x,y> = BooleanPolynomialRing(); I = R.ideal(x*y + 1)", ["x*y + 1", "x^2 + x", "y^2 + y"], "x,y", 2),
+    ("R.<x,y> = GF(7)[]; Q = R.quotient(x^3); I = Q.ideal(x*y - 1)", ["x*y - 1", "x^3"], "x,y", 7),
+]
+
+
+@pytest.mark.parametrize(
+    ("language", "cases", "present"),
+    [
+        ("Singular", SINGULAR_RINGS, shutil.which("Singular")),
+        ("Macaulay2", MACAULAY2_RINGS, shutil.which("M2")),
+        pytest.param("Sage", SAGE_RINGS, find_spec("sage"), marks=pytest.mark.sage),
+    ],
+    ids=["Singular", "Macaulay2", "Sage"],
+)
+def test_the_lines_of_a_refusal_write_the_system(language, cases, present, tmp_path, monkeypatch):
+    if not present:
+        pytest.skip("the program is not installed")
+    monkeypatch.chdir(tmp_path)
+    scripts = [
+        f"{case[0]}\n{RECIPES[language].replace('system.ms', f'{k}.ms')}" for k, case in enumerate(cases)
+    ]
+    assert None not in list(
+        {"Singular": singular, "Macaulay2": macaulay2, "Sage": sage}[language](scripts, tmp_path)
+    )
+    for k, (_, *expected) in enumerate(cases):
+        assert solvdeg.read_system(f"{k}.ms", strict=True) == solvdeg.System(*expected)

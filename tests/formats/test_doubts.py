@@ -13,7 +13,7 @@ from solvdeg import InputError, InputWarning, System, parse_system
 from solvdeg.cli.main import main
 from solvdeg.formats import files
 
-CASES = json.loads((DATA / "reading.json").read_text())
+CASES = [case for name in ("reading", "misread") for case in json.loads((DATA / f"{name}.json").read_text())]
 AES = "GF(2^8, a^8+a^4+a^3+a+1)"
 
 
@@ -24,11 +24,11 @@ def test_files_that_invite_a_misreading(case, tmp_path, capsys):
     status = main([case["command"], str(path), "--json", *case["options"]])
     out, errors = capsys.readouterr()
     if status:
-        assert status == 2 and "refusal" in case["or"] and "line " in errors
+        assert status == 2 and "refusal" in case.get("or", ()) and "line " in errors
         return
     report = json.loads(out)
     if report["warnings"]:
-        assert "warning" in case["or"] and report["warnings"][0] in errors
+        assert "warning" in case.get("or", ()) and report["warnings"][0] in errors
         assert main([case["command"], str(path), "--strict", *case["options"]]) == 2
     elif "rank" in case:
         assert report["rank"] == case["rank"]
@@ -191,3 +191,46 @@ def test_a_sweep_keeps_the_warnings_of_its_files(tmp_path):
         ("ok", 0),
         ("error", 0),
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "field"),
+    [
+        ("(x*y - 15, x + y - 8,)", 31),
+        ("ideal (x*y - 15,\n x + y - 8)", 31),
+        ("(x*y - 15), (x + y - 8)", 31),
+        ("x*y - 1\\\n5\nx + y - 8", 31),
+        ("x¹*y - 15, x + y - 2³", "2^5-1"),
+        ("x,y\n2^4 + 2^4 - 1\nx*y - 15, x + y - 8", None),
+        ("Ideal (x*y - 15, x + y - 8) of Multivariate Polynomial Ring in x, y over Rational Field", 31),
+        (
+            "Ideal of Polynomial ring of rank 2 over GF(31)\nOrder: Graded Reverse Lexicographical\nVariables: x, y\nBasis:\n[\n    x*y + 16,\n    x + y + 23\n]\n",
+            None,
+        ),
+    ],
+)
+def test_systems_as_programs_print_them(text, field):
+    assert parse_system(text, field=field, strict=True) == System(["x*y - 15", "x + y - 8"], "x,y", 31)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x*y - F(1)\nx - F(2)", "may be a call"),
+        ("y(2) + y", "may be a call"),
+        ("x*y + 1;\nx + y;\n1;", "section"),
+        ("x*y + 1, x;\ny, x + 1;", "section"),
+        (
+            "Principal ideal (x + b) of Univariate Polynomial Ring in x over Finite Field in b of size 2^4",
+            "modulus",
+        ),
+    ],
+)
+def test_lists_that_may_mean_something_else(text, message):
+    with pytest.warns(InputWarning, match=message):
+        parse_system(text, field=None if "Ring" in text else 31)
+
+
+def test_a_file_that_unpacks_without_end_is_refused_early():
+    with pytest.raises(InputError, match="times its size"):
+        parse_system(gzip.compress(b"x + " * (1 << 22)) * 1000)

@@ -151,9 +151,52 @@ def test_a_first_row_that_may_be_a_size(tmp_path):
         ("1,0;2,0\n", "line 1: .*'1,0'"),
         ("2 2 2\n1 1 1\n2 2 5", "line 1: .*triples"),
         ("1,2\n#N/A,4", "line 2: .*#N/A"),
-        ("[[1, 2], [3, 4]]", "line 1: several rows"),
     ],
 )
 def test_dense_text_that_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "[[1, 0, 1, 1], [0, 1, 1, 0]]",
+        "M = Matrix([[1, 0, 1, 1],\n  [0, 1,\n 1, 0]])",
+        "array([[1, 0, 1, 1],\n       [0, 1, 1, 0]], dtype=uint8)",
+        "[[1 0\n  1 1]\n [0 1\n  1 0]]",
+        "{{1, 0, 1, 1}, {0, 1, 1, 0}}",
+        "[\n  [1, 0, 1, 1],\n  [0, 1, 1, 0]\n]",
+        "[1, 0, 1, 1; 0, 1, 1, 0]",
+        "[1 0 1 1\n 0 1 1 0]",
+        "2 4\n[1 0 1 1]\n[0 1 1 0]",
+        '"1"\t"0"\t"1"\t"1"\n"0"\t"1"\t"1"\t"0"',
+        "# over GF(2)\n1 0 1 1\n0 1 1 0",
+    ],
+)
+def test_rows_as_programs_print_them(tmp_path, content):
+    (tmp_path / "m").write_text(content)
+    assert solvdeg.read_matrix(tmp_path / "m", 2, strict=True).tolist() == [[1, 0, 1, 1], [0, 1, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("content", "field", "expected"),
+    [
+        ("1011\n0110\n", 2, [[1, 0, 1, 1], [0, 1, 1, 0]]),
+        ("[120]\n[211]\n", 3, [[1, 2, 0], [2, 1, 1]]),
+        ("1000 01\n0100 11", 31, [[1, 0, 0, 0, 0, 1], [0, 1, 0, 0, 1, 1]]),
+        ("2 2 1 2 3 4", 31, [[1, 2], [3, 4]]),
+        ("1 2 31  5 6", 31, [[5, 6]]),
+        ("% mod 7\n1 2 3", 31, [[1, 2, 3]]),
+        ("% Field: GF(8) PrimitiveP(x): x^3+x^2+1 Format: VectorInt\n1 2 3", 8, [[1, 2, 3]]),
+    ],
+)
+def test_rows_that_may_mean_something_else(tmp_path, content, field, expected):
+    (tmp_path / "m").write_text(content)
+    with pytest.warns(solvdeg.InputWarning, match="line 1"):
+        assert solvdeg.read_matrix(tmp_path / "m", field).tolist() == expected
+
+
+def test_entries_with_the_generator(tmp_path):
+    (tmp_path / "m").write_text("[      1       a 2*a + 1]\n[    a^2   a - 1       0]\n")
+    assert solvdeg.read_matrix(tmp_path / "m", 9, strict=True).tolist() == [[1, 3, 7], [4, 5, 0]]

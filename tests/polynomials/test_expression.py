@@ -52,7 +52,6 @@ def test_reading(text, expected):
         ("(x + 1", "never closed"),
         ("x + 1)", r"found '\)'"),
         ("x, y", "found ','"),
-        ("x²", "found '²'"),
         ("٣*x", "found '٣'"),
         ("x^100001", "limit"),
         ("x = y = 1", "found '='"),

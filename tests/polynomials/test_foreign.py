@@ -10,7 +10,7 @@ from solvdeg import InputError, System
 
 
 @pytest.mark.parametrize("field", [2, 31, 2**127 - 1, 9, "GF(2^8, g^8+g^4+g^3+g+1)"])
-@pytest.mark.parametrize("library", ["sympy", "flint", "sage"])
+@pytest.mark.parametrize("library", ["sympy", "flint", pytest.param("sage", marks=pytest.mark.sage)])
 def test_round_trips(library, field):
     if library == "sage":
         pytest.importorskip("sage.all__sagemath_modules")

@@ -1,7 +1,7 @@
 """The operators on numbers, field elements and polynomials."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -10,9 +10,9 @@ from ...engine.runtime.errors import InputError
 from ...engine.runtime.limits import check_time
 from ...polynomials.fields import MOST_BITS
 from ...polynomials.integers import IntegerReading
-from ...polynomials.terms import Terms
+from ...polynomials.terms import DEGREE_MASK, Terms
 from ...support.doubts import Doubts
-from .values import BigInteger, Element, Poly, PolynomialRing, Value, describe
+from .values import BigInteger, Element, Poly, PolynomialRing, Value, describe, require
 
 Number = int | Fraction
 # The steps that a script may take, beyond a few for each character. They last about half a minute.
@@ -38,6 +38,10 @@ _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 }
 
 
+class OutOfSteps(Exception):
+    pass
+
+
 class Arithmetic:
     integer_bits: int | None = None
     """Of the language's plain integers, if they can overflow."""
@@ -48,12 +52,14 @@ class Arithmetic:
         self.integers = IntegerReading(integers, doubts)
         self.at = 0
         """The position of what is being evaluated, for errors and doubts."""
-        self._steps_left = MOST_STEPS + STEPS_FOR_A_CHARACTER * len(text)
+        self.steps_left = MOST_STEPS + STEPS_FOR_A_CHARACTER * len(text)
+        self.steps_kept = 0
+        """Those that the present statement may not take."""
 
     def spend(self, steps: int) -> None:
-        self._steps_left -= steps
-        if self._steps_left < 0:
-            raise InputError("reading this script takes too many steps; write the system out")
+        if self.steps_left - steps < self.steps_kept:
+            raise OutOfSteps
+        self.steps_left -= steps
 
     def operate(self, symbol: str, left: Value, right: Value) -> Value:
         if isinstance(left, bool) or isinstance(right, bool):
@@ -109,6 +115,7 @@ class Arithmetic:
 
     def negate(self, value: Value) -> Value:
         if isinstance(value, Poly):
+            self.spend(len(value.terms))
             return Poly(value.ring, value.ring.algebra.negate(value.terms))
         if isinstance(value, Element):
             return Element(value.field, value.field.negate(value.value))
@@ -153,6 +160,49 @@ class Arithmetic:
         self.spend(len(left) * len(right))
         return algebra.multiply(left, right)
 
+    def substituted(self, value: Value, pairs: Sequence[tuple[Value, Value]]) -> Poly:
+        """Programs differ if a value holds another of the variables, so that is refused."""
+        f: Poly = require(value, Poly, "a polynomial")
+        ring, masks = f.ring, []
+        for variable, _ in pairs:
+            if not (isinstance(variable, Poly) and variable.ring is ring and variable.is_variable):
+                raise InputError(
+                    f"expected a variable of the polynomial's ring, but found {describe(variable)}"
+                )
+            masks.append(ring.algebra.exponent_shift(next(iter(variable.terms))))
+        if len(set(masks)) < len(masks):
+            raise InputError("a variable is replaced twice")
+        for shift, (variable, new) in zip(masks, pairs, strict=True):
+            new, (x,) = Poly(ring, self.terms(new, ring)), variable.terms
+            if any(m >> other & DEGREE_MASK for m in new.terms for other in masks if other != shift):
+                raise InputError("a value holds another of the variables that are replaced")
+            parts: dict[int, Terms] = {}
+            self.spend(len(f.terms))
+            for monomial, coefficient in f.terms.items():
+                exponent = monomial >> shift & DEGREE_MASK
+                parts.setdefault(exponent, {})[monomial - exponent * x] = coefficient
+            f = Poly(ring, parts.pop(0, {}))
+            for exponent, part in parts.items():
+                power = self.terms(self._power(new, exponent), ring)
+                self.add_into(f.terms, ring, self._on_terms("*", ring, part, power), False)
+        return f
+
+    def next_prime(self, start: Value, step: int = 1) -> int:
+        """The first after `start`, upwards or downwards."""
+        from flint import fmpz
+
+        number = require(start, int, "an integer") + step
+        if number.bit_length() > MOST_BITS or (step < 0 and number < 2):
+            raise InputError(f"a prime is sought only from 2 to 2^{MOST_BITS}")
+        while not fmpz(number := max(number, 2)).is_probable_prime():
+            check_time()
+            self.spend(number.bit_length())
+            number += step
+        return type(start)(number)
+
+    def previous_prime(self, start: Value) -> int:
+        return self.next_prime(start, -1)
+
     def add_into(self, total: Terms, ring: PolynomialRing, terms: Terms, subtract: bool) -> None:
         check_time()
         ring.algebra.add_into(total, ring.algebra.negate(terms) if subtract else terms)
@@ -167,8 +217,9 @@ class Arithmetic:
                 raise InputError("a polynomial has a negative exponent")
             algebra = base.ring.algebra
             algebra.expansion = 0
+            self.spend(len(base.terms) ** 2 * (exponent > 1))
             terms = algebra.power(base.terms, exponent)
-            self.spend(algebra.expansion)
+            self.spend(max(algebra.expansion - len(base.terms) ** 2, 0))
             return Poly(base.ring, terms)
         value = self.element(base, field)
         value = field.power(value if exponent >= 0 else _inverse(field, value), abs(exponent))

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from ...engine.runtime.errors import InputError
 from ...polynomials.system import System
 from ...polynomials.terms import Terms
-from ...support.source import fail_at, line_of
+from ...support.source import line_of
 from ...support.text import listing
+from .lexer import Refusal
 from .rings import Rings
 from .scope import Binding
-from .values import Items, Poly, PolynomialRing, Unknown, Value, describe
+from .values import Items, Poly, PolynomialRing, Unknown, Value, describe, is_equation, may_be_system
 
 _ADVICE = "ask for the Gröbner basis of the one that is meant"
 
@@ -25,17 +26,13 @@ class Request:
     polynomials: list[Terms]
     at: int
     name: str | None
+    source: list[Value]
 
     @staticmethod
     def of(script: Rings, system: Value, at: int) -> "Request":
         values = list(system) if isinstance(system, Items) else [system]
         script.spend(len(values))
         for value in values:
-            if isinstance(value, Unknown):
-                line = line_of(script.text, value.at)
-                raise InputError(
-                    f"the system depends on line {line}, whose result only running it would give"
-                )
             if value is None or isinstance(value, Items):
                 raise InputError(
                     f"the system has {describe(value) if value else 'a gap'} among its polynomials"
@@ -43,7 +40,11 @@ class Request:
         rings = (value.ring for value in values if isinstance(value, Poly) and not value.is_constant)
         ring = next(rings, None) or script.current_ring()
         name = next((b.name for b in reversed(script.scope.reads) if b.value is system), None)
-        return Request(ring, [terms for value in values if (terms := script.terms(value, ring))], at, name)
+        return Request(ring, [t for value in values if (t := script.terms(value, ring))], at, name, values)
+
+    def has(self, value: Value) -> bool:
+        """Whether it is the system, as a list or an ideal."""
+        return isinstance(value, Items) and not value.spoiled and list(value) == self.source
 
     def is_same(self, other: "Request") -> bool:
         return self.ring is other.ring and self.polynomials == other.polynomials
@@ -60,6 +61,8 @@ def system_of(script: Rings, request: Request | None) -> System:
         )
     ring, reading = request.ring, script.reading
     reading.notes.append(note)
+    if not ring.domain.has_generator and ring.field.degree > 1:
+        reading.notes.append(f"the script does not show the modulus of its field, so {ring.field} is used")
     if len(ring.algebra.variables) > 1:
         reading.check_order(ring.order, ring.algebra.ring, ring.at)
     script.at = ring.at
@@ -67,35 +70,25 @@ def system_of(script: Rings, request: Request | None) -> System:
 
 
 def _without_call(script: Rings) -> tuple[Request, str]:
-    script.current_ring()
     named = [binding for binding in script.scope.bindings.values() if not binding.incidental]
-    lists = [binding for binding in named if _may_be_system(binding.value)]
-    polynomials = [binding for binding in named if _is_equation(binding.value)]
-    for lost in script.scope.overwritten:
-        if _is_equation(lost.value) or _may_be_system(lost.value):
-            script.doubts.add(
-                lost.at, f"this {lost.name} is replaced before it is used, and is left out; {_ADVICE}"
-            )
-            break
+    lists = [binding for binding in named if may_be_system(binding.value)]
+    polynomials = [binding for binding in named if is_equation(binding.value)]
+    for binding in script.scope.bindings.values():
+        unknown = getattr(binding.value, "spoiled", binding.value)
+        if isinstance(unknown, Unknown) and unknown.may_be_system:
+            raise unknown.cause
+    if lost := script.scope.overwritten:
+        script.doubts.add(
+            lost.at, f"this {lost.name} is replaced before it is used, and is left out; {_ADVICE}"
+        )
     if lists:
         return _from_lists(script, lists, polynomials)
     if not polynomials:
+        script.current_ring()
         raise InputError(
             "the script asks for no Gröbner basis, and has no ideal, list of polynomials or named polynomial"
         )
     return _from_polynomials(script, polynomials)
-
-
-def _is_equation(value: Value) -> bool:
-    return isinstance(value, Poly) and not value.is_constant
-
-
-def _may_be_system(value: Value) -> bool:
-    return isinstance(value, Items) and (
-        (value.kind == "ideal" and any(each != 0 for each in value))
-        or any(_is_equation(each) and not each.is_variable for each in value)
-        or (any(isinstance(each, Unknown) for each in value) and any(map(_is_equation, value)))
-    )
 
 
 def _from_lists(script: Rings, lists: list[Binding], polynomials: list[Binding]) -> tuple[Request, str]:
@@ -104,7 +97,7 @@ def _from_lists(script: Rings, lists: list[Binding], polynomials: list[Binding])
     *others, chosen = [b for b in lists if not b.users & (names | parts)] or lists
     if any(list(other.value) != list(chosen.value) for other in others):
         shown = listing([_shown(script, binding) for binding in (*others, chosen)])
-        fail_at(script.text, chosen.at, f"there are several lists or ideals, {shown}; {_ADVICE}")
+        raise Refusal(f"there are several lists or ideals, {shown}; {_ADVICE}", chosen.at)
     script.at = chosen.at
     request, shown = Request.of(script, chosen.value, chosen.at), _shown(script, chosen)
     members = {id(value) for value in chosen.value}

@@ -1,9 +1,10 @@
-"""The values of expressions. Whatever has no meaning here is refused; nothing is passed over."""
+"""The values of expressions. Whatever has no meaning here is an error, which its statement answers for."""
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import NoReturn
 
 from ...engine.runtime.errors import InputError
@@ -13,16 +14,19 @@ from . import nodes
 from .nodes import Node
 from .parser import Parser, signed_term
 from .rings import Rings
-from .values import MOST_ITEMS, Element, Items, Poly, PolynomialRing, Unknown, Value, describe, require
+from .scope import Binding
+from .values import MOST_ITEMS, Element, Items, Lazy, Poly, PolynomialRing, Unknown, Value, describe, require
 
 # What one node of the tree costs, in the steps of `Arithmetic.spend`.
 NODE_STEPS = 3
+_DECIDING = {"and": False, "or": True}
 _NAME = re.compile(r"[A-Za-z_]\w*")
 
 
 class Evaluator(Rings, ABC):
     grammar: type[Parser]
     first_index = 1
+    short_circuits = True
 
     def value(self, node: Node) -> Value:
         self.spend(NODE_STEPS)
@@ -51,7 +55,14 @@ class Evaluator(Rings, ABC):
     def values_at(self, parent: Node, *children: Node) -> list[Value]:
         values = [self.value(child) for child in children]
         self.at = parent.at
-        return values
+        return list(map(self.known, values))
+
+    def known(self, value: Value) -> Value:
+        if isinstance(value, Unknown):
+            if value.is_function:
+                raise InputError("the system depends on a function that the script defines, which is not run")
+            raise value.cause.with_traceback(None)
+        return value
 
     @abstractmethod
     def call(self, node: nodes.Call) -> Value: ...
@@ -70,6 +81,8 @@ class Evaluator(Rings, ABC):
     def unbound(self, name: str) -> Value:
         if name in self.scope.defaults:
             return self.scope.defaults[name]
+        if self.lost_ring is not None:
+            raise self.lost_ring.with_traceback(None)
         if self.ring and self.ring.field.degree > 1 and name == self.ring.field.generator:
             self.doubts.add(
                 self.at,
@@ -80,14 +93,12 @@ class Evaluator(Rings, ABC):
         raise InputError(f"{excerpt(name)} is not a declared variable")
 
     def refuse(self, what: str) -> NoReturn:
-        raise InputError(f"{what} is not understood, and could change the system; a script is read, not run")
+        raise InputError(f"{what} is not understood, and the system depends on it; a script is read, not run")
 
     def listed(self, kind: str, values: list[Value]) -> Value:
         return Items(kind, values)
 
     def unary(self, symbol: str, value: Value) -> Value:
-        if isinstance(value, Unknown):
-            return Unknown(value.at)
         if symbol == "not" and isinstance(value, bool):
             return not value
         if symbol == "-":
@@ -101,15 +112,13 @@ class Evaluator(Rings, ABC):
         pending = [node]
         while isinstance(left := pending[-1].left, nodes.Binary):
             pending.append(left)
-        result = self.value(left)
+        (result,) = self.values_at(left, left)
         for step in reversed(pending):
-            result = self.binary(step.operator, result, *self.values_at(step, step.right))
+            if result is not _DECIDING.get(step.operator, _DECIDING) or not self.short_circuits:
+                result = self.binary(step.operator, result, *self.values_at(step, step.right))
         return result
 
     def binary(self, symbol: str, left: Value, right: Value) -> Value:
-        for side in left, right:
-            if isinstance(side, Unknown):
-                return Unknown(side.at)
         if symbol in ("and", "or") and isinstance(left, bool) and isinstance(right, bool):
             return (left and right) if symbol == "and" else (left or right)
         if symbol == "..":
@@ -133,13 +142,11 @@ class Evaluator(Rings, ABC):
 
     def index(self, node: nodes.Index) -> Value:
         base, *indices = self.values_at(node, node.base, *node.indices)
-        if len(indices) != 1 and not isinstance(base, Unknown):
+        if len(indices) != 1:
             self.refuse(f"this index into {describe(base)}")
-        return self.item(base, indices[0] if indices else None)
+        return self.item(base, indices[0])
 
     def item(self, base: Value, index: Value) -> Value:
-        if isinstance(base, Unknown) or isinstance(index, Unknown):
-            return Unknown(self.at)
         if not isinstance(base, Items) or base.kind == "set":
             self.refuse(f"an index into {describe(base)}")
         if isinstance(index, Items):
@@ -154,46 +161,51 @@ class Evaluator(Rings, ABC):
         return int(place)
 
     def _comprehension(self, node: nodes.Comprehension) -> Value:
-        """Its loop variables are its own, so the names that they hide come back afterwards."""
-        names = [name for target, _ in node.loops for name in target_names(target)]
-        hidden = {name: self.scope.bindings.get(name) for name in names}
-        results = list(self._elements(node, 0))
-        for name, binding in hidden.items():
-            self.scope.bindings.pop(name, None)
-            self.scope.bindings.update({name: binding} if binding else {})
-        if self.scope.watched & set(names):
-            self.scope.forget_monomials()
-        return Items("list", results)
+        """Its loop variables are its own, so the names that they hide come back while it does not run."""
+        own = {name: None for target, _ in node.loops for name in target_names(target)}
+        elements = self._elements(node, 0, self.iterate(*self.values_at(node, node.loops[0][1])))
 
-    def _elements(self, node: nodes.Comprehension, depth: int) -> Iterator[Value]:
-        if depth == len(node.loops):
-            wanted = node.condition is None or self.truth(self.value(node.condition))
-            if wanted is not False:
-                element = self.value(node.element)
-                yield element if wanted else Unknown(node.at)
-            return
-        target, source = node.loops[depth]
-        values = self.value(source)
-        if isinstance(values, Unknown):
-            yield Unknown(values.at)
-        for value in [Unknown(values.at)] if isinstance(values, Unknown) else self.iterate(values):
+        def resumed(bindings: dict[str, Binding | None]) -> Iterator[Value]:
+            while True:
+                hidden = self.scope.exchange(bindings)
+                try:
+                    values = list(islice(elements, 1 if node.is_lazy else None))
+                finally:
+                    bindings = self.scope.exchange(hidden)
+                if not values:
+                    return
+                yield from values
+
+        values = resumed(dict(own))
+        return Lazy(values) if node.is_lazy else Items("list", values)
+
+    def _elements(self, node: nodes.Comprehension, depth: int, values: Iterable[Value]) -> Iterator[Value]:
+        for value in values:
             check_time()
-            self.bind(target, value, incidental=True)
-            yield from self._elements(node, depth + 1)
+            reads = len(self.scope.reads)
+            self.bind(node.loops[depth][0], value, incidental=True)
+            if depth + 1 < len(node.loops):
+                inner = self.iterate(*self.values_at(node, node.loops[depth + 1][1]))
+                yield from self._elements(node, depth + 1, inner)
+            elif node.condition is None or self.holds(node.condition):
+                yield from self.values_at(node, node.element)
+            self.scope.merge_reads(reads)
 
-    def iterate(self, values: Value) -> list[Value]:
+    def iterate(self, values: Value) -> Iterator[Value]:
+        if isinstance(values, Lazy):
+            return values
         self.spend(len(require(values, Items, "a list")))
-        return list(values)
+        return values.live() if self.grammar.shares_lists else iter(list(values))
 
-    def truth(self, value: Value) -> bool | None:
-        """None if only running the script would tell."""
-        if not isinstance(value, int | Unknown):
+    def holds(self, condition: Node) -> bool:
+        (value,) = self.values_at(condition, condition)
+        if not isinstance(value, int):
             self.refuse(f"{describe(value)} as a condition")
-        return None if isinstance(value, Unknown) else bool(value)
+        return bool(value)
 
     def _sum(self, node: nodes.Sum) -> Value:
         """Once the total is a polynomial, its terms are this sum's own, and are added to in place."""
-        total = _owned(self.value(node.first))
+        total = _owned(*self.values_at(node, node.first))
         for part in node.rest:
             if isinstance(part, nodes.PlainTerms):
                 total = self._add_plain_terms(total, part)
@@ -261,7 +273,7 @@ class Evaluator(Rings, ABC):
         reads, doubts = len(scope.reads), len(self.doubts)
         try:
             parser = self.parser(text)
-            value = self.value(parser.expression())
+            value = self.known(self.value(parser.expression()))
         except InputError:  # the long way meets the same error, and knows its place
             return None
         finally:

@@ -14,6 +14,19 @@ from .singular import Singular
 HEAD = 1_000_000
 _LIST_COMMENTS = r"#[^\n]*|//[^\n]*|(?m:^c [^=:\n]{2}[^\n]*)"
 
+_MARKS = {
+    "Sage": r"\.(?:groebner_basis|variety|ideal)\(|^\s*(?:from|import)\s+sage\b|^sage:|^def \w+\(.*:$",
+    "Magma": r"\bGroebnerBasis\s*\(|\bend\s+(?:for|function|procedure|if)\s*;|\bideal\s*<|^load\s*\".*;",
+    "Singular": r"^\s*(?:LIB\s*\"|proc\s+\w|setring\s|ideal\s+\w+\s*=)|\b(?:std|slimgb)\s*\(.*;",
+    "OSCAR": r"^\s*(?:using\s+[A-Z]|include\(\")|(?<![.\w])groebner_basis\(",
+    "Macaulay2": r"^\s*(?:needsPackage|loadPackage)\b|\bgens\s+gb\b|^gb\s+\w|=\s*ideal\s*[({\w]",
+}
+
+
+def language_without_ring(text: str) -> str | None:
+    """The name of a script's language, where its ring is declared elsewhere or in a way that is not known."""
+    return next((name for name, mark in _MARKS.items() if re.search(mark, text[:HEAD], re.MULTILINE)), None)
+
 
 def languages_of(text: str) -> Iterator[type[Script]]:
     """Those whose declaration of a ring stands outside their comments and strings, and those of a list."""

@@ -4,12 +4,25 @@ import re
 from functools import cache
 from typing import NamedTuple, NoReturn
 
-from ...support.source import fail_at
+from ...engine.runtime.errors import InputError
 from ...support.text import excerpt
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 HEXADECIMAL = r"0[xX][0-9a-fA-F]++"
 QUOTED = r'"(?:[^"\\]|\\.)*+"'
+
+
+class Obstacle(InputError):
+    """Why a statement cannot be evaluated, and where. It matters only if the system depends on it."""
+
+    def __init__(self, cause: str, at: int, costly: int | None = None) -> None:
+        """`costly` is the place of a statement that was given up for its steps."""
+        super().__init__(cause)
+        self.cause, self.at, self.costly = cause, at, costly
+
+
+class Refusal(Obstacle):
+    """One that ends the reading in any case."""
 
 
 class Token(NamedTuple):
@@ -87,7 +100,7 @@ class Lexer:
         self.fail(f"expected {wanted}, but {found or 'found ' + excerpt(token.text)}", token.start)
 
     def fail(self, cause: str, at: int) -> NoReturn:
-        fail_at(self.text, at, cause, column=True)
+        raise Obstacle(cause, at)
 
 
 @cache

@@ -7,12 +7,13 @@ from math import prod
 from ...engine.runtime.errors import InputError
 from ...support.checks import MOST_VARIABLES
 from . import nodes
+from .effects import Effects
 from .lexer import QUOTED
 from .nodes import Node, builtin
-from .parser import AND, ARITHMETIC, COMPARISONS, OR, POWER, PRODUCT, RANGE, SIGN, SUM, Parser
+from .parser import AND, ARITHMETIC, COMPARISONS, OR, POWER, PRODUCT, RANGE, SIGN, SUM, Parser, words
 from .rings import numbered_order
-from .script import Script, table, words
-from .values import Domain, Items, Poly, PolynomialRing, Unknown, Value, describe, require
+from .script import Script, table
+from .values import Domain, Element, Items, Poly, PolynomialRing, Unknown, Value, describe, require
 
 # A function takes what follows it more tightly than *, and less tightly than ^. K[x] is looser than /.
 _APPLICATION, _BRACKETS = SIGN, SUM + 5
@@ -32,7 +33,12 @@ class _Grammar(Parser):
         **{"//": PRODUCT, "%": PRODUCT, "_": POWER, "#": POWER},
     }
     prefix = {"-": SUM, "+": SUM, "not": AND, "#": _APPLICATION, "<<": 4, "time": 0, "elapsedTime": 0}
-    reserved = words("load input needs while try new return break continue") | _KEYWORDS
+    reserved = words("load input needs if while try new return break continue") | _KEYWORDS
+    keywords = _KEYWORDS | words("if while for not")
+    assignments = r":=|=(?![=>])|[-+*|]="
+    binders = words("for")
+    definition = r"([\w']+)\s*:?=\s*(?:\w+|\([^()]*\))\s*->"
+    member_marks = words("_ # .")
     powers_from_the_right = False
     variable = r"[A-Za-z][A-Za-z0-9]*+(?:_[0-9]++|_\([0-9, ]++\))?+"
 
@@ -99,9 +105,14 @@ class _Grammar(Parser):
         given = (
             argument.items if isinstance(argument, nodes.Listed) and argument.kind == "tuple" else [argument]
         )
-        call = nodes.Call(left.at, left, [])
+        call, replaces = nodes.Call(left.at, left, []), getattr(left, "name", "") in ("sub", "substitute")
         for each in given:
-            if isinstance(each, nodes.Binary) and each.operator == "=>" and isinstance(each.left, nodes.Name):
+            if (
+                isinstance(each, nodes.Binary)
+                and each.operator == "=>"
+                and isinstance(each.left, nodes.Name)
+                and not replaces
+            ):
                 call.options[each.left.name] = each.right
             else:
                 call.arguments.append(each)
@@ -114,11 +125,18 @@ class _Grammar(Parser):
 
 
 class Macaulay2(Script):
+    language = "Macaulay2"
     grammar = _Grammar
     signature = r"=[\s(]*(?:ZZ|QQ|GF|toField)\b"
     first_index = 0
+    index_mark = "_"
+    loop_variables_stay = False
+    asking = words("gb groebnerBasis")
+    ring_changers = r"\[|\b(?:use|GF|toField)\b"
+    loaders = r"\b(?:load|needs|input|value|globalAssign|erase|clearAll|restart)\b|<-"
     functions = table(
-        groebner="gb groebnerBasis",
+        groebner=" ".join(asking),
+        prime_from="nextPrime",
         galois_field="GF",
         to_field="toField",
         ideal="ideal",
@@ -135,7 +153,7 @@ class Macaulay2(Script):
         promote="sub substitute promote",
         use="use",
     )
-    unevaluated = words("ring_over galois_field subscripted")
+    unevaluated = words("ring_over galois_field subscripted promote")
     inspecting = words(
         "print toString toExternalString net netList describe dim degree degrees codim regularity betti res "
         "resolution hilbertSeries hilbertPolynomial hilbertFunction reduceHilbert leadTerm transpose max min "
@@ -145,24 +163,42 @@ class Macaulay2(Script):
     def unbound(self, name: str) -> Value:
         if name in ("ZZ", "QQ"):
             return self.rationals()
-        if name in ("endl", "stdio", "oo"):
-            return Unknown(self.at)
         return name == "true" if name in ("true", "false") else super().unbound(name)
+
+    def assigned_by_function(self, body: Effects) -> set[str]:
+        return body.assigned - body.local
+
+    def changes_ring(self, effects: Effects) -> bool:
+        """A new ring takes over the names of its variables as soon as it is assigned."""
+        names = effects.names - effects.assigned - effects.local - self.grammar.keywords - {"for", "endl"}
+        values = [self.scope.bindings[name].value for name in names if name in self.scope.bindings]
+        is_strange = any(not (self._is_named(name) or self.is_function(name)) for name in names)
+        of_ring = any(isinstance(value, PolynomialRing | Unknown) for value in values)
+        is_quotient = of_ring and re.search(r"[A-Za-z)]\w*\s*(?:/|\*\*)", effects.code)
+        return super().changes_ring(effects) or bool(effects.assigned and (is_strange or is_quotient))
+
+    def _is_named(self, name: str) -> bool:
+        return name in self.scope.bindings or f"{name}_" in self.scope.families
+
+    def lose_ring(self, unknown: Unknown, effects: Effects) -> None:
+        listed = " ".join(re.findall(r"\[[^\]]*", effects.code))
+        bindings, is_range = self.scope.bindings.values(), re.search(r"\.\.|vars|Variable", listed)
+        names = [b.name for b in bindings if b.incidental and isinstance(b.value, Poly | Element)]
+        names += [b.name for b in bindings if is_range and re.fullmatch(r"[a-z][0-9]*", b.name)]
+        self.forget([*names, *filter(self._is_named, re.findall(self.grammar.names, listed))], unknown)
+        super().lose_ring(unknown, effects)
+
+    def _chain(self, node: nodes.Binary) -> Value:
+        if node.operator == "->":
+            self.refuse("a function")
+        return super()._chain(node)
 
     def unary(self, symbol: str, value: Value) -> Value:
         if symbol == "#":
             return self.length(value)
-        if symbol == "<<":
-            return Unknown(self.at)
         return value if symbol in ("time", "elapsedTime") else super().unary(symbol, value)
 
     def binary(self, symbol: str, left: Value, right: Value) -> Value:
-        if (
-            isinstance(left, Unknown)
-            or isinstance(right, Unknown)
-            or (symbol == "|" and isinstance(left, str))
-        ):
-            return Unknown(self.at)
         kinds = [x.kind if isinstance(x, Items) else None for x in (left, right)]
         if symbol in ("_", "#"):
             return self._subscript(left, right)
@@ -204,7 +240,7 @@ class Macaulay2(Script):
     def _subscript(self, base: Value, index: Value) -> Value:
         if isinstance(index, Domain | PolynomialRing):
             return self.convert(index, base)
-        if isinstance(base, Domain) and index == 0:
+        if isinstance(base, Domain) and index == 0 and self.field_of(base).degree > 1:
             return self.generator(base)
         if getattr(base, "kind", "") == "matrix":
             self.refuse("a subscript of a matrix")
@@ -255,7 +291,7 @@ class Macaulay2(Script):
 
     def ring_over(self, node: nodes.Call) -> PolynomialRing:
         base, *items = node.arguments
-        domain, names, order = self.value(base), [], None
+        (domain,), names, order = self.values_at(node, base), [], None
         for item in items:
             if not (isinstance(item, nodes.Binary) and item.operator == "=>"):
                 names += self._variables(item)
@@ -312,17 +348,15 @@ class Macaulay2(Script):
         return listed.extended(kind="matrix") if isinstance(value, Items) else listed
 
     def matrix(self, rows: Value) -> Value:
-        if isinstance(rows, Unknown):
-            return rows
         if len(require(rows, Items, "a list of rows")) != 1:
             self.refuse("a matrix of several rows")
         return require(rows[0], Items, "a row").extended(kind="matrix")
 
     def entries(self, matrix: Value) -> Value:
-        return matrix if isinstance(matrix, Unknown) else Items("list", [self.as_list(matrix)])
+        return Items("list", [self.as_list(matrix)])
 
     def flatten(self, lists: Value) -> Value:
-        if isinstance(lists, Unknown) or getattr(lists, "kind", "") == "matrix":
+        if getattr(lists, "kind", "") == "matrix":
             return lists
         return Items(
             "list", (x for v in self.iterate(lists) for x in (v if getattr(v, "kind", "") == "list" else [v]))
@@ -331,9 +365,20 @@ class Macaulay2(Script):
     def appended(self, items: Value, value: Value) -> Value:
         return self.concatenate(items, Items("list", [value]))
 
-    def promote(self, value: Value, target: Value) -> Value:
-        known = isinstance(target, Domain | PolynomialRing) and not isinstance(value, Unknown | Items)
-        return self.convert(target, value) if known else Unknown(self.at)
+    def promote(self, node: nodes.Call) -> Value:
+        """To a ring, or with `y => 3` or a list of such pairs."""
+        if len(node.arguments) != 2 or node.options:
+            self.refuse("a substitution with these arguments")
+        first, second = node.arguments
+        rules = second.items if isinstance(second, nodes.Listed) else [second]
+        pairs = [(r.left, r.right) for r in rules if isinstance(r, nodes.Binary) and r.operator == "=>"]
+        if len(pairs) != len(rules):
+            return self.convert(*self.values_at(node, second, first))
+        values = self.values_at(node, first, *(side for pair in pairs for side in pair))
+        return self.substitute(values[0], *zip(values[1::2], values[2::2], strict=True))
+
+    def prime_from(self, start: Value) -> int:
+        return self.next_prime(require(start, int, "an integer") - 1)
 
 
 def _subscript_text(index: Value) -> str:

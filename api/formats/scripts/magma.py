@@ -2,11 +2,12 @@
 
 from ...engine.runtime.errors import InputError
 from . import nodes
+from .lexer import Token
 from .nodes import Node, builtin
-from .parser import AND, ARITHMETIC, COMPARISON, OR, POSTFIX, POWER, PRODUCT, SIGN, Parser
+from .parser import AND, ARITHMETIC, COMPARISON, OR, POSTFIX, POWER, PRODUCT, SIGN, Parser, words
 from .rings import numbered_order, variable_count
-from .script import Script, table, words
-from .values import Domain, Items, Poly, PolynomialRing, Unknown, Value, require
+from .script import Script, table
+from .values import Domain, Items, Poly, PolynomialRing, Value, require
 
 _COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _UPDATES = ("+", "-", "*", "cat")
@@ -23,8 +24,25 @@ class _Grammar(Parser):
     prefix = {"-": SIGN, "+": SIGN, "not": AND, **dict.fromkeys(["#", "&+", "&*", "&cat"], POWER + 2)}
     synonyms = {**_COMPARISONS, "**": "^", "div": "//", "mod": "%"}
     reserved = words(
-        "function procedure repeat case load iload import eval read readi restore try break continue"
+        "function procedure repeat case load iload import eval read readi restore try break continue "
+        "return intrinsic"
     )
+    block_openers = words("function procedure intrinsic for while if case repeat try")
+    keywords = block_openers | words("do then else elif until in return and or not select print time")
+    assignments = r"(?:[-+*/^]|\b(?:cat|div|mod|join|meet|diff|sdiff|and|or|xor))?:="
+    option_mark = ":="
+    binders = words("for where read readi func proc")
+    definers = words("function procedure intrinsic")
+    definition = r"(?:function|procedure|intrinsic)\s+(\w+)|(\w+)\s*:=\s*(?:function|procedure|func|proc)\b"
+    member_marks = words(". `")
+
+    def ends_statement(self, first: Token, last: Token) -> bool:
+        return self.token.text == ";"
+
+    def block_change(self, last: Token | None) -> int:
+        if (last is not None and last.text == "end") or self.following().text == "<":  # end if, case< … >
+            return 0
+        return super().block_change(last) - (self.token.text == "until")
 
     def statement(self) -> Node:
         at = self.token.start
@@ -152,7 +170,7 @@ class _Grammar(Parser):
         if power >= POSTFIX:
             return None
         if self.token.text == "[":
-            return nodes.Index(left.at, left, self.bracketed(self.expression))
+            return nodes.Index(left.at, left, self.bracketed(self._subscript))
         if self.take("."):
             return builtin(left.at, "numbered", left, self.expression(POSTFIX))
         if not self.take("("):
@@ -166,12 +184,20 @@ class _Grammar(Parser):
             call.function = nodes.Name(left.at, f"{left.name}(~")
         return call
 
+    def _subscript(self) -> Node:
+        first = self.expression()
+        return self._range(first, "..") if self.token.text == ".." else first
+
 
 class Magma(Script):
+    language = "Magma"
     grammar = _Grammar
     signature = r":=\s*(?:Boolean)?Polynomial(?:Ring|Algebra)\b"
+    asking = words("GroebnerBasis Groebner Variety VarietySequence VarietySizeOverAlgebraicClosure")
+    loaders = r"\b(?:i?load|import|restore|clear)\b"
+    loop_variables_stay = False
     functions = table(
-        groebner="GroebnerBasis Groebner Variety VarietySequence VarietySizeOverAlgebraicClosure",
+        groebner=" ".join(asking),
         galois_field="GF FiniteField GaloisField",
         rationals="Rationals RationalField",
         residues="Integers IntegerRing ResidueClassRing",
@@ -184,18 +210,23 @@ class Magma(Script):
         append="Append(~",
         univariate="Polynomial",
         from_sequence="Seqelt SequenceToElement",
-        same_basis="ChangeOrder",
+        evaluate="Evaluate",
+        next_prime="NextPrime",
+        previous_prime="PreviousPrime",
     )
     unevaluated = words("append")
     inspecting = words(
         "Dimension Degree TotalDegree HilbertSeries HilbertPolynomial LeadingMonomial LeadingTerm "
         "Max Maximum "
-        "Min Minimum IsZeroDimensional IsHomogeneous IsRadical QuotientDimension Evaluate NormalForm Roots "
+        "Min Minimum IsZeroDimensional IsHomogeneous IsRadical QuotientDimension NormalForm Roots "
         "Factorization UnivariatePolynomial Cputime Realtime GetMemoryUsage GetMaximumMemoryUsage Sprint "
         "Sprintf PrintFile Write SetVerbose SetNthreads SetGPU SetSeed SetColumns SetMemoryLimit SetLogFile "
         "SetOutputFile UnsetLogFile UnsetOutputFile SetAutoColumns SetEchoInput SetQuitOnError "
         "SetShowRealTime SetPowerPrinting ResetMaximumMemoryUsage"
     )
+
+    def may_change_everything(self, name: str, is_whole: bool) -> bool:
+        return False  # a procedure changes only what it is given with ~
 
     def unbound(self, name: str) -> Value:
         return name == "true" if name in ("true", "false") else super().unbound(name)
@@ -205,17 +236,17 @@ class Magma(Script):
         return reductions[symbol](value) if symbol in reductions else super().unary(symbol, value)
 
     def _joined(self, lists: Value) -> Value:
-        return Unknown(self.at) if isinstance(lists, Unknown) else self.concatenate(*self.iterate(lists))
+        return self.concatenate(Items("list"), *self.iterate(lists))
 
     def binary(self, symbol: str, left: Value, right: Value) -> Value:
-        if symbol == "!" and not isinstance(right, Unknown):
+        if symbol == "!":
             return self.convert(left, right)
         if symbol == "cat":
-            return Unknown(self.at) if isinstance(left, str) else self.concatenate(left, right)
+            return self.concatenate(left, right)
         if symbol == "+" and all(isinstance(x, Items) and x.kind == "ideal" for x in (left, right)):
             return self.ideal(left, right)
         if symbol in ("==", "!=") and any(isinstance(x, Poly | Items) for x in (left, right)):
-            return Unknown(self.at)
+            self.refuse("this comparison")
         return super().binary("-" if symbol == "=" else symbol, left, right)
 
     def name_generators(self, value: Value, names: list[str]) -> None:
@@ -270,7 +301,7 @@ class Magma(Script):
         return self.item(self.as_list(base), number)
 
     def in_universe(self, universe: Value, items: Items) -> Items:
-        return Items("list", (v if isinstance(v, Unknown) else self.convert(universe, v) for v in items))
+        return Items("list", (self.convert(universe, v) for v in items))
 
     def as_set(self, items: Items) -> Items:
         keys = (frozenset(v.terms.items()) if isinstance(v, Poly) else v for v in items)
@@ -291,8 +322,13 @@ class Magma(Script):
     def from_sequence(self, digits: Value, domain: Value) -> Value:
         return self.with_digits(domain, require(digits, Items, "a list of coefficients"))
 
-    def same_basis(self, ideal: Value, *order: Value) -> Value:
-        """The same ideal in another term order, which can only matter once its basis has been asked for."""
-        if self.request is None:
-            self.refuse("a change of order before the Gröbner call")
-        return self.groebner(ideal)
+    def evaluate(self, f: Value, place: Value, value: Value = None) -> Value:
+        """One variable, given by itself or by its number, or all of them."""
+        variables = require(f, Poly, "a polynomial").ring.variables()
+        if value is not None:
+            return self.substitute(
+                f, (self.item(variables, place) if isinstance(place, int) else place, value)
+            )
+        if len(require(place, Items, "a list of values")) != len(variables):
+            self.refuse("Evaluate with these arguments")
+        return self.substitute(f, *zip(variables, place, strict=True))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from .lexer import Obstacle
+
 
 @dataclass(slots=True)
 class Node:
@@ -55,6 +57,7 @@ class Call(Node):
     function: Node
     arguments: list[Node]
     options: dict[str, Node] = field(default_factory=dict)
+    end: int = 0
 
 
 @dataclass(slots=True)
@@ -81,6 +84,7 @@ class Comprehension(Node):
     loops: list[tuple[Node, Node]]
     """Targets and what they run through, the outermost first."""
     condition: Node | None = None
+    is_lazy: bool = False
 
 
 @dataclass(slots=True)
@@ -109,6 +113,33 @@ class If(Node):
     condition: Node
     body: list[Node]
     otherwise: list[Node]
+
+
+@dataclass(slots=True)
+class Statement(Node):
+    """The unit that is evaluated or skipped. Without a `node`, `obstacle` says why it was not parsed."""
+
+    end: int
+    node: Node | None
+    obstacle: Obstacle | None = None
+    is_closed: bool = True
+    """If its brackets or blocks are not, it takes the rest of the text."""
+
+
+def operands(node: Node | None) -> list[Node] | None:
+    """Those of an operator, an index or a list."""
+    match node:
+        case Sum():
+            return [node.first, *node.rest]
+        case Binary():
+            return [node.left, node.right]
+        case Unary():
+            return [node.operand]
+        case Index():
+            return [node.base, *node.indices]
+        case Listed():
+            return node.items
+    return None
 
 
 def builtin(at: int, name: str, *arguments: Node) -> Call:

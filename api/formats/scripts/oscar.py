@@ -1,18 +1,19 @@
 """OSCAR, and so also Nemo and Groebner.jl, whose scripts are Julia."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from ...engine.runtime.errors import InputError
 from ...polynomials.fields import prime_power
 from ...support.checks import MOST_VARIABLES
 from . import nodes
 from .arithmetic import Number
-from .lexer import HEXADECIMAL, QUOTED, Token
+from .lexer import HEXADECIMAL, QUOTED, Obstacle, Token
 from .nodes import Node, builtin
-from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, RANGE, SIGN, Parser
+from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, RANGE, SIGN, Parser, words
 from .rings import numbered_order, variable_count
-from .script import Script, table, words
+from .script import Script, table
 from .values import BigInteger, Domain, Items, Poly, PolynomialRing, Unknown, Value, require
 
 
@@ -22,7 +23,7 @@ class _Unsigned(int):
 
 class _Grammar(Parser):
     comments = r"#=(?:[^=#]|=(?!#)|#(?!=))*+=#|#(?!=)[^\n]*|(?m:^julia>)"
-    strings = rf'""".*?"""|{QUOTED}'
+    strings = rf'""".*?"""|{QUOTED}|' + r"'\\?.'"
     numbers = rf"{HEXADECIMAL}|[0-9]++(?:_[0-9]++)*+"
     names = r"@?[A-Za-z_][A-Za-z0-9_]*+(?:!(?!=))?"
     symbols = r"=>|//|#=|&&|\|\||[-+*=!<>]="
@@ -34,8 +35,29 @@ class _Grammar(Parser):
     }
     prefix = {"-": SIGN, "+": SIGN, "!": SIGN, "@time": 0}
     synonyms = {":": "..", "||": "or", "&&": "and", "!": "not", "÷": "div"}
-    reserved = words("function macro include eval let begin try return break continue struct module end")
+    reserved = words(
+        "function macro include eval let begin try return break continue struct module end while else"
+    )
+    block_openers = words("function macro for while if let begin try struct module quote do")
+    keywords = words("for while if elseif in return")
+    assignments = r"\.?(?:[-+*/^%÷&|]|//)?=(?![=>])"
+    option_mark = "="
+    binders = words("for global do")
+    definers = words("function macro")
+    definition = (
+        r"(?:function|macro)\s+([\w!]+)|([\w!]+)\([^=]*\)\s*=(?!=)|(\w+)\s*=\s*(?:\w+|\([^()]*\))\s*->"
+    )
+    member_marks = words(".")
+    shares_lists = True
+    copiers = words("length string sum prod ideal")
     variable = r"[A-Za-z][A-Za-z0-9_]*+(?:\[[0-9]++\])?+"
+
+    @staticmethod
+    def embedded(string: str) -> Iterable[re.Match[str]]:
+        return re.finditer(r"(?<=\$)\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)", string)
+
+    def ends_statement(self, first: Token, last: Token) -> bool:
+        return self.token.text in ("else", "elseif") or super().ends_statement(first, last)
 
     def statement(self) -> Node:
         at = self.token.start
@@ -46,19 +68,21 @@ class _Grammar(Parser):
         if self.take("for"):
             return nodes.For(at, *self._loop(), self._body())
         if self.take("if"):
-            condition, body = self.expression(), self.block("end", "else")
+            condition, body = self.expression(), self.block("end", "else", "elseif")
             otherwise = self.block("end") if self.take("else") else []
             self.expect("end")
             return nodes.If(at, condition, body, otherwise)
-        self.take("const", "@time", "@show")
+        self.take("const", "global", "@time", "@show")
         statement = left = self._several()
         if mark := self.take("=", "+=", "-=", "*="):
+            if isinstance(left, nodes.Call):
+                self.fail("the system depends on a function that the script defines, which is not run", at)
             self.skip_line_breaks()
             value = self._several()
             statement = nodes.Assign(
                 at, left, value if mark.text == "=" else nodes.Binary(at, mark.text[0], left, value)
             )
-        self.end_statement("end")
+        self.end_statement("end", "else")
         return statement
 
     def _body(self) -> list[Node]:
@@ -117,7 +141,7 @@ class _Grammar(Parser):
         if token.kind == "string" and "$" in token.text:
             return builtin(token.start, "interpolate", super().atom())
         if self.take("("):
-            inner = self._element()
+            inner = self.expression()
             if self.take(","):
                 inner = nodes.Listed(token.start, "tuple", [inner, *self.separated(self.expression, ")")])
             self.expect(")")
@@ -155,7 +179,13 @@ class _Grammar(Parser):
             return None
         if self.token.text == "[":
             return nodes.Index(left.at, left, self.bracketed(self.expression))
-        if getattr(left, "name", "") in ("Oscar", "Nemo", "Groebner", "AbstractAlgebra") and self.take("."):
+        if getattr(left, "name", "") in (
+            "Oscar",
+            "Nemo",
+            "Groebner",
+            "AbstractAlgebra",
+            "AlgebraicSolving",
+        ) and self.take("."):
             return nodes.Name(left.at, self.name())
         if not self.take("("):
             return None
@@ -181,18 +211,24 @@ class _Family:
 
 
 class Oscar(Script):
+    language = "OSCAR"
     grammar = _Grammar
-    signature = r"\bpolynomial_ring\s*\(|\busing\s+(?:Oscar|Nemo|Groebner|AbstractAlgebra)\b"
-    lists_are_shared = True
+    signature = r"\bpolynomial_ring\s*\(|\busing\s+(?:Oscar|Nemo|Groebner|AbstractAlgebra|AlgebraicSolving)\b"
+    asking = words("groebner_basis groebner_basis_f4 standard_basis groebner rational_solutions")
+    loaders = r"\b(?:include|eval|evalfile|setglobal)\b|@(?:\.|polynomial_ring|polyvar)"
+    exporters = words("global")
+    loop_variables_stay = False
     integer_bits = 64
     division_rounds_down = False
     functions = {
         **table(
-            basis="groebner_basis groebner_basis_f4 standard_basis groebner rational_solutions",
+            basis=" ".join(asking),
+            evaluate="evaluate",
+            next_prime="next_prime",
             galois_field="GF",
             field_and_generator="finite_field FiniteField",
             ring_over="polynomial_ring PolynomialRing",
-            ideal="ideal",
+            ideal="ideal Ideal",
             as_list="gens collect copy",
             numbered="gen",
             length="length ngens nvars",
@@ -219,6 +255,31 @@ class Oscar(Script):
         "minimum hilbert_series vector_space_dimension is_groebner_basis normal_form set_verbosity_level"
     )
 
+    _globals: frozenset[str] = frozenset()
+    """Inside a loop, the names that were bound before it."""
+    _internal_order: str | None = None
+
+    def changes_arguments(self, name: str, method: str | None, is_whole: bool) -> bool:
+        return (method or name).endswith("!") or (self.has_foreign_code and not self.is_function(name))
+
+    def other(self, node: Node) -> Value:
+        if not isinstance(node, nodes.For) or self._globals:
+            return super().other(node)
+        self._globals = frozenset(self.scope.bindings)
+        try:
+            return super().other(node)
+        finally:
+            self._globals = frozenset()
+
+    def assign(self, node: nodes.Assign) -> None:
+        """In a loop, `f = g` changes the script's f at Julia's prompt, and makes a new f in a file."""
+        reads, name = len(self.scope.reads), getattr(node.target, "name", "")
+        super().assign(node)
+        is_update = any(binding.name == name for binding in self.scope.reads[reads:])
+        if name in self._globals and not is_update and not self.text.startswith("global", node.at):
+            cause = f"Julia's prompt and its files differ on this {name!r}; write 'global' before it"
+            self.spoil(name, Unknown(Obstacle(cause, node.at), may_be_system=True))
+
     def unbound(self, name: str) -> Value:
         if name in ("ZZ", "QQ"):
             return self.rationals()
@@ -233,22 +294,18 @@ class Oscar(Script):
         return super().on_numbers(symbol, left, right)
 
     def binary(self, symbol: str, left: Value, right: Value) -> Value:
-        if isinstance(left, Unknown) or isinstance(right, Unknown):
-            return Unknown(self.at)
         if symbol == "=>":
             return _Family(require(left, str, "a name"), require(right, Items, "a range"))
         if symbol == "+" and all(getattr(x, "kind", "") == "ideal" for x in (left, right)):
             return self.ideal(left, right)
         if symbol == "/" and type(left) is type(right) is int:
             raise InputError("Julia divides integers as floating-point numbers; write // for a fraction")
-        if symbol == "*" and isinstance(left, str) and isinstance(right, str):
-            return Unknown(self.at)
         return super().binary({"//": "/", "div": "//"}.get(symbol, symbol), left, right)
 
     def index(self, node: nodes.Index) -> Value:
         if not node.indices and isinstance(node.base, nodes.Name | nodes.Call):
-            if isinstance(node.base, nodes.Call):
-                self.value(node.base)
+            if getattr(node.base, "name", "") in self.scope.bindings:
+                self.refuse("this index")
             return Items("list")  # an empty vector of some type
         base, *indices = self.values_at(node, node.base, *node.indices)
         if isinstance(base, Domain):
@@ -272,7 +329,7 @@ class Oscar(Script):
             pieces[1::2] = [self.lookup(name.strip("()")) for name in pieces[1::2]]
             texts += pieces
         if not all(isinstance(text, str) or (type(text) is int and abs(text) < 10**18) for text in texts):
-            return Unknown(self.at)
+            self.refuse("this string")
         self.spend(sum(len(str(text)) for text in texts))
         return "".join(map(str, texts))
 
@@ -284,11 +341,11 @@ class Oscar(Script):
         if len(degrees) > 1:
             self.refuse("a field with these arguments")
         domain = self.field_of_degree(size, degrees[0] if degrees else 1, name)
-        return domain if prime_power(domain.order)[1] > 1 else self.finite_field(domain.order)
+        return domain if prime_power(domain.order)[1] > 1 else replace(domain, has_generator=False)
 
     def field_and_generator(self, size: Value, /, *rest: Value, cached: Value = None) -> Items:
         domain = self.galois_field(size, *rest)
-        return Items("tuple", [domain, self.generator(domain)])
+        return Items("tuple", [domain, self.named_generator(domain)])
 
     def ring_over(self, domain: Value, /, *given: Value, **options: Value) -> Items:
         if set(options) - {"cached", "internal_ordering", "ordering"}:
@@ -299,13 +356,11 @@ class Oscar(Script):
             given = (Items("list", (f"{prefix}{k + 1}" for k in range(variable_count(given[0])))),)
         groups = [self._group(each) for each in given or ["x"]]
         names = [name for group in groups for name in group]
-        order = (
-            None if order is None else {"degrevlex": "drl"}.get(require(order, str, "a term order"), order)
-        )
+        self._internal_order = order and {"degrevlex": "drl"}.get(require(order, str, "a term order"), order)
         sizes = [
             1 if isinstance(each, str) else -len(g) for each, g in zip(given or ["x"], groups, strict=True)
         ]
-        return self._with_variables(self.polynomial_ring(domain, names, order), sizes)
+        return self._with_variables(self.polynomial_ring(domain, names, None), sizes)
 
     def _group(self, given: Value) -> list[str]:
         if not isinstance(given, _Family):
@@ -336,23 +391,34 @@ class Oscar(Script):
     def stacked(self, *parts: Value) -> Value:
         if any(getattr(part, "kind", "") == "ideal" for part in parts):
             self.refuse("an ideal as a vector")
-        return self.concatenate(*(p if isinstance(p, Items | Unknown) else Items("list", [p]) for p in parts))
+        return self.concatenate(*(p if isinstance(p, Items) else Items("list", [p]) for p in parts))
 
     def push(self, node: nodes.Call) -> None:
         if len(node.arguments) < 2:
             self.refuse("a call with nothing to add")
         values = self.values_at(node, *node.arguments[1:])
         if getattr(node.function, "name", "") == "append!":
-            stacked = self.stacked(*values)
-            values = [stacked] if isinstance(stacked, Unknown) else list(stacked)
+            values = list(self.stacked(*values))
         self.append_to(node.arguments[0], values)
 
     def basis(self, system: Value, /, *rest: Value, ordering: Value = None, **options: Value) -> Value:
-        result = self.groebner(system, *rest)
+        """Only Groebner.jl takes the order in which the ring stores its terms for that of the basis."""
+        result, function = self.groebner(system, *rest), getattr(self._call, "function", None)
+        if ordering is None and getattr(function, "name", "") == "groebner":
+            ordering = self._internal_order
         if self.request is not None and ordering is not None:
             ring = self.request.ring
             ring.order, ring.at = ordering if isinstance(ordering, str) else "blocks", self.at
         return result
+
+    def evaluate(self, f: Value, first: Value, values: Value = None) -> Value:
+        """All the variables, or those that are listed, by themselves or by their numbers."""
+        every = require(f, Poly, "a polynomial").ring.variables()
+        chosen, values = (every, first) if values is None else (self.iterate(first), values)
+        variables = [self.item(every, each) if isinstance(each, int) else each for each in chosen]
+        if len(require(values, Items, "a list of values")) != len(variables):
+            self.refuse("evaluate with these arguments")
+        return self.substitute(f, *zip(variables, values, strict=True))
 
     def _covers_the_ring(self, given: tuple[Value, ...]) -> bool:
         ring = self.current_ring()

@@ -6,15 +6,17 @@ makes no tree for a polynomial of a million terms.
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import NoReturn
 
+from ...engine.runtime.errors import InputError
+from ...engine.runtime.limits import check_time
 from ...polynomials.expression import MOST_NESTING
 from ...polynomials.integers import read_integer
 from ...support.text import excerpt
-from .lexer import CLOSERS, Lexer, Token
-from .nodes import Binary, Literal, Name, Node, PlainTerms, Sum, Unary
+from .lexer import CLOSERS, Lexer, Obstacle, Token
+from .nodes import Binary, Call, Literal, Name, Node, PlainTerms, Statement, Sum, Unary
 
 # How tightly operators bind. A language may put its own between these.
 OR, AND, COMPARISON, RANGE, SUM, PRODUCT, SIGN, POWER, POSTFIX = range(10, 100, 10)
@@ -35,13 +37,82 @@ class Parser(Lexer, ABC):
     coefficient_mark = r"\*"
     _depth = 0
 
+    # What is needed to find the end of a statement that is not understood, and its `effects`.
+    block_openers: frozenset[str] = frozenset()
+    """Words whose block `end` closes."""
+    keywords: frozenset[str]
+    """Words after which a bracket is not a call, and a line goes on."""
+    jumps = frozenset({"break", "continue", "return"})
+    assignments: str
+    """The pattern of their operators."""
+    option_mark = ""
+    """The one among them that names an argument in a call."""
+    binders: frozenset[str]
+    """Words that bind the names after them."""
+    definers: frozenset[str] = frozenset()
+    """Words that begin a function, whose parameters are in the next brackets."""
+    definition: str
+    """The pattern of a statement that only defines a function. Its one group that matches is the name."""
+    member_marks: frozenset[str] = frozenset()
+    has_methods = False
+    shares_lists = False
+    """Whether `G = F` makes G the same list, as in Python, and not a copy."""
+    copiers: frozenset[str] = frozenset()
+    """Functions whose result holds no list that they were given."""
+
+    @staticmethod
+    def embedded(string: str) -> Iterable[re.Match[str]]:
+        """The expressions in a string, each with its brackets."""
+        return ()
+
     @abstractmethod
     def statement(self) -> Node: ...
 
-    def statements(self) -> Iterator[Node]:
+    def statements(self) -> Iterator[Statement]:
         """Each is parsed only when it is asked for, since a script may end before its text does."""
         while self.skip_separators().kind != "end":
-            yield self.nested(self.statement)
+            yield self.guarded()
+
+    def guarded(self) -> Statement:
+        """The next statement. One that is not understood is passed over by its brackets and blocks."""
+        first, opened, depth = self.token, list(self.open), self._depth
+        try:
+            node = self.nested(self.statement)
+        except InputError as error:
+            obstacle = error if isinstance(error, Obstacle) else Obstacle(str(error), self.token.start)
+            self.token, self.open, self._depth = first, opened, depth
+            if self._pass_statement():
+                return Statement(first.start, self.previous_end, None, obstacle)
+            self.jump(self.end)
+            return Statement(first.start, self.end, None, obstacle, is_closed=False)
+        return Statement(first.start, self.previous_end, node)
+
+    def _pass_statement(self) -> bool:
+        """Whether it has an end."""
+        first, last, level, blocks = self.token, None, len(self.open), 0
+        while (token := self.token).kind != "end":
+            if token.text in ('"', "/*", "#=", "-*"):  # a string or a comment that is never closed
+                return False
+            if len(self.open) == level:
+                if token.text in CLOSERS.values() or (
+                    token.text == "end" and self.block_openers and not blocks
+                ):
+                    return last is not None and self._depth > 0
+                if last is not None and not blocks and self.ends_statement(first, last):
+                    return True
+                blocks += self.block_change(last)
+            last = self.advance()
+            check_time()
+        return len(self.open) == level and not blocks
+
+    def ends_statement(self, first: Token, last: Token) -> bool:
+        """Whether the statement that began with `first` ends before the token ahead."""
+        goes_on = last.text in self.infix or last.text in self.keywords or last.text in ("=", ":=", ",", "\n")
+        return self.token.text == ";" or (self.token.kind == "newline" and not goes_on)
+
+    def block_change(self, last: Token | None) -> int:
+        word = self.token.text
+        return (word in self.block_openers) - (word == "end" and bool(self.block_openers))
 
     def skip_separators(self) -> Token:
         while self.take(";", "\n"):
@@ -54,11 +125,11 @@ class Parser(Lexer, ABC):
 
     def block(self, *ends: str) -> list[Node]:
         """The statements before one of these words."""
-        body = []
+        body: list[Node] = []
         while self.skip_separators().text not in ends:
             if self.token.kind == "end":
                 self.unexpected(repr(ends[0]))
-            body.append(self.nested(self.statement))
+            body.append(self.guarded())
         return body
 
     def nested(self, parse: Callable[[], Node]) -> Node:
@@ -78,6 +149,8 @@ class Parser(Lexer, ABC):
         while True:
             if (longer := self.postfix(left, power)) is not None:
                 left = longer
+                if isinstance(left, Call):
+                    left.end = self.previous_end
                 continue
             token = self.token
             binding = self.infix.get(token.text, 0)
@@ -171,7 +244,11 @@ class Parser(Lexer, ABC):
         return items
 
     def refuse(self, token: Token) -> NoReturn:
-        self.fail(f"{excerpt(token.text)} is not understood here, and could change the system", token.start)
+        self.fail(f"{excerpt(token.text)} is not understood, and the system depends on it", token.start)
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
 
 
 def _term(parser: type[Parser]) -> str:

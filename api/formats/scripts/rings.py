@@ -6,29 +6,38 @@ from dataclasses import replace
 from ...engine.fields.field import Field
 from ...engine.runtime.errors import InputError
 from ...monomials.orders import order_name
-from ...polynomials.fields import MOST_BITS, checked_field, prime_power
+from ...polynomials.fields import MOST_BITS, checked_field, has_conway, prime_power, some_field
 from ...polynomials.ring import NAME, Ring, variable_names
 from ...polynomials.terms import DEGREE_MASK, TermAlgebra
 from ...support.checks import MOST_VARIABLES
 from ...support.text import excerpt
 from ..reading import Reading
 from .arithmetic import Arithmetic
+from .lexer import Obstacle
 from .scope import Scope
-from .values import Domain, Element, Items, Poly, PolynomialRing, Value, describe, require
+from .values import Domain, Element, Items, Poly, PolynomialRing, Unknown, Value, describe, require
 
 
 class Rings(Arithmetic):
+    index_mark = "\0"
+    """As in `Scope`."""
+
     def __init__(self, text: str, reading: Reading) -> None:
         super().__init__(text, reading.integers, reading.doubts)
-        self.reading, self.scope = reading, Scope()
+        self.reading, self.scope = reading, Scope(self.index_mark)
         self.ring: PolynomialRing | None = None
         """The latest one."""
+        self.lost_ring: Obstacle | None = None
+        """Why that is not known, if a skipped statement may have made another."""
 
     def rationals(self) -> Domain:
         return Domain(0, self.reading.field)
 
     def finite_field(self, order: Value, generator: str = "", modulus: Value = None) -> Domain:
-        """`modulus` is a polynomial or a list of coefficients. Without one, it is Conway's."""
+        """`modulus` is a polynomial, a list of coefficients, or the name of a way to choose one.
+
+        Without one it is Conway's, where that is known. Any modulus serves if the generator is never used.
+        """
         if generator and not NAME.fullmatch(generator):
             raise InputError(f"{excerpt(generator)} is not a name for the generator of a field")
         if require(order, int, "the size of a field") == 0 or (
@@ -37,8 +46,12 @@ class Rings(Arithmetic):
             return self.rationals()
         p, k = prime_power(order)
         given = self.reading.field
+        if k == 1 and modulus is not None:  # its root is the generator, which is otherwise 1
+            return Domain(order, given or Field(p), has_generator=False)
+        if isinstance(modulus, str) or (given is None and modulus is None and not has_conway(p, k)):
+            return Domain(order, given or some_field(p, k, generator or "a"), has_generator=False)
         if given is None:
-            digits = None if modulus is None or k == 1 else self._modulus(modulus, p, k)
+            digits = None if modulus is None else self._modulus(modulus, p, k)
             return Domain(order, checked_field(int(order), digits, generator or "a"))
         if k > 1:
             comparable = given.order == order and modulus is not None
@@ -96,8 +109,17 @@ class Rings(Arithmetic):
             prime_power(0)  # which says that characteristic 0 needs --field
         return domain.field
 
-    def generator(self, domain: Domain) -> Element:
+    def _with_generator(self, domain: Value) -> Field:
         field = self.field_of(domain)
+        if not domain.has_generator:
+            raise InputError(
+                f"the generator of this field of {domain.order} elements is chosen by the script's program, "
+                "in a way that is not known here; write its modulus out"
+            )
+        return field
+
+    def generator(self, domain: Domain) -> Element:
+        field = self._with_generator(domain)
         if field.degree == 1 and domain.order and prime_power(domain.order)[1] > 1:
             raise InputError(
                 f"the generator of GF({domain.order}) has no meaning in {field}, which replaces it"
@@ -106,7 +128,7 @@ class Rings(Arithmetic):
 
     def with_digits(self, domain: Value, digits: Value) -> Element:
         """From the coefficients of 1, a, a², …, or from the integer that has them as its digits."""
-        field = self.field_of(domain)
+        field = self._with_generator(domain) if self.field_of(domain).degree > 1 else domain.field
         if isinstance(digits, Items) and len(digits) <= field.degree:
             digits = field.from_digits(self.element(d, Field(field.characteristic), True) for d in digits)
         if not (isinstance(digits, int) and 0 <= digits < field.order):
@@ -136,7 +158,10 @@ class Rings(Arithmetic):
         spellings, field = list(spellings), self.field_of(domain)
         algebra = TermAlgebra(Ring(field, variable_names(spellings)))
         self.spend(10 * len(spellings))
+        if not domain.has_generator and field.degree > 1 and self.reading.integers == "elements":
+            self._with_generator(domain)
         self.ring = ring = PolynomialRing(domain, algebra, order, self.at, boolean)
+        self.lost_ring = None
         for names in spellings, algebra.ring.variables:
             self.scope.defaults.update(zip(names, ring.variables(), strict=True))
         self.scope.forget_monomials()
@@ -152,12 +177,19 @@ class Rings(Arithmetic):
             self.scope.bind(name, variable, self.at, incidental=True)
 
     def bind_generator(self, domain: Domain, name: str) -> None:
-        if self.field_of(domain).degree > 1 or prime_power(domain.order)[1] == 1:
-            self.scope.bind(name, self.generator(domain), self.at, incidental=True)
+        self.scope.bind(name, self.named_generator(domain), self.at, incidental=True)
+
+    def named_generator(self, domain: Domain) -> Element | Unknown:
+        """A generator that has no value here may be named, as long as it is not used."""
+        self.field_of(domain)
+        try:
+            return self.generator(domain)
+        except InputError as error:
+            return Unknown(Obstacle(str(error), self.at))
 
     def current_ring(self) -> PolynomialRing:
         if self.ring is None:
-            raise InputError("no polynomial ring has been declared")
+            raise self.lost_ring or InputError("no polynomial ring has been declared")
         return self.ring
 
 

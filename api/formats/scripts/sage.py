@@ -1,6 +1,8 @@
 """Sage: Python, with the syntax that its preparser adds."""
 
 import re
+from collections.abc import Iterable, Iterator
+from itertools import count
 
 from ...engine.runtime.errors import InputError
 from ...polynomials.expression import Parser as ExpressionParser
@@ -10,30 +12,59 @@ from ...support.checks import MOST_DEGREE
 from . import nodes
 from .lexer import HEXADECIMAL, Token
 from .nodes import Node, builtin
-from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, SIGN, Parser
+from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, SIGN, Parser, words
 from .rings import numbered_order, variable_count
-from .script import Script, table, words
-from .values import Domain, Element, Items, Poly, PolynomialRing, Unknown, Value, require
+from .script import Script, table
+from .values import Domain, Items, Lazy, Poly, PolynomialRing, Unknown, Value, require
+
+_COMPOUND = words("def class for while if elif else try except finally with async match")
+_MUTATORS = words(
+    "append extend insert pop remove clear sort reverse shuffle __setitem__ __delitem__ __iadd__ = +="
+)
+# Short names that `from sage.all import *` binds.
+_SAGE_NAMES = words("I i e n N O r x pi var")
 
 
 class _Grammar(Parser):
     comments = r"#[^\n]*|\\\n|(?m:^(?:sage|\.\.\.\.):)"
-    strings = r"""[rf]?(?:"{3}.*?"{3}|'{3}.*?'{3}|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')"""
-    numbers = rf"{HEXADECIMAL}|0b[01]++|[0-9]++(?:_[0-9]++)*+"
+    strings = r"""(?:[rRbBfFuU]{1,2})?(?:"{3}.*?"{3}|'{3}.*?'{3}|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')"""
+    numbers = rf"{HEXADECIMAL}|0b[01]++|[0-9]++(?:_[0-9]++)*+(?:[rR]\b)?"
     symbols = r"\.<|\.\.|\*\*|\^\^|//|[-+*=!<>]="
     by_lines = True
     infix = {**ARITHMETIC, **COMPARISONS, "or": OR, "and": AND, "//": PRODUCT, "%": PRODUCT}
     prefix = {"-": SIGN, "+": SIGN, "not": AND}
     reserved = words("def class lambda with try del return break continue raise load attach exec eval global")
+    keywords = _COMPOUND | words("in return and or not lambda assert yield del import")
+    assignments = r"(?:[-+*/%&|^@:]|\*\*|//|\^\^|<<|>>)?=(?!=)|>\s*=(?=\s*[A-Z(])"
+    option_mark = "="
+    binders = words("for lambda as import def class del global")
+    definers = words("def lambda class")
+    definition = r"(?:async\s+)?(?:def|class)\s+(\w+)|(\w+)\s*=\s*lambda\b"
+    member_marks = words(".")
+    has_methods = shares_lists = True
+    copiers = words("len str repr sum prod ideal Ideal range int float latex")
+
+    @staticmethod
+    def embedded(string: str) -> Iterable[re.Match[str]]:
+        return re.finditer(r"\{(?:[^{}]|\{[^{}]*\})*\}", string * bool(re.match("(?i)r?f", string)))
+
+    def ends_statement(self, first: Token, last: Token) -> bool:
+        if first.text not in _COMPOUND:
+            return self.token.text in (";", "\n")
+        if last.kind != "newline" or self.token.kind == "newline":
+            return False
+        goes_on = self.token.text in ("elif", "else", "except", "finally")
+        return self._column(self.token) + goes_on <= self._column(first)
 
     def statement(self) -> Node:
         token = self.token
         if token.text in ("for", "if", "while"):
             return self._compound(self.advance())
         if self.take("import", "from"):
+            parts = []
             while self.token.kind not in ("newline", "end") and self.token.text != ";":
-                self.advance()
-            return nodes.Literal(token.start, None)
+                parts.append(nodes.Literal(token.start, self.advance().text))
+            return builtin(token.start, "imported", *parts)
         if self.take("%"):
             self.expect("time")
         elif token.text in ("time", "print", "assert") and self.following().kind in ("name", "string"):
@@ -67,15 +98,15 @@ class _Grammar(Parser):
     def _suite(self, word: Token) -> list[Node]:
         """The rest of the line, or the lines below that are indented further than `word`."""
         self.expect(":")
-        body = []
-        while self.token.kind not in ("newline", "end"):
-            body.append(self.nested(self.statement))
+        body: list[Node] = []
+        while self.token.kind not in ("newline", "end") and self.text[self.previous_end - 1] != "\n":
+            body.append(self.guarded())
             self.take(";")
         if body:
             self.skip_line_breaks()
             return body
         while self.skip_separators().kind != "end" and self._column(self.token) > self._column(word):
-            body.append(self.nested(self.statement))
+            body.append(self.guarded())
         return body or self.unexpected("an indented block")
 
     def _assignment(self, at: int) -> Node:
@@ -108,15 +139,19 @@ class _Grammar(Parser):
         return (
             int(token.text, 2)
             if token.text[:2] == "0b"
-            else super().integer(token._replace(text=token.text.replace("_", "")))
+            else super().integer(token._replace(text=token.text.replace("_", "").rstrip("rR")))
         )
 
     def atom(self) -> Node:
         token = self.token
         if token.kind == "string":
-            quoted = self.advance().text.lstrip("rf")
+            quoted = self.advance().text.lstrip("rRfFuU")
+            if quoted[0] in "bB":
+                self.refuse(token)
             text = nodes.Literal(token.start, quoted.strip(quoted[0]))
-            return builtin(token.start, "interpolate", text) if token.text[0] == "f" else text
+            return builtin(token.start, "interpolate", text) if re.match("(?i)r?f", token.text) else text
+        if token.text == "{":
+            return nodes.Listed(token.start, "dict", self.bracketed(self._entry))
         if not self.take("(", "["):
             return super().atom()
         closer, kind = (")", "tuple") if token.text == "(" else ("]", "list")
@@ -125,10 +160,18 @@ class _Grammar(Parser):
         result = first = self._element()
         if self.take(".."):
             result = nodes.Binary(first.at, "..", first, self.expression())
-        elif self.take(",") or (kind == "list" and not self._is_generator(first)):
+            result = result if kind == "list" else builtin(first.at, "iterator", result)
+        elif kind == "list" and isinstance(first, nodes.Comprehension) and self._is_generator(first):
+            first.is_lazy = False
+        elif self.take(",") or kind == "list":
             result = nodes.Listed(token.start, kind, [first, *self.separated(self.expression, closer)])
         self.expect(closer)
+        self._generator = None
         return result
+
+    def _entry(self) -> Node:
+        key, _ = self.expression(), self.expect(":")
+        return nodes.Listed(key.at, "tuple", [key, self.expression()])
 
     _generator: Node | None = None
 
@@ -144,7 +187,7 @@ class _Grammar(Parser):
         if not loops:
             return element
         self._generator = nodes.Comprehension(
-            element.at, element, loops, self.expression() if self.take("if") else None
+            element.at, element, loops, self.expression() if self.take("if") else None, is_lazy=True
         )
         return self._generator
 
@@ -186,10 +229,17 @@ class _Grammar(Parser):
 
 
 class Sage(Script):
+    language = "Sage"
     grammar = _Grammar
     signature = r"""=\s*(?:Boolean)?PolynomialRing\b|\w\.<[\w, ]*>\s*=|=[\w^*(), ]{1,200}\[\s*["']"""
     first_index = 0
-    lists_are_shared = True
+    asking = words(".groebner_basis .variety")
+    loaders = (
+        r"(?<![\w.])(?:load|attach|runfile|exec|eval|sage_eval|globals|locals|vars|getattr|setattr|reset|var)\b"
+        r"(?!\s*=)|\b(?:inject_variables?|declare_ring)\b|\bimport\s*\*"
+    )
+    ring_changers = r"""PolynomialRing|\.<|=[\w^*(), ]+\[\s*\""""
+    exporters = words("global")
     functions = {
         **table(
             galois_field="GF FiniteField",
@@ -202,7 +252,7 @@ class Sage(Script):
             sequence="Sequence PolynomialSequence list",
             as_tuple="tuple",
             generators_of=".gens",
-            groebner=".groebner_basis .variety",
+            groebner=" ".join(asking),
             numbered=".gen",
             length="len .ngens",
             python_range="range srange",
@@ -219,16 +269,19 @@ class Sage(Script):
             field_order=".order .cardinality",
             inject=".inject_variables",
             stop="exit quit",
+            subs=".subs .substitute",
+            next_prime="next_prime",
+            previous_prime="previous_prime",
         ),
         ".append": "append",
         ".extend": "append",
     }
     unevaluated = words("append update galois_field")
     inspecting = words(
-        "print show latex time cputime walltime perf_counter set_verbose set_random_seed max min round "
+        "print show save latex time cputime walltime perf_counter set_verbose set_random_seed max min round "
         ".dimension .vector_space_dimension .degree .total_degree .degree_of_semi_regularity .hilbert_series "
         ".hilbert_polynomial .is_homogeneous .basis_is_groebner .lm .lt .lc .roots .factor .format "
-        ".univariate_polynomial .normal_basis .nvariables .nmonomials"
+        ".univariate_polynomial .normal_basis .nvariables .nmonomials .write"
     )
 
     def unbound(self, name: str) -> Value:
@@ -237,8 +290,29 @@ class Sage(Script):
             return self.rationals()
         return constants[name] if name in constants else super().unbound(name)
 
+    def changes_list(self, method: str) -> bool:
+        return method in _MUTATORS
+
+    def changes_arguments(self, name: str, method: str | None, is_whole: bool) -> bool:
+        """Sage's own functions return what they make. Those of other modules may do anything."""
+        if (method or name) in _MUTATORS:
+            return method is None or name in ("list", "random")
+        is_foreign = isinstance(getattr(self.scope.bindings.get(name), "value", None), Unknown)
+        return not self.is_function(f".{method}" if method else name) and (is_whole or is_foreign)
+
+    def imported(self, module: str, *rest: str) -> None:
+        """Sage's own names keep their meaning. Any other import is skipped, and its names are unknown."""
+        names = _SAGE_NAMES if "*" in rest else set(rest)
+        is_own = module == "sage" or (module in ("sys", "time") and not rest)
+        if not is_own or "as" in rest or not names.isdisjoint(self.scope.bindings):
+            self.refuse("this import")
+
     def call(self, node: nodes.Call) -> Value:
         member = node.function
+        if isinstance(member, nodes.Name) and member.name in self.scope.bindings:
+            f = self.lookup(member.name)
+            if isinstance(f, Poly) and not node.arguments:
+                return self.apply(".subs", node, member)
         if not isinstance(member, nodes.Member):
             return super().call(node)
         root = member.base
@@ -250,7 +324,7 @@ class Sage(Script):
             and root.name not in self.scope.bindings
         ):
             return self.apply(member.name, node)  # a function, named with its module
-        return self.apply(f".{member.name}", node, *self.values_at(node, member.base))
+        return self.apply(f".{member.name}", node, member.base)
 
     def convert(self, target: Value, value: Value) -> Value:
         if isinstance(value, str) and isinstance(target, PolynomialRing):
@@ -261,12 +335,10 @@ class Sage(Script):
     def binary(self, symbol: str, left: Value, right: Value) -> Value:
         if isinstance(left, str) and symbol in ("+", "%"):
             return self._text(symbol, left, right)
-        if isinstance(left, Unknown) or isinstance(right, Unknown):
-            return Unknown(self.at)
         kinds = [x.kind if isinstance(x, Items) else None for x in (left, right)]
         if symbol == "+" and "ideal" in kinds:
             return self.ideal(left, right) if kinds[0] == "ideal" else self.ideal(right, left)
-        if symbol == "+" and all(kinds):
+        if symbol == "+" and all(kinds) and "dict" not in kinds:
             return self.concatenate(left, right)
         if symbol == "*" and {"list", "tuple"} & set(kinds):
             items, other = (left, right) if kinds[0] else (right, left)
@@ -282,47 +354,43 @@ class Sage(Script):
             return left + right
         values = [self.as_text(value) for value in (right if isinstance(right, Items) else [right])]
         pieces = re.split(r"%[dis]", left)
-        if (
-            symbol == "+"
-            or len(pieces) != len(values) + 1
-            or "%" in "".join(pieces)
-            or Unknown in map(type, values)
-        ):
-            return Unknown(self.at)
+        if symbol == "+" or len(pieces) != len(values) + 1 or "%" in "".join(pieces):
+            self.refuse("this string")
         self.spend(sum(map(len, values)))
         return "".join(piece + value for piece, value in zip(pieces, [*values, ""], strict=True))
 
     def as_text(self, value: Value) -> Value:
-        plain = isinstance(value, str) or (type(value) is int and abs(value) < 10**18)
-        return str(value) if plain else Unknown(self.at)
+        if not (isinstance(value, str) or (type(value) is int and abs(value) < 10**18)):
+            self.refuse("this string")
+        return str(value)
 
     def interpolate(self, text: str) -> Value:
-        """An f-string. A call inside one could be the Gröbner call, or change a list, so it is evaluated."""
-        pieces, at = re.split(r"\{([^{}:!=]*)([^{}]*)\}", text), self.at
-        for k in range(1, len(pieces), 3):
-            try:
-                value = self.value(self.parser(pieces[k]).expression())
-            except InputError:
-                self.at = at
-                self.refuse("this f-string")
-            pieces[k], pieces[k + 1] = Unknown(at) if pieces[k + 1] else self.as_text(value), ""
-        self.spend(sum(len(piece) for piece in pieces if isinstance(piece, str)))
-        return "".join(pieces) if all(isinstance(piece, str) for piece in pieces) else Unknown(at)
+        """An f-string, as far as the names of variables need it."""
+        pieces = re.split(r"\{(\w+(?: *[-+] *[0-9]+)?)\}", text)
+        if re.search("[{}]", "".join(pieces)):
+            self.refuse("this f-string")
+        at = self.at
+        try:
+            parts = [self.parser(piece).expression() for piece in pieces[1::2]]
+            pieces[1::2] = map(self.as_text, self.values_at(Node(at), *parts))
+        except InputError:
+            self.at = at
+            self.refuse("this f-string")
+        self.spend(sum(map(len, pieces)))
+        return "".join(pieces)
 
     def index(self, node: nodes.Index) -> Value:
         base, *indices = self.values_at(node, node.base, *node.indices)
         if isinstance(base, Domain):
             self.generators = self.generators_for(node)
             return self.ring_over(base, *([Items("list", indices)] if len(indices) > 1 else indices))
-        if len(indices) != 1 or getattr(base, "kind", "") == "ideal":
+        if len(indices) != 1 or getattr(base, "kind", "") in ("ideal", "dict"):
             self.refuse("this index")
         if isinstance(indices[0], slice) and isinstance(base, Items):
-            return Items(base.kind, self.iterate(base)[indices[0]])
+            return Items(base.kind, list(self.iterate(base))[indices[0]])
         return self.item(base, indices[0])
 
     def new_slice(self, start: Value, stop: Value) -> Value:
-        if isinstance(start, Unknown) or isinstance(stop, Unknown):
-            return Unknown(self.at)
         return slice(*(x if x is None else require(x, int, "an index") for x in (start, stop)))
 
     def append(self, node: nodes.Call) -> None:
@@ -335,7 +403,8 @@ class Sage(Script):
     def _add_to_list(self, target: Node, value: Value, several: bool) -> None:
         if several and getattr(value, "kind", "") == "ideal":
             self.refuse("an ideal as a list")
-        self.append_to(target, self.iterate(value) if several and not isinstance(value, Unknown) else [value])
+        values = [value] if not several else value if isinstance(value, Lazy) else list(self.iterate(value))
+        self.append_to(target, values)
 
     def update(self, node: nodes.Call) -> None:
         """`+=` changes a list itself, so its other names see the change."""
@@ -365,7 +434,7 @@ class Sage(Script):
         self.at = node.at
         domain = self.finite_field(size, name, None if modulus == "conway" else modulus)
         if k > 1 and self.field_of(domain).degree > 1:
-            self.scope.defaults[name] = self.generator(domain)
+            self.scope.defaults[name] = self.named_generator(domain)
         return domain
 
     def _generator_name(self, names: list[Value]) -> str:
@@ -376,13 +445,14 @@ class Sage(Script):
         """It may be written in a name that is not declared: Sage has a symbolic x from the start."""
         names = _names_in(node) - set(self.scope.bindings)
         if len(names) != 1:
-            return self.value(node)
+            return self.values_at(node, node)[0]
         (name,), before = names, dict(self.scope.defaults)
         self.scope.defaults[name] = self.auxiliary_ring(p, name).variables()[0]
-        modulus = self.value(node)
-        self.scope.defaults = before
-        self.scope.forget_monomials()
-        return modulus
+        try:
+            return self.values_at(node, node)[0]
+        finally:
+            self.scope.defaults = before
+            self.scope.forget_monomials()
 
     def field_extension(self, base: Value, modulus: Value, /, *names: Value, **named: Value) -> Domain:
         if set(named) - {"name", "names"}:
@@ -395,6 +465,8 @@ class Sage(Script):
 
     def symbols(self, *names: Value) -> None:
         """`var` makes symbols, which Sage turns into the ring's variables of those names."""
+        texts = " ".join(require(name, str, "a name") for name in self._flattened(names))
+        self.scope.exchange(dict.fromkeys(NAME.findall(texts)))
 
     def polygen(self, domain: Value, name: Value = "x") -> Value:
         self.generators = []
@@ -462,7 +534,7 @@ class Sage(Script):
         return Items("list") if values is None else self.as_list(values)
 
     def as_tuple(self, values: Value) -> Value:
-        return values if isinstance(values, Unknown) else self.as_list(values).extended(kind="tuple")
+        return self.as_list(values).extended(kind="tuple")
 
     def field_ideal(self, ring: Value) -> Items:
         if (q := require(ring, PolynomialRing, "a ring").field.order) > MOST_DEGREE:
@@ -471,21 +543,36 @@ class Sage(Script):
 
     def python_range(self, first: Value, stop: Value = None, step: Value = 1) -> Value:
         first, stop = (0, first) if stop is None else (first, stop)
-        if Unknown in map(type, (first, stop, step)):
-            return Unknown(self.at)
         ahead = 1 if require(step, int, "a step") > 0 else -1
         return self.integer_range(first, require(stop, int, "an integer in a range") - ahead, step)
 
-    def zipped(self, *lists: Value) -> Value:
-        if Unknown in map(type, lists):
-            return Unknown(self.at)
-        return Items("list", (Items("tuple", each) for each in zip(*map(self.iterate, lists), strict=False)))
+    def iterate(self, values: Value) -> Iterator[Value]:
+        if getattr(values, "kind", "") == "dict":
+            self.refuse("a loop over a dictionary")
+        return super().iterate(values)
 
-    def enumerated(self, values: Value) -> Value:
-        return self.zipped(self.python_range(self.length(values)), values)
+    def iterator(self, values: Value) -> Lazy:
+        return Lazy(self.iterate(values))
+
+    def zipped(self, *lists: Value) -> Lazy:
+        return Lazy(Items("tuple", each) for each in zip(*list(map(self.iterate, lists)), strict=False))
+
+    def enumerated(self, values: Value, /, start: Value = 0) -> Lazy:
+        return self.zipped(Lazy(count(require(start, int, "an integer"))), values)
 
     def as_integer(self, value: Value) -> Value:
-        return Unknown(self.at) if isinstance(value, Unknown | Element) else require(value, int, "an integer")
+        return require(value, int, "an integer")
+
+    def subs(self, value: Value, entries: Value = None, /, **named: Value) -> Value:
+        """A keyword is the name that a variable has in its ring."""
+        if entries is not None and getattr(entries, "kind", "") != "dict":
+            self.refuse("subs with these arguments")
+        pairs = [tuple(entry) for entry in entries or ()]
+        ring = require(
+            next(iter(value), None) if isinstance(value, Items) else value, Poly, "a polynomial"
+        ).ring
+        variables = dict(zip(ring.algebra.variables, ring.variables(), strict=True))
+        return self.substitute(value, *pairs, *((variables.get(key), new) for key, new in named.items()))
 
 
 def _names_in(node: Node) -> set[str]:

@@ -1,7 +1,8 @@
 """Statements and calls: from the first line of a script to its system."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -12,64 +13,120 @@ from ...support.source import fail_at
 from ...support.text import excerpt
 from ..reading import Reading
 from . import nodes
+from .arithmetic import STEPS_FOR_A_CHARACTER, OutOfSteps
 from .choice import Request, system_of
-from .evaluator import Evaluator
-from .nodes import Node
-from .values import MOST_ITEMS, Domain, Items, PolynomialRing, Unknown, Value, describe, require
+from .evaluator import NODE_STEPS, target_names
+from .lexer import Obstacle, Refusal
+from .nodes import Node, Statement
+from .skipping import SEVERAL_IDEALS, Skipping
+from .values import (
+    MOST_ITEMS,
+    Domain,
+    Element,
+    Items,
+    Lazy,
+    PolynomialRing,
+    Unknown,
+    Value,
+    describe,
+    require,
+)
+
+# A statement is first given so many steps, and a few for each character. It gets more if the system needs it.
+TRIAL_STEPS = 500_000
+_TOO_MANY_STEPS = "reading this script takes too many steps; write the system out"
 
 
 class _Stop(Exception):
     """The script ends here."""
 
 
-class Script(Evaluator):
+class Script(Skipping):
+    language: str
     signature: str
     """The pattern of a declaration by which the language is recognized."""
     functions: Mapping[str, str]
     """The method for each function. It gets the values of the arguments, and options by keyword."""
-    inspecting: frozenset[str]
-    """Functions that change nothing, and whose results are not needed."""
     unevaluated: frozenset[str] = frozenset()
     """Methods that get the call itself, since its arguments are not all values."""
-    lists_are_shared = False
-    """Whether `G = F` makes G the same list, as in Python, and not a copy."""
+    loop_variables_stay = True
 
     def __init__(self, text: str, reading: Reading) -> None:
         super().__init__(text, reading)
         self._assignment: nodes.Assign | None = None
         self.generators: list[str] = []
         """The names in `R<x, y> := …`, during the outermost call of its right side."""
-        self.request: Request | None = None
-        self._undecided: int | None = None
-        """The place of a condition or loop whose outcome only running the script would tell."""
+        self._call: nodes.Call | None = None
 
-    def system(self) -> System:
-        try:
+    @classmethod
+    def read(cls, text: str, reading: Reading) -> System:
+        """Costly statements are skipped, and the script is read again if the system needs one of them."""
+        needed, trial, steps_left = set[int](), TRIAL_STEPS, None
+        while True:
+            script = cls(text, reading.fresh(text))
+            script.steps_left = steps_left or script.steps_left
             try:
-                for statement in self.parser(self.text).statements():
-                    self.scope.reads.clear()
-                    self.execute(statement)
-            except _Stop:
-                pass
-            self.at = len(self.text.rstrip())
-            return system_of(self, self.request)
-        except RecursionError:
-            fail_at(self.text, self.at, "this is nested too deeply")
-        except InputError as error:
-            if str(error).startswith("line "):
+                return script._system(needed, trial)
+            except InputError as error:
+                obstacle = error if isinstance(error, Obstacle) else Obstacle(str(error), script.at)
+            except (RecursionError, OutOfSteps) as error:
+                deep = isinstance(error, RecursionError)
+                obstacle = Obstacle("this is nested too deeply" if deep else _TOO_MANY_STEPS, script.at)
+            if obstacle.costly is None or obstacle.costly in needed:
+                fail_at(text, obstacle.at, obstacle.cause, column=True)
+            needed.add(obstacle.costly)
+            trial, steps_left = 4 * trial, script.steps_left + STEPS_FOR_A_CHARACTER * len(text)
+
+    def _system(self, needed: set[int], trial: int) -> System:
+        last_call = max(self.text.rfind(name) for name in self.asking)
+        with suppress(_Stop):
+            for statement in self.parser(self.text).statements():
+                self.scope.reads.clear()
+                self.asked.clear()
+                steps = trial + STEPS_FOR_A_CHARACTER * (statement.end - statement.at)
+                self.steps_kept = 0 if statement.at in needed else max(self.steps_left - steps, 0)
+                self._execute_outermost(statement)
+                if self.request is not None and statement.end > last_call and not self.hides_call:
+                    break
+        self.at, self.steps_kept = len(self.text.rstrip()), 0
+        return system_of(self, self.request)
+
+    def _execute_outermost(self, statement: Statement) -> None:
+        try:
+            self.execute(statement)
+        except OutOfSteps:
+            cause = Obstacle(_TOO_MANY_STEPS, statement.at, statement.at)
+            # What follows a loop that may never end would never be computed.
+            if not self.steps_kept or (self.request is None and isinstance(statement.node, nodes.While)):
+                raise cause from None
+            self.steps_kept = 0
+            self.skip(statement, cause)
+        except Obstacle as error:  # a jump out of the script itself
+            if isinstance(error, Refusal) or self.request is None:
                 raise
-            fail_at(self.text, self.at, str(error), column=True)
 
     def execute(self, statement: Node) -> None:
         check_time()
-        reads = len(self.scope.reads)
-        value = self.value(statement)
-        if (
-            isinstance(value, Items)
-            and value.kind == "ideal"
-            and isinstance(statement, nodes.Call | nodes.Sum)
-        ):
-            self.scope.bind(f"%{statement.at}", value, statement.at)  # it has no name, but may be the system
+        if not isinstance(statement, Statement):  # a part of a statement, which is not skipped by itself
+            self.value(statement)
+            return
+        node, reads, doubts, request = statement.node, len(self.scope.reads), len(self.doubts), self.request
+        try:
+            if node is None:
+                assert statement.obstacle is not None
+                if not statement.is_closed and self.request is None:
+                    raise Refusal(statement.obstacle.cause, statement.obstacle.at)
+                raise statement.obstacle.with_traceback(None)
+            value = self.value(node)
+            if getattr(value, "kind", "") == "ideal" and isinstance(node, nodes.Call | nodes.Sum):
+                self.scope.bind(f"%{node.at}", value, node.at)  # it has no name, but may be the system
+        except Refusal:
+            raise
+        except InputError as error:
+            if request is self.request:
+                self.doubts.keep_first(doubts)
+            cause = error if isinstance(error, Obstacle) else Obstacle(str(error), self.at)
+            self.skip(statement, cause.with_traceback(None))
         del self.scope.reads[reads:]
 
     def other(self, node: Node) -> Value:
@@ -77,41 +134,39 @@ class Script(Evaluator):
             case nodes.Assign():
                 self.assign(node)
             case nodes.For():
-                values = self.value(node.values)
-                undecided = isinstance(values, Unknown)
-                for value in [Unknown(values.at)] if undecided else self.iterate(values):
-                    self.bind(node.target, value, incidental=True)
-                    self._run(node.body, node.at if undecided else None)
+                self._loop(node)
             case nodes.While():
-                while (holds := self.truth(self.value(node.condition))) and self._undecided is None:
+                while self.holds(node.condition):
+                    self.scope.reads.clear()
                     self._run(node.body)
-                if holds is not False:
-                    self._run(node.body, node.at)
             case nodes.If():
-                holds = self.truth(self.value(node.condition))
-                for body, wanted in (node.body, True), (node.otherwise, False):
-                    if holds in (wanted, None):
-                        self._run(body, node.at if holds is None else None)
+                self._run(node.body if self.holds(node.condition) else node.otherwise)
             case nodes.Member():
                 self.refuse(excerpt(f".{node.name}"))
         return None
 
-    def _run(self, body: list[Node], undecided: int | None = None) -> None:
-        """All that is changed under an undecided condition becomes unknown."""
-        outer = self._undecided
-        self._undecided = outer if undecided is None else undecided
+    def _loop(self, node: nodes.For) -> None:
+        values = self.iterate(*self.values_at(node, node.values))
+        hidden = self.scope.exchange(
+            {} if self.loop_variables_stay else dict.fromkeys(target_names(node.target))
+        )
+        try:
+            for value in values:
+                self.bind(node.target, value, incidental=True)
+                self._run(node.body)
+        finally:
+            self.scope.exchange(hidden)
+
+    def _run(self, body: list[Node]) -> None:
+        self.spend(NODE_STEPS)
         for statement in body:
             self.execute(statement)
-        self._undecided = outer
-
-    def _certain(self, value: Value) -> Value:
-        return value if self._undecided is None else Unknown(self._undecided)
 
     def assign(self, node: nodes.Assign) -> None:
         self._assignment = node
-        (value,) = self.values_at(node, node.value)
+        value, self.at = self.value(node.value), node.at
         if node.generators:
-            self.name_generators(value, node.generators)
+            self.name_generators(self.known(value), node.generators)
         self.bind(node.target, value)
 
     def generators_for(self, node: Node) -> list[str]:
@@ -129,56 +184,48 @@ class Script(Evaluator):
 
     def bind(self, target: Node, value: Value, incidental: bool = False) -> None:
         if isinstance(target, nodes.Name):
-            copied = isinstance(value, Items) and not self.lists_are_shared
-            self.scope.bind(
-                target.name, self._certain(value.extended() if copied else value), target.at, incidental
-            )
+            copied = isinstance(value, Items) and not self.grammar.shares_lists
+            self.scope.bind(target.name, value.extended() if copied else value, target.at, incidental)
         elif isinstance(target, nodes.Listed):
             self._unpack(target.items, value, incidental)
         elif isinstance(target, nodes.Index) and len(target.indices) == 1:
-            self.store(target.base, self.value(target.indices[0]), value)
+            self.store(target.base, self.values_at(target, *target.indices)[0], self.known(value))
         else:
             self.refuse("this left side")
 
-    def _unpack(self, targets: list[Node], values: Value, incidental: bool) -> None:
-        if isinstance(values, Unknown):  # a basis may come with its step degrees
-            values = Items("tuple", [values, *[Unknown(values.at)] * (len(targets) - 1)])
-        if len(require(values, Items, "a list of values")) != len(targets):
+    def _unpack(self, targets: list[Node], given: Value, incidental: bool) -> None:
+        # A basis may come with its step degrees.
+        values = [given] * len(targets) if isinstance(given, Unknown) else list(self.iterate(given))
+        if len(values) != len(targets):
             raise InputError(f"there are {len(values):,} values for {len(targets):,} names")
-        for target, value in zip(targets, list(values), strict=True):
-            self.bind(target, value, incidental or values.of_variables)
+        for target, value in zip(targets, values, strict=True):
+            self.bind(target, value, incidental or getattr(given, "of_variables", False))
 
-    def changing(self, target: Node) -> Items | None:
-        """The list that is about to change; None if it is unknown, or becomes so."""
+    def changing(self, target: Node) -> Items:
+        """The list that is about to change."""
         if not isinstance(target, nodes.Name) or target.name not in self.scope.bindings:
             self.refuse("a change to anything but a named list")
-        items = self.scope.bindings[target.name].value
-        if isinstance(items, Unknown):
-            self.scope.bind(target.name, Unknown(items.at), target.at)
-            return None
-        if require(items, Items, "a list").kind == "tuple":
-            self.refuse("a change to a tuple")
+        items: Items = require(self.known(self.scope.bindings[target.name].value), Items, "a list")
+        if items.kind == "tuple" or (items.kind == "ideal" and self.grammar.shares_lists):
+            self.refuse(f"a change to {describe(items)}")
         self.scope.changed(items)
         self.scope.credit(target.name)
-        if self._undecided is not None:
-            items.extend([Unknown(self._undecided)])
-            return None
         return items
 
     def store(self, target: Node, index: Value, value: Value) -> None:
-        if (items := self.changing(target)) is None:
-            return
-        if not self.lists_are_shared and len(items) < require(index, int, "an index") <= MOST_ITEMS:
+        items = self.changing(target)
+        if not self.grammar.shares_lists and len(items) < require(index, int, "an index") <= MOST_ITEMS:
             self.spend(index - len(items))
             items.extend([0 if items.kind == "ideal" else None] * (index - len(items) - 1) + [value])
         else:
             items.overwrite(self.place(items, index), value)
 
-    def append_to(self, target: Node, values: list[Value]) -> None:
-        if (items := self.changing(target)) is not None:
-            if items.kind != "list":
-                self.refuse(f"appending to {describe(items)}")
-            items.extend(values)
+    def append_to(self, target: Node, values: Iterable[Value]) -> None:
+        if (items := self.changing(target)).kind != "list":
+            self.refuse(f"appending to {describe(items)}")
+        for value in values:
+            self.spend(1)
+            items.extend([value])
 
     def call(self, node: nodes.Call) -> Value:
         function = node.function
@@ -187,20 +234,29 @@ class Script(Evaluator):
         callee, *arguments = self.values_at(node, function, *node.arguments)
         if not isinstance(callee, Domain | PolynomialRing) or len(arguments) != 1 or node.options:
             self.refuse(f"a call of {describe(callee)}")
-        return Unknown(node.at) if isinstance(arguments[0], Unknown) else self.convert(callee, arguments[0])
+        return self.convert(callee, arguments[0])
 
-    def apply(self, name: str, node: nodes.Call, *first: Value) -> Value:
+    def is_function(self, name: str) -> bool:
+        return name in self.functions or name in self.inspecting
+
+    def apply(self, name: str, node: nodes.Call, *first: Node) -> Value:
         """Call one of the language's functions. `first` is the object of a method."""
-        method = (
-            "inspect" if name in self.inspecting else self.functions.get(name, name[1:] * (name[0] == "%"))
-        )
+        if name in self.inspecting or name == "%inspect":
+            shown = "this statement" if name[0] == "%" else excerpt(name)
+            raise InputError(
+                f"the system depends on {shown}, whose result only running the script would give"
+            )
+        method = self.functions.get(name, name[1:] * (name[0] == "%"))
         if not method:
+            self.values_at(node, *first)
             self.refuse(excerpt(name))
         if method in self.unevaluated:
             return getattr(self, method)(node)
-        arguments = [*first, *self.values_at(node, *node.arguments)]
-        options = {key: self._option(value) for key, value in node.options.items()}
-        self.at, self.generators = node.at, self.generators_for(node)
+        arguments = self.values_at(node, *first, *node.arguments)
+        # The options of a Gröbner call, such as its algorithm, do not change the system.
+        given = {k: v for k, v in node.options.items() if name not in self.asking or k == "ordering"}
+        options = {key: self._option(value) for key, value in given.items()}
+        self.at, self.generators, self._call = node.at, self.generators_for(node), node
         try:
             _signature(getattr(type(self), method)).bind(self, *arguments, **options)
         except TypeError:
@@ -209,80 +265,82 @@ class Script(Evaluator):
 
     def _option(self, node: Node) -> Value:
         """A word that the script has not bound, such as a strategy, stands for itself."""
-        return (
-            node.name
-            if isinstance(node, nodes.Name) and node.name not in self.scope.bindings
-            else self.value(node)
-        )
-
-    def inspect(self, /, *arguments: Value, **options: Value) -> Value:
-        return Unknown(self.at)
+        if isinstance(node, nodes.Name) and not (
+            node.name in self.scope.bindings or node.name in self.scope.defaults
+        ):
+            return node.name
+        return self.values_at(node, node)[0]
 
     def stop(self, *status: Value) -> None:
-        if self._undecided is None:
-            raise _Stop
+        raise _Stop
 
     def restart(self) -> None:
         self.scope.clear()
 
     def groebner(self, system: Value, /, *limits: Value, **options: Value) -> Value:
-        """The call that says what the system is. Options and a limit on the degree do not change it."""
+        """The call that says what the system is. A limit on the degree does not change it."""
         if not all(isinstance(limit, int | str | Domain) for limit in limits):
             self.refuse("the second argument of this call")
-        if isinstance(system, Unknown) and system.is_basis:
-            return system
-        request = Request.of(self, self._certain(system), self.at)
+        request = Request.of(self, Items("list", system) if isinstance(system, Lazy) else system, self.at)
         if self.request is not None and not self.request.is_same(request):
-            raise InputError("the script asks for the Gröbner bases of several ideals; keep one")
+            raise Refusal(SEVERAL_IDEALS, self.at)
+        assert self._call is not None
         self.request = self.request or request
-        return Unknown(self.at, is_basis=True)
+        self.asked.append((self._call.at, self._call.end))
+        cause = "the system depends on this basis, which only running the script would give"
+        return Unknown(Obstacle(cause, self.at), is_result=True, may_be_system=True)
 
     def ideal(self, *parts: Value) -> Value:
         """From polynomials and lists of them, perhaps after their ring."""
         ring = parts[0] if parts and isinstance(parts[0], PolynomialRing) else None
         parts = parts[ring is not None :]
-        if len(parts) == 1 and isinstance(parts[0], Unknown):
-            return parts[0]
         start = parts[0] if parts and isinstance(parts[0], Items) and parts[0].kind == "ideal" else None
         generators = list(self._flattened(parts[start is not None :]))
         if ring is not None:
-            generators = [g if isinstance(g, Unknown) else self.convert(ring, g) for g in generators]
+            generators = [self.convert(ring, g) for g in generators]
         return Items("ideal", generators) if start is None else start.extended(generators)
 
     def _flattened(self, parts: Any) -> Iterator[Value]:
         for part in parts:
             self.spend(1)
-            if isinstance(part, Items):
+            if isinstance(part, Items | Lazy):
                 yield from self._flattened(part)
             else:
                 yield part
 
-    def as_list(self, values: Value) -> Value:
+    def substitute(self, value: Value, *pairs: tuple[Value, Value]) -> Value:
+        if getattr(value, "kind", "") == "ideal":
+            return Items("ideal", [self.substitute(each, *pairs) for each in value])
+        return value if isinstance(value, int | Element) else self.substituted(value, pairs)
+
+    def as_list(self, values: Value) -> Items:
         """The generators of a ring or an ideal, or the items of a list."""
         if isinstance(values, PolynomialRing):
             return values.variables()
-        return (
-            values if isinstance(values, Unknown) else require(values, Items, "a list").extended(kind="list")
+        if isinstance(values, Lazy):
+            return Items("list", values)
+        if require(values, Items, "a list").kind == "dict":
+            self.refuse("a dictionary as a list")
+        return values.extended(kind="list")
+
+    def length(self, values: Value) -> int:
+        return len(
+            values.variables() if isinstance(values, PolynomialRing) else require(values, Items, "a list")
         )
 
-    def length(self, values: Value) -> Value:
-        return Unknown(self.at) if isinstance(values, Unknown) else len(self.as_list(values))
-
-    def concatenate(self, *lists: Value) -> Value:
-        if not lists or any(isinstance(each, Unknown) for each in lists):
-            return Unknown(self.at)
-        first, *rest = (require(each, Items, "a list") for each in lists)
-        return first.extended(value for each in rest for value in self.iterate(each))
+    def concatenate(self, first: Value, *lists: Value) -> Value:
+        rest = [require(each, Items, "a list") for each in lists]
+        return require(first, Items, "a list").extended(
+            value for each in rest for value in self.iterate(each)
+        )
 
     def total(self, values: Value, start: Value = 0) -> Value:
-        if isinstance(values, Unknown):
-            return Unknown(values.at)
         terms = [nodes.Unary(self.at, "+", nodes.Literal(self.at, value)) for value in self.iterate(values)]
         return self.value(nodes.Sum(self.at, nodes.Literal(self.at, start), list(terms)))
 
     def product(self, values: Value) -> Value:
         result: Value = 1
-        for value in [values] if isinstance(values, Unknown) else self.iterate(values):
+        for value in self.iterate(values):
             result = self.binary("*", result, value)
         return result
 
@@ -290,10 +348,6 @@ class Script(Evaluator):
 @cache
 def _signature(method: Callable[..., Any]) -> inspect.Signature:
     return inspect.signature(method)
-
-
-def words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
 
 
 def table(**methods: str) -> dict[str, str]:

@@ -13,17 +13,23 @@ from ...support.checks import MOST_VARIABLES
 from ..reading import Reading
 from . import nodes
 from .arithmetic import Number
-from .lexer import Token
-from .nodes import Node, builtin
-from .parser import AND, ARITHMETIC, COMPARISONS, OR, POSTFIX, PRODUCT, RANGE, SIGN, Parser
+from .effects import Effects
+from .lexer import Obstacle, Token
+from .nodes import Node, Statement, builtin
+from .parser import AND, ARITHMETIC, COMPARISONS, POSTFIX, PRODUCT, RANGE, SIGN, Parser, words
 from .rings import numbered_order
-from .script import Script, table, words
+from .script import Script, table
 from .values import BigInteger, Domain, Element, Items, Poly, Unknown, Value, require
 
 _TYPES = words("int bigint number poly ideal list def string intvec matrix resolution")
+_CONVERTED = words("int bigint number poly ideal list intvec")
 _SETTINGS = words("short timer rtimer printlevel echo degBound pagewidth")
 # 3x2y is 3·x²·y. Like the fraction 2/3 it is one token, so 3x^2 is 9·x², and 2/3^2 is 4/9.
 _SHORT = re.compile(r"([0-9]*)(?:/([0-9]+))?((?:[A-Za-z][0-9]{0,9})*)")
+_LIBRARIES = (
+    r"(?:all|standard|general|poly|polylib|modstd|primdec|elim|solve|triang|random|matrix|ring|inout)\.lib"
+)
+_BLOCKS = words("if else for while proc static example")
 _LOCAL_ORDERS = words("ls ds Ds ws Ws rs M")
 
 
@@ -34,16 +40,28 @@ class _Grammar(Parser):
     infix = {
         **ARITHMETIC,
         **COMPARISONS,
-        **{"<>": COMPARISONS["!="], "or": OR, "||": OR, "and": AND, "&&": AND, "..": RANGE},
+        **{"<>": COMPARISONS["!="], "..": RANGE},
+        **dict.fromkeys(["or", "||", "and", "&&"], AND),  # these bind alike, from the left
         **dict.fromkeys(["div", "mod", "%"], PRODUCT),
     }
-    synonyms = {"**": "^", "<>": "!=", "||": "or", "&&": "and", "div": "//", "mod": "%"}
-    reserved = words("proc qring map execute keepring return break continue export")
+    prefix = dict.fromkeys(["-", "+", "not", "!"], SIGN)
+    synonyms = {"**": "^", "<>": "!=", "||": "or", "&&": "and", "!": "not", "div": "//", "mod": "%"}
+    reserved = words("proc static qring map execute keepring return break continue export else")
+    keywords = words("if for while and or not")
+    assignments = r"=(?!=)|\+\+|--"
+    binders = _TYPES | words("ring qring map module vector intmat bigintmat link proc")
+    definers = words("proc")
+    definition = r"(?:static\s+)?proc\s+(\w++)(?!\s*=)|(example)\s*\{"
     powers_from_the_right = False
     variable = r"[A-Za-z][A-Za-z0-9_]*+(?:\([0-9]++\))*+"
     coefficient_mark = r"\*|(?<![-+ ]0)(?=[A-Za-z][A-Za-z0-9]*+(?![*^(_]))"
     is_short: Callable[[str], bool]
     """Whether letters and digits are a monomial of the current ring."""
+
+    def ends_statement(self, first: Token, last: Token) -> bool:
+        if first.text in _BLOCKS and last.text == "}":
+            return self.token.text != "else"
+        return self.token.text == ";"
 
     def statement(self) -> Node:
         at, statement = self.token.start, None
@@ -51,7 +69,9 @@ class _Grammar(Parser):
             return self._control(at, self.advance().text)
         if self.take("ring"):
             statement = self._ring(at)
-        elif self.take("LIB", "kill"):
+        elif self.take("LIB"):
+            statement = builtin(at, "library", self.expression())
+        elif self.take("kill"):
             statement = builtin(at, "inspect", *self.separated(self.expression, ";"))
         elif self.take("setring"):
             statement = builtin(at, "set_ring", self.expression())
@@ -143,10 +163,19 @@ class _Grammar(Parser):
 
 
 class Singular(Script):
+    language = "Singular"
     grammar = _Grammar
     signature = r"\bring\s+\w+\s*="
     integer_bits: int | None = 32
     division_rounds_down = False
+    short_circuits = False
+    index_mark = "("
+    asking = words("std groebner slimgb sba stdfglm stdhilb modStd")
+    ring_changers = r"\b(?:q?ring|setring)\b|\bminpoly\s*=(?!=)"
+    loaders = (
+        r"\b(?:execute|keepring|export|exportto|importfrom|alias|load|getdump)\b"
+        r"|`|(?:^|[;{}])\s*<|\bproc\s+\w+\s*="
+    )
     functions = table(
         standard_basis="std",
         groebner="groebner slimgb sba stdfglm stdhilb modStd",
@@ -158,13 +187,13 @@ class Singular(Script):
         to_number="number",
         to_polynomial="poly",
         to_big_integer="bigint",
-        option="option",
-        setting="system",
+        subst="subst",
+        prime="prime",
     )
-    unevaluated = words("option declare declare_ring")
+    unevaluated = words("declare declare_ring")
     inspecting = words(
         "print printf write dim vdim deg degree mult hilb lead leadmonom leadexp kbase betti mres res "
-        "regularity reduce NF string memory homog factorize"
+        "regularity reduce NF string memory homog factorize option system close fprintf sprintf listvar"
     )
 
     def __init__(self, text: str, reading: Reading) -> None:
@@ -191,7 +220,7 @@ class Singular(Script):
 
     def unbound(self, name: str) -> Value:
         if name in _SETTINGS:
-            return Unknown(self.at)
+            self.refuse(repr(name))
         if name == "basering":
             return self.current_ring()
         short = _SHORT.fullmatch(name)
@@ -230,8 +259,6 @@ class Singular(Script):
             return self._ideal_sum(left, right)
         if symbol == "+" and kinds == {"list"}:
             return self.concatenate(left, right)
-        if symbol == "+" and isinstance(left, str):
-            return Unknown(self.at)
         if (
             symbol == "^"
             and right == 0
@@ -247,8 +274,6 @@ class Singular(Script):
 
     def _ideal_sum(self, left: Value, right: Value) -> Value:
         """Singular drops zeros and scalar multiples from a sum, and makes it 1 if it holds a constant."""
-        if isinstance(left, Unknown) or isinstance(right, Unknown):
-            return Unknown(self.at)
         ring, left = self.current_ring(), self.ideal(left)
         seen = left.notes.get("monic", set())
         pending = list(self.ideal(right))
@@ -256,8 +281,6 @@ class Singular(Script):
             seen, pending, left = set(), [*left, *pending], Items("ideal")
         new = []
         for value in pending:
-            if isinstance(value, Unknown):
-                return Unknown(value.at)
             terms = self.terms(value, ring)
             if terms and not any(terms):
                 return Items("ideal", [1])
@@ -284,12 +307,13 @@ class Singular(Script):
             base = base.function
         if not isinstance(base, nodes.Name) or base.name[0] == "%":
             return super().call(node)
-        if base.name in self.functions or base.name in self.inspecting:
+        if self.is_function(base.name):
             return super().call(node)
-        if f"{base.name}(" not in self._types:
+        if f"{base.name}(" not in self.scope.families:
+            self.values_at(node, *[base] * (base.name in self.scope.bindings))
             self.refuse(repr(base.name[:40]))
         values = [self.lookup(name) for name in self._names(node)]
-        return values[0] if len(values) == 1 else Items("tuple", values)
+        return values[0] if len(values) == 1 else Items("tuple", map(self.known, values))
 
     def _names(self, node: Node) -> list[str]:
         if isinstance(node, nodes.Name):
@@ -302,7 +326,6 @@ class Singular(Script):
         indices = [require(k, int, "an index") for k in (index if isinstance(index, Items) else [index])]
         if prod(map(len, (bases, indices))) > 100 * MOST_VARIABLES or max(map(abs, indices), default=0) >> 31:
             raise InputError("these indices are too many, or too large")
-        self._types[bases[0].partition("(")[0] + "("] = ""
         return [f"{base}({k})" for base, k in product(bases, indices)]
 
     def declare(self, node: nodes.Call) -> None:
@@ -310,9 +333,14 @@ class Singular(Script):
         assert isinstance(kind, nodes.Literal)
         names = self._names(targets)
         empty = {"ideal": Items("ideal", [0]), "list": Items("tuple")}.get(kind.value, 0)
-        value = self.values_at(node, *given)[0] if given else None
         self._types.update(dict.fromkeys(names, kind.value))
-        values = [empty] * len(names) if not given else [value] if len(names) == 1 else self.iterate(value)
+        reads = len(self.scope.reads)
+        value = self.values_at(node, *given)[0] if given else None
+        if any(binding.name in names for binding in self.scope.reads[reads:]):
+            self.refuse("a name that is declared again from its own value")
+        values = (
+            [empty] * len(names) if not given else [value] if len(names) == 1 else list(self.iterate(value))
+        )
         if len(values) != len(names):
             raise InputError(f"there are {len(values):,} values for {len(names):,} names")
         for name, value in zip(names, values, strict=True):
@@ -325,7 +353,43 @@ class Singular(Script):
         elif isinstance(target, nodes.Name) and target.name in _SETTINGS:
             self.value(node.value)
         else:
+            if isinstance(target, nodes.Listed | nodes.Call) and len(names := self._names(target)) > 1:
+                self._refuse_names_as_values(node.value, names)
             super().assign(node)
+
+    def _refuse_names_as_values(self, values: Node, targets: list[str]) -> None:
+        """Singular assigns in turn, and reads a name on the right only when its turn comes."""
+        for item in values.items if isinstance(values, nodes.Listed) else [values]:
+            while isinstance(item, nodes.Index | nodes.Call):
+                item = item.base if isinstance(item, nodes.Index) else item.function
+            if isinstance(item, nodes.Listed):
+                self._refuse_names_as_values(item, targets)
+            elif isinstance(item, nodes.Name) and item.name in (name.partition("(")[0] for name in targets):
+                self.refuse("an assignment to several names, one of which is also a value in it,")
+
+    def skip(self, statement: Statement, cause: Obstacle) -> None:
+        """The type of a name is known only if the declaration itself was understood."""
+        declared = self.effects(statement).declared
+        is_typed = getattr(getattr(statement.node, "function", None), "name", "") == "%declare"
+        for name in [name for name in self._types if name.partition("(")[0] in declared] if declared else ():
+            if not is_typed or self._types[name] not in _CONVERTED:
+                del self._types[name]
+        super().skip(statement, cause)
+
+    def assigned_by_function(self, body: Effects) -> set[str]:
+        return body.assigned - body.local
+
+    def may_change_everything(self, name: str, is_whole: bool) -> bool:
+        return is_whole or self.has_foreign_code
+
+    def lose_ring(self, unknown: Unknown, effects: Effects) -> None:
+        """Whatever belongs to a ring is hidden while another is the current one."""
+        bindings = self.scope.bindings.values()
+        self.forget([b.name for b in bindings if isinstance(b.value, Poly | Element | Items)], unknown)
+        super().lose_ring(unknown, effects)
+
+    def library(self, name: Value) -> None:
+        self.has_foreign_code |= not re.fullmatch(_LIBRARIES, require(name, str, "the name of a library"))
 
     def bind(self, target: Node, value: Value, incidental: bool = False) -> None:
         """A name keeps the type with which it was declared."""
@@ -334,8 +398,10 @@ class Singular(Script):
             return self.bind(names[0] if len(names) == 1 else nodes.Listed(target.at, "tuple", names), value)
         if isinstance(target, nodes.Name) and target.name not in self._types:
             raise InputError(f"{target.name[:40]!r} is assigned, but was not declared")
-        if isinstance(target, nodes.Name) and not isinstance(value, Unknown):
-            value = self._as_type(self._types[target.name], value)
+        if isinstance(target, nodes.Name):
+            if self._types[target.name] == "def":
+                self._types[target.name] = _type_of(self.known(value))
+            value = self._as_type(self._types[target.name], self.known(value))
         elif isinstance(target, nodes.Index) and isinstance(value, int) and self.ring is not None:
             holder = self.value(target.base)
             value = self.to_polynomial(value) if getattr(holder, "kind", "") == "ideal" else value
@@ -345,20 +411,26 @@ class Singular(Script):
         several = list(value) if isinstance(value, Items) and value.kind == "tuple" else [value]
         if kind == "ideal":
             return self.ideal(*several)
-        if kind in ("list", "intvec"):
+        if kind == "list":
             return value if getattr(value, "kind", "") == "list" else self.new_list(*several)
+        if kind == "intvec":
+            return Items(
+                "intvec", [int(require(each, int, "an integer")) for each in self._flattened(several)] or [0]
+            )
         if kind == "int":
             return int(require(int(value) if isinstance(value, bool) else value, int, "an integer"))
         converters = {"poly": self.to_polynomial, "number": self.to_number, "bigint": self.to_big_integer}
+        if kind not in converters and kind != _type_of(value):
+            self.refuse(f"this {kind}")
         return converters[kind](value) if kind in converters else value
 
     def to_polynomial(self, value: Value) -> Value:
         ring = self.current_ring()
-        return value if isinstance(value, Poly | Unknown) else Poly(ring, self.terms(value, ring))
+        return value if isinstance(value, Poly) else Poly(ring, self.terms(value, ring))
 
     def to_number(self, value: Value) -> Value:
         field = self.current_ring().field
-        return value if isinstance(value, Unknown) else Element(field, self.element(value, field))
+        return Element(field, self.element(value, field))
 
     def to_big_integer(self, value: Value) -> Value:
         return BigInteger(require(value, int, "an integer"))
@@ -371,12 +443,8 @@ class Singular(Script):
 
         Those that were counted before are not counted again.
         """
-        if not isinstance(values, Items):
-            return Unknown(self.at)
-        counted, count = values.notes.get("size", (0, 0))
+        counted, count = require(values, Items, "an ideal or a list").notes.get("size", (0, 0))
         fresh = [values[k] for k in range(counted, len(values))]
-        if any(isinstance(value, Unknown) for value in fresh):
-            return Unknown(self.at)
         count += sum(values.kind != "ideal" or bool(self.terms(v, self.current_ring())) for v in fresh)
         values.notes["size"] = len(values), count
         return count
@@ -390,15 +458,17 @@ class Singular(Script):
             self.refuse("the second argument of std")
         return self.groebner(self.ideal(ideal, *more) if more else ideal)
 
-    def option(self, node: nodes.Call) -> Value:
-        if not all(isinstance(argument, nodes.Name) for argument in node.arguments):
-            self.refuse("this option")
-        return Unknown(node.at)
+    def subst(self, value: Value, *pairs: Value) -> Value:
+        if not pairs or len(pairs) % 2:
+            self.refuse("subst with these arguments")
+        for pair in zip(pairs[::2], pairs[1::2], strict=True):
+            value = self.substitute(value if isinstance(value, Items) else self.to_polynomial(value), pair)
+        return value
 
-    def setting(self, name: Value, *values: Value) -> Value:
-        if not (isinstance(name, str) and name.startswith("--")):
-            self.refuse("this use of 'system'")
-        return Unknown(self.at)
+    def prime(self, bound: Value) -> int:
+        if require(bound, int, "an integer") >> 31:
+            self.refuse("prime of this number")
+        return self.previous_prime(bound + 1)
 
     def declare_ring(self, node: nodes.Call) -> None:
         name, *parts = node.arguments
@@ -432,11 +502,15 @@ class Singular(Script):
         waiting = self._without_minpoly
         super().execute(statement)
         if waiting is not None and self._without_minpoly is waiting and not self._is_setting(statement):
-            self.at = waiting[-1]
-            raise InputError("the ring has a parameter and no minpoly, so its field is not finite")
+            self._without_minpoly = None
+            cause = Obstacle(
+                "the ring has a parameter and no minpoly, so its field is not finite", waiting[-1]
+            )
+            self.lose_ring(Unknown(cause), Effects())
 
     def _is_setting(self, statement: Node) -> bool:
-        named = getattr(statement, "target", None) or getattr(statement, "function", None)
+        node = getattr(statement, "node", None)
+        named = getattr(node, "target", None) or getattr(node, "function", None)
         return getattr(named, "name", "") in (*_SETTINGS, "option")
 
     def _set_minpoly(self, node: nodes.Assign) -> None:
@@ -482,3 +556,8 @@ class Singular(Script):
                 return ", ".join(kinds)
             sizes += [size] if kind == "dp" else [1] * size
         return numbered_order("block", sizes)
+
+
+def _type_of(value: Value) -> str:
+    kinds = {Poly: "poly", Element: "number", BigInteger: "bigint", int: "int", bool: "int", str: "string"}
+    return getattr(value, "kind", None) or kinds.get(type(value), "ring")
