@@ -10,10 +10,12 @@ from typing import Any, BinaryIO, TextIO
 
 import solvdeg
 
+from ..engine.runtime.limits import check_time
 from ..formats.files import load_system
 from ..formats.reading import BOOLEAN_NOTE, FILE_ORDER, NO_FIELD_EQUATIONS
 from ..polynomials.system import System, with_remarks
 from ..support.disk import opened, replaced
+from ..support.text import complain
 from .watch import Log, Watch
 
 
@@ -39,7 +41,7 @@ def print_warnings(warnings: Iterable[str], arguments: Namespace) -> None:
     """They come before the work, which may be long."""
     for warning in warnings:
         name = "standard input" if arguments.file == "-" else arguments.file
-        print(f"solvdeg: warning: {name}: {warning}", file=sys.stderr, flush=True)
+        complain(f"warning: {name}: {warning}")
 
 
 def with_equations(system: System, arguments: Namespace) -> System:
@@ -84,17 +86,23 @@ def counted(number: int, noun: str) -> str:
 
 
 def print_json(system: System, **report: Any) -> None:
-    print(
-        json.dumps(
-            {
-                **report,
-                "field": str(system.field),
-                "variables": system.variables,
-                "notes": system.notes,
-                "warnings": system.warnings,
-            }
-        )
-    )
+    about = {"field": str(system.field), "variables": system.variables}
+    print_object(**report, **about, notes=system.notes, warnings=system.warnings)
+
+
+def print_object(**report: Any) -> None:
+    """As JSON. An iterator gives a long array in several lists, so that its text is never held whole."""
+    for k, (key, value) in enumerate(report.items()):
+        print(", " if k else "{", json.dumps(key), ": ", sep="", end="")
+        if not isinstance(value, Iterator):
+            print(json.dumps(value), end="")
+            continue
+        print("[", end="")
+        for j, part in enumerate(filter(None, value)):
+            check_time()
+            print(", " * (j > 0), json.dumps(part)[1:-1], sep="", end="")
+        print("]", end="")
+    print("}")
 
 
 @contextmanager

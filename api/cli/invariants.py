@@ -29,8 +29,7 @@ def invariants(arguments: Namespace) -> None:
     if unknown := [key for key in keys if key not in every]:
         raise solvdeg.InputError(f"there is no invariant {unknown[0]!r}; choose from {', '.join(every)}")
     timeout = DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout
-    with solvdeg.limits(memory=arguments.memory):
-        system = read(arguments)
+    system = read(arguments)
     reasons: dict[str, str] = {}
 
     def within_limits(name: str, compute: Callable[[], Any]) -> Any:

@@ -1,6 +1,8 @@
 """The display on a terminal: the table so far, and a bar. It is wiped when the work ends."""
 
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
@@ -65,5 +67,18 @@ class Display(Watch):
 @contextmanager
 def live_display() -> Iterator[Display]:
     display = Display(Console(stderr=True))
-    with display.live:
-        yield display
+
+    def end(number: int, _: object) -> None:
+        display.live.stop()  # which shows the cursor again
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    is_ours = threading.current_thread() is threading.main_thread()
+    if is_ours := is_ours and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, end)
+    try:
+        with display.live:
+            yield display
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)

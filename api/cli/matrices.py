@@ -8,14 +8,23 @@ from typing import Any
 import solvdeg
 
 from ..engine.fields.field import Field
-from ..engine.runtime.limits import check_time, require_memory
+from ..engine.runtime.limits import check_time
 from ..formats.matrix_files import load_matrix, matrix_format, store_matrix
 from ..matrices.given import GivenMatrix
 from ..monomials.grading import Grading
 from ..pictures import PICTURE_SUFFIXES
 from ..support.disk import opened
 from ..support.text import aligned
-from .common import from_standard_input, options, print_json, print_notes, print_warnings, read, watching
+from .common import (
+    from_standard_input,
+    options,
+    print_json,
+    print_notes,
+    print_object,
+    print_warnings,
+    read,
+    watching,
+)
 
 
 def matrix(arguments: Namespace) -> None:
@@ -24,25 +33,24 @@ def matrix(arguments: Namespace) -> None:
     drawn = bool(arguments.out) and arguments.out.lower().endswith(PICTURE_SUFFIXES)
     if not drawn:
         _check_output(arguments)
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        system = read(arguments)
-        degree = arguments.degree if arguments.blocks or len(arguments.degree) > 1 else arguments.degree[0]
-        result = solvdeg.macaulay_matrix(
-            system, degree, homogeneous=arguments.homogeneous, blocks=arguments.blocks
-        )
-        if arguments.rank or arguments.kernel:
-            (_print_rank if arguments.rank else _print_kernel)(result, arguments)
-            return
-        if drawn:
-            solvdeg.plot_matrix(result, arguments.out)
-        else:
-            _write(result, system.field, arguments)
-        if arguments.json:
-            labels = {"row_labels": result.row_labels, "column_labels": result.column_labels}
-            _print_about(result, **labels)
-        else:
-            print_notes(system, sys.stderr)
-            print(result, file=sys.stdout if arguments.out else sys.stderr)
+    system = read(arguments)
+    degree = arguments.degree if arguments.blocks or len(arguments.degree) > 1 else arguments.degree[0]
+    result = solvdeg.macaulay_matrix(
+        system, degree, homogeneous=arguments.homogeneous, blocks=arguments.blocks
+    )
+    if arguments.rank or arguments.kernel:
+        (_print_rank if arguments.rank else _print_kernel)(result, arguments)
+        return
+    if drawn:
+        solvdeg.plot_matrix(result, arguments.out)
+    else:
+        _write(result, system.field, arguments)
+    if arguments.json:
+        labels = {"row_labels": result.row_labels, "column_labels": result.column_labels}
+        _print_about(result, **labels)
+    else:
+        print_notes(system, sys.stderr)
+        print(result, file=sys.stdout if arguments.out else sys.stderr)
 
 
 def _print_about(matrix: "solvdeg.MacaulayMatrix", **report: Any) -> None:
@@ -64,8 +72,9 @@ def _print_kernel(matrix: "solvdeg.MacaulayMatrix", arguments: Namespace) -> Non
     with watching(arguments) as watch:
         found = solvdeg.kernel(matrix, arguments.kernel, progress=watch.progress, **options(arguments))
     if arguments.json:
-        require_memory(60 * found.vectors.size, "the kernel as JSON")
-        _print_about(matrix, side=found.side, labels=found.labels, vectors=found.vectors.tolist())
+        _print_about(
+            matrix, side=found.side, labels=found.labels, vectors=([row.tolist()] for row in found.vectors)
+        )
         return
     print_notes(matrix.system, sys.stderr)
     print(found)
@@ -79,13 +88,12 @@ def _print_kernel(matrix: "solvdeg.MacaulayMatrix", arguments: Namespace) -> Non
 
 
 def hilbert(arguments: Namespace) -> None:
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        system = read(arguments)
-        blocks = arguments.blocks or [len(system.variables)]
-        with watching(arguments) as watch:
-            values = solvdeg.multigraded_hilbert_function(
-                system, arguments.degree, blocks=blocks, progress=watch.progress, **options(arguments)
-            )
+    system = read(arguments)
+    blocks = arguments.blocks or [len(system.variables)]
+    with watching(arguments) as watch:
+        values = solvdeg.multigraded_hilbert_function(
+            system, arguments.degree, blocks=blocks, progress=watch.progress, **options(arguments)
+        )
     count = Grading(blocks).count
     rows = [
         {"degree": d, "columns": count(d), "rank": count(d) - value, "hilbert": value}
@@ -102,28 +110,23 @@ def hilbert(arguments: Namespace) -> None:
 
 
 def rank(arguments: Namespace) -> None:
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        given, field, warnings = _read(arguments)
-        with watching(arguments) as watch:
-            result = solvdeg.rank(given, field, progress=watch.progress, **options(arguments))
+    given, field, warnings = _read(arguments)
+    with watching(arguments) as watch:
+        result = solvdeg.rank(given, field, progress=watch.progress, **options(arguments))
     print(json.dumps({"rank": result, **_describe(given, field, warnings)}) if arguments.json else result)
 
 
 def rref(arguments: Namespace) -> None:
     _check_output(arguments)
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        given, field, warnings = _read(arguments)
-        with watching(arguments) as watch:
-            form = solvdeg.rref(given, field, progress=watch.progress, **options(arguments))
-        _write(form.matrix, field, arguments)
+    given, field, warnings = _read(arguments)
+    with watching(arguments) as watch:
+        form = solvdeg.rref(given, field, progress=watch.progress, **options(arguments))
+    _write(form.matrix, field, arguments)
     if arguments.json:
         report = {"rank": form.rank, "pivots": form.pivots, "proved": form.proved, "backend": form.backend}
         if not arguments.out:
-            listed = GivenMatrix(form.matrix, field).triples()
-            report["entries"] = list(
-                zip(listed.rows.tolist(), listed.columns.tolist(), listed.values.tolist(), strict=True)
-            )
-        print(json.dumps(report | _describe(given, field, warnings)))
+            report["entries"] = GivenMatrix(form.matrix, field).entry_lists()
+        print_object(**report, **_describe(given, field, warnings))
     elif arguments.out:
         print(f"rank {form.rank}")
 

@@ -1,7 +1,6 @@
 """The commands sweep, summary and merge."""
 
 import json
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -10,6 +9,7 @@ import solvdeg
 
 from ..families.catalog import FAMILIES
 from ..pictures import picture_format
+from ..support.text import complain
 from ..sweeps.outcomes import Row
 from ..sweeps.summary import current_rows
 from .common import cluster, options, watching
@@ -50,7 +50,7 @@ def merge(arguments: Namespace) -> None:
 def _report(paths: Sequence[str], arguments: Namespace) -> None:
     def warning_about(row: Row) -> Row:
         for warning in row.get("warnings", ()):
-            print(f"solvdeg: warning: {row.get('file')!a}: {warning}", file=sys.stderr)
+            complain(f"warning: {row.get('file')!a}: {warning}")
         return row
 
     found = solvdeg.summarize(map(warning_about, current_rows(solvdeg.read_results(*paths))))

@@ -11,7 +11,7 @@ import solvdeg
 
 from ..degrees.f4 import LOG_KEYS, f4_cells
 from ..degrees.steps import format_steps
-from ..engine.runtime.limits import require_memory
+from ..engine.runtime.limits import check_time, require_memory
 from ..pictures import picture_format
 from ..support.text import aligned
 from .common import cluster, counted, heading, options, print_json, print_notes, read, watching, write_system
@@ -24,31 +24,28 @@ def _long_run(arguments: Namespace) -> dict[str, Any]:
 @contextmanager
 def _within_limits(arguments: Namespace) -> Iterator["solvdeg.System"]:
     """The system, for a command whose limit on degrees is on any elimination."""
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory, max_degree=arguments.max_degree):
+    with solvdeg.limits(max_degree=arguments.max_degree):
         yield read(arguments)
 
 
 def degree(arguments: Namespace) -> None:
     if arguments.plot:
         picture_format(arguments.plot)
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        system = read(arguments)
-        try:
-            with watching(arguments) as watch:
-                chosen = arguments.order, arguments.mutants, arguments.max_degree
-                result = solvdeg.solving_degree(
-                    system, *chosen, progress=watch.progress, **_long_run(arguments)
-                )
-        except solvdeg.LimitError as error:
-            if arguments.json:
-                steps = [asdict(step) for step in error.steps]
-                print_json(
-                    system, solving_degree=None, lower_bound=error.lower_bound, limit=str(error), steps=steps
-                )
-            else:
-                print(format_steps(error.steps))
-                print(f"not finished: the solving degree is at least {error.lower_bound}")
-            raise
+    system = read(arguments)
+    try:
+        with watching(arguments) as watch:
+            chosen = arguments.order, arguments.mutants, arguments.max_degree
+            result = solvdeg.solving_degree(system, *chosen, progress=watch.progress, **_long_run(arguments))
+    except solvdeg.LimitError as error:
+        if arguments.json:
+            steps = [asdict(step) for step in error.steps]
+            print_json(
+                system, solving_degree=None, lower_bound=error.lower_bound, limit=str(error), steps=steps
+            )
+        else:
+            print(format_steps(error.steps))
+            print(f"not finished: the solving degree is at least {error.lower_bound}")
+        raise
     if arguments.json:
         steps = [asdict(step) for step in result.steps]
         names = "order", "mutants", "backend", "backend_reason", "seconds"
@@ -97,23 +94,20 @@ def f4(arguments: Namespace) -> None:
 
 
 def basis(arguments: Namespace) -> None:
-    with _within_limits(arguments) as system:
-        with watching(arguments) as watch:
-            result = solvdeg.groebner_basis(
-                system,
-                arguments.order,
-                truncate=arguments.truncate,
-                progress=watch.progress,
-                **_long_run(arguments),
-            )
-        if arguments.json:  # the text is held three times, at about 40 bytes a term
-            require_memory(120 * sum(len(f.coefficients) for f in result), "the basis as JSON")
+    with _within_limits(arguments) as system, watching(arguments) as watch:
+        result = solvdeg.groebner_basis(
+            system,
+            arguments.order,
+            truncate=arguments.truncate,
+            progress=watch.progress,
+            **_long_run(arguments),
+        )
     if arguments.json:
         rest = {
             name: getattr(result, name)
             for name in ("order", "complete", "proved", "backend", "backend_reason")
         }
-        print_json(system, basis=[str(f) for f in result], seed=arguments.seed, **rest)
+        print_json(system, basis=([str(f)] for f in result), seed=arguments.seed, **rest)
     else:
         print_notes(system, sys.stderr)
         if arguments.truncate is not None:
@@ -122,6 +116,7 @@ def basis(arguments: Namespace) -> None:
             )
             print(f"note: the basis is truncated at degree {arguments.truncate}, {verdict}", file=sys.stderr)
         for f in result:
+            check_time()
             print(f)
 
 
@@ -173,6 +168,7 @@ def solve(arguments: Namespace) -> None:
     more = "; there may be more" if len(points) == arguments.limit else ""
     print(f"{counted(len(points), 'solution')} over {place}{more}")
     for point in points:
+        check_time()
         field = point.field
         line = ", ".join(
             f"{x} = {field.format(c)}" for x, c in zip(system.variables, point.coordinates, strict=True)
@@ -186,10 +182,9 @@ def solve(arguments: Namespace) -> None:
 
 
 def convert(arguments: Namespace) -> None:
-    with solvdeg.limits(timeout=arguments.timeout, memory=arguments.memory):
-        system = read(arguments)
-        write_system(system, arguments)
-        if arguments.json:
-            print_json(system, polynomials=[str(f) for f in system])
-        else:
-            print_notes(system, sys.stderr)
+    system = read(arguments)
+    write_system(system, arguments)
+    if arguments.json:
+        print_json(system, polynomials=([str(f)] for f in system))
+    else:
+        print_notes(system, sys.stderr)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ..engine.fields.field import Field
-from ..engine.linalg.sparse import Triples, sorted_triples
+from ..engine.linalg.triples import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError, LimitError
 from ..engine.runtime.limits import require_memory

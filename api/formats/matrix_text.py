@@ -11,7 +11,7 @@ import numpy as np
 
 from ..engine.fields.arithmetic import negate_array
 from ..engine.fields.field import Field
-from ..engine.linalg.sparse import Triples, sorted_triples
+from ..engine.linalg.triples import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory

@@ -24,6 +24,7 @@ from ..quotient.parametrization import parametrize
 from ..support.checks import integer
 from ..support.disk import PathLike
 from ..support.progress import ProgressCallback
+from . import powers
 from .resources import with_resources
 
 # FGLM holds a few dense square matrices of the quotient's dimension. Beyond this it is left for the direct
@@ -98,7 +99,17 @@ def some_basis(system: System, context: Context) -> GroebnerBasis:
 def drl_basis(system: System, context: Context) -> GroebnerBasis:
     if is_basis(system, "drl", context.sampler.certify):
         return some_basis(system, context)
-    return _by_weighted_degree(system, "drl", context, None)
+    if (parts := powers.high_and_low(system)) is None:
+        return _by_weighted_degree(system, "drl", context, None)
+    context.derive("low inputs")
+    high, low = parts[0], _by_weighted_degree(parts[1], "drl", context, None)
+    if (series := hilbert_series(leading_monomials(low))).dimension < 0:
+        return low
+    if series.dimension == 0 and series.multiplicity <= powers.MOST_DIMENSION:
+        high = powers.by_squaring(high, Quotient(low, "drl", context), context.dense)
+    context.derive("all inputs")
+    whole = _by_weighted_degree(System([*low, *high], system.variables, system.field), "drl", context, None)
+    return GroebnerBasis(whole, require_system(system), "drl", low.proved and whole.proved, context.choice)
 
 
 def direct_basis(system: System, order: str, context: Context) -> GroebnerBasis | None:
@@ -123,13 +134,13 @@ def direct_basis(system: System, order: str, context: Context) -> GroebnerBasis 
 
 
 def _by_weighted_degree(system: System, order: str, context: Context, truncate: int | None) -> GroebnerBasis:
-    powers = with_powers(system, order)
-    if powers is not system:
+    raised = with_powers(system, order)
+    if raised is not system:
         context.derive(order)
-    bounded = powers is system or max(powers.degrees, default=0) <= MOST_BOUNDED_DEGREE
-    affine = affine_run(powers, context, truncate, bounded)
+    bounded = raised is system or max(raised.degrees, default=0) <= MOST_BOUNDED_DEGREE
+    affine = affine_run(raised, context, truncate, bounded)
     complete = truncate is None or (waiting := affine.run.next_degree()) is None
-    if not complete and waiting is not None and waiting <= MOST_BOUNDED_DEGREE and powers.is_homogeneous:
+    if not complete and waiting is not None and waiting <= MOST_BOUNDED_DEGREE and raised.is_homogeneous:
         # Whatever waits reduces to zero if every monomial of its degree is a lead's multiple.
         complete = hilbert_function(affine.run.leads[:, :-1], waiting, waiting) == [0]
     proved = affine.proved if complete else affine.levels_proved

@@ -1,12 +1,14 @@
 """The kinds of matrix that users pass, and the way back to each."""
 
 import sys
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..engine.fields.field import Field
-from ..engine.linalg.sparse import Triples, sorted_triples
+from ..engine.linalg.triples import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import require_memory
@@ -14,6 +16,8 @@ from ..polynomials.elements import field_elements
 from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.numbers import galois_class_of
 from .macaulay import MacaulayMatrix
+
+LISTED_ENTRIES = 1 << 15
 
 
 class GivenMatrix:
@@ -69,6 +73,19 @@ class GivenMatrix:
         rows, columns = np.nonzero(entries)
         return Triples(self.shape, rows, columns, entries[rows, columns].astype(self.field.dtype))
 
+    def entry_lists(self) -> Iterator[list[list[int]]]:
+        """The row, the column and the value of each entry that is not zero, a few of them at a time."""
+        if self.sparse:
+            listed = self.triples()
+            for at in range(0, len(listed.values), LISTED_ENTRIES):
+                part = slice(at, at + LISTED_ENTRIES)
+                yield np.column_stack([listed.rows[part], listed.columns[part], listed.values[part]]).tolist()
+            return
+        entries, height = self.entries(), LISTED_ENTRIES // (self.shape[1] + 1) + 1
+        for at in range(0, len(entries), height):
+            rows, columns = np.nonzero(band := entries[at : at + height])
+            yield np.column_stack([at + rows, columns, band[rows, columns].astype(object)]).tolist()
+
     def restore(self, result: Array) -> Any:
         if self.device is not None and self.dtype != object:
             return self._device.upload(result)
@@ -79,7 +96,10 @@ class GivenMatrix:
             return result
         if not self._is_scipy or self.dtype == object:
             return to_dense(result).astype(self.dtype, copy=False)
-        scipy, listed = sys.modules["scipy.sparse"], to_coo(result).astype(self.dtype)
+        scipy, listed = (
+            sys.modules["scipy.sparse"],
+            to_coo(replace(result, values=result.values.astype(self.dtype))),
+        )
         require_memory(8 * result.shape[0], "the row pointers of the result")
         return (
             scipy.csr_array(listed) if isinstance(self.original, scipy.sparray) else scipy.csr_matrix(listed)

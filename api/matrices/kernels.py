@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.linalg.sparse import Triples
+from ..engine.linalg.triples import Triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import require_memory

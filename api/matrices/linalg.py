@@ -16,7 +16,8 @@ from ..engine.fields.arithmetic import negate_array
 from ..engine.fields.field import Field
 from ..engine.interface.backend import Backend, Echelon
 from ..engine.linalg.backend_choice import BackendChoice
-from ..engine.linalg.sparse import SparseEchelon, Triples, sorted_triples, with_rank_of
+from ..engine.linalg.sparse import SparseForm, sparse_form, with_rank_of
+from ..engine.linalg.triples import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import memory_as_limit, require_memory
 from ..polynomials.fields import FieldLike
@@ -64,8 +65,8 @@ def rref(
     """
     given = GivenMatrix(matrix, field)
     if given.sparse:
-        sparse, tails, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify, progress)
-        result = _with_units(given, given.shape, sparse.pivots, *tails)
+        sparse, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify, progress)
+        result = _with_units(given, given.shape, sparse.pivots, *sparse.tails)
         pivots = tuple(sparse.pivots.tolist())
         return EchelonForm(
             result, pivots, len(pivots), sparse.proved, given.field, choice.backend.name, choice.reason
@@ -85,8 +86,8 @@ def rank_by_elimination(
     given: GivenMatrix, backend: str, seed: int, certify: bool, progress: ProgressCallback | None
 ) -> int:
     if given.sparse:
-        listed = with_rank_of(given.triples(), given.field)
-        return len(
+        found, listed = with_rank_of(given.triples(), given.field)
+        return found + len(
             _eliminate_sparse(given, listed, backend, seed, certify, progress, with_tails=False)[0].pivots
         )
     return _Job(given, backend, progress).run(lambda layers: layers.rank)
@@ -117,7 +118,8 @@ def null_space(
     listed, last = given.triples(), given.shape[1] - 1
     require_memory(64 * last, "a null space with so many columns")
     mirrored = sorted_triples(given.field, given.shape, listed.rows, last - listed.columns, listed.values)
-    sparse, (rows, columns, values), _ = _eliminate_sparse(given, mirrored, backend, seed, certify, progress)
+    sparse, _ = _eliminate_sparse(given, mirrored, backend, seed, certify, progress)
+    rows, columns, values = sparse.tails
     units = np.delete(np.arange(last + 1), last - sparse.pivots)
     entries = (
         np.searchsorted(units, last - columns),
@@ -135,15 +137,11 @@ def _eliminate_sparse(
     certify: bool,
     progress: ProgressCallback | None,
     with_tails: bool = True,
-) -> tuple[SparseEchelon, tuple[Array, ...], BackendChoice]:
+) -> tuple[SparseForm, BackendChoice]:
     choice, sampler = BackendChoice(backend, given.field), Sampler(integer(seed, "seed"), certify)
-
-    def eliminate() -> tuple[SparseEchelon, tuple[Array, ...], BackendChoice]:
-        sparse = SparseEchelon(listed, choice, sampler, partial(_report, progress, listed.shape, False))
-        return sparse, sparse.tails() if with_tails else (), choice
-
+    report = partial(_report, progress, listed.shape, False)
     with memory_as_limit():
-        return choice.surviving(eliminate)
+        return choice.surviving(lambda: sparse_form(listed, choice, sampler, report, with_tails)), choice
 
 
 def _report(

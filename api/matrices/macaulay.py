@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.field import Field
-from ..engine.linalg.sparse import Triples
+from ..engine.linalg.triples import Triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError, LimitError
 from ..engine.runtime.limits import check_time, require_memory

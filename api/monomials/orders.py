@@ -79,6 +79,9 @@ def weights_of(order: str, variables: int) -> Array | None:
 
 def descending(exponents: Array, order: str = "drl") -> Array:
     """The permutation that sorts monomials from the largest to the smallest."""
+    if order == "lex":  # in a sparse polynomial, most variables decide nothing
+        used = np.flatnonzero(exponents.any(axis=0))
+        return np.lexsort(-exponents.T[used[::-1]]) if len(used) else np.arange(len(exponents))
     criteria: list[Array] = []
     for block in reversed(blocks_of(order, exponents.shape[1])):
         part = exponents[:, block.start : block.stop]

@@ -77,6 +77,11 @@ def full_numerator(generators: Array) -> list[int]:
 
 
 def hilbert_series(generators: Array) -> HilbertSeries:
+    # A variable that is a generator is in no other, so it can be left out of the ring.
+    is_linear = generators.sum(axis=1) == 1
+    if 0 < is_linear.sum() < generators.shape[1]:
+        others = ~generators[is_linear].any(axis=0)
+        generators = generators[~generators[:, ~others].any(axis=1)][:, others]
     used = generators[:, generators.any(axis=0)] if generators.any() else generators
     numerator, dimension = full_numerator(used), generators.shape[1]
     if not numerator:

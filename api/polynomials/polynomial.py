@@ -184,6 +184,7 @@ def _read_only(array: Array) -> Array:
 def in_order(f: Polynomial, order: str) -> Polynomial:
     if f._order == order:
         return f
+    check_time()
     exponents = f.exponents
     places = descending(exponents, order)
     return Polynomial(f._ring, exponents[places], f._coefficients[places], None, order)
@@ -250,7 +251,8 @@ def checked_points(ring: Ring, points: Any) -> Array:
 def monomial_values(field: Field, exponents: Array, points: Array) -> Array:
     """monomials × points."""
     values = np.ones((len(exponents), len(points)), field.dtype)
-    for square, powers in zip(points.T, exponents.T, strict=True):
+    used = np.flatnonzero(exponents.any(axis=0))
+    for square, powers in zip(points.T[used], exponents.T[used], strict=True):
         for bit in range(int(powers.max(initial=0)).bit_length()):
             square = multiply_arrays(field, square, square) if bit else square
             rows = np.flatnonzero(powers >> bit & 1)

@@ -11,17 +11,24 @@ import flint
 
 from ..engine.fields.arithmetic import uniform_elements
 from ..engine.fields.field import Field, flint_polynomials
-from ..engine.runtime.limits import check_time
+from ..engine.runtime.limits import check_time, require_memory
 
 # Squarings in one call of FLINT, times the bits of the polynomial: a few tenths of a second.
 SQUARING_BITS = 1 << 22
 # Within that time FLINT splits a product of linear factors of so many bits, times those of the field.
 ROOT_BITS = 1 << 19
+# A product or a gcd takes about so many times the memory of its operand, in which a digit fills a word.
+WORKING_COPIES = 8
 
 
 def univariate(field: Field, coefficients: Iterable[Any]) -> Any:
     """FLINT's polynomial of its general type, with these elements as coefficients, from the constant up."""
-    return flint_polynomials(field)([field.to_flint(int(c)) for c in coefficients])
+    elements = []
+    for k, c in enumerate(coefficients):
+        if k & 1023 == 0:
+            check_time()
+        elements.append(field.to_flint(int(c)))
+    return flint_polynomials(field)(elements)
 
 
 class Univariates:
@@ -29,11 +36,15 @@ class Univariates:
 
     def __init__(self, field: Field) -> None:
         self.field = field
+        self._working_bytes = WORKING_COPIES * field.degree * max(field.digit_bytes, 8)
         self._context = (
             flint.fmpz_mod_poly_ctx(field.order) if field.degree == 1 and field.order >> 64 else None
         )
 
     def make(self, coefficients: list[int]) -> Any:
+        require_memory(
+            len(coefficients) * self._working_bytes, "the arithmetic of a polynomial in one variable"
+        )
         if self.field.degree > 1:
             return univariate(self.field, coefficients)
         return (

@@ -1,6 +1,7 @@
 """The rational points of a system of any dimension, by fixing variables until few points are left."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 from math import gcd
 
@@ -28,6 +29,12 @@ MOST_EVALUATIONS = 200_000_000
 SMALL_FIELD = 3
 # With field equations, more points than this are split further: back-substitution is quadratic in them.
 MOST_POINTS_AT_ONCE = 128
+# If the fixed variables are free, nearly every choice leaves zeros over the closure. So many more may not.
+MOST_EMPTY = 6
+
+
+class _NotFree(Exception):
+    pass
 
 
 class Search:
@@ -38,10 +45,19 @@ class Search:
         self._q, self._n = system.field.order, len(system.variables)
 
     def points(self) -> Iterator[Point]:
-        start = self._system.with_field_equations() if self._q <= SMALL_FIELD else self._system
         # An underdetermined system has a far harder basis than a square one, so it is cut down first.
-        spare = max(self._n - len(self._system), 0) if self._lazy else 0
-        stack, choices = [iter([(start, spare)])], count()
+        spare, seen = max(self._n - len(self._system), 0) if self._lazy else 0, set[Point]()
+        with suppress(_NotFree):
+            for point in self._points(spare):
+                seen.update([point] * bool(spare))
+                yield point
+            return
+        yield from (point for point in self._points(0) if point not in seen)
+
+    def _points(self, blind: int) -> Iterator[Point]:
+        """The last `blind` variables are fixed before any basis says that they are free."""
+        start = self._system.with_field_equations() if self._q <= SMALL_FIELD else self._system
+        stack, choices, empty = [iter([(start, blind)])], count(), 0
         while stack:
             if (node := next(stack[-1], None)) is None:
                 stack.pop()
@@ -57,6 +73,9 @@ class Search:
             basis = basis_for(system, handy_order(system), self._options)
             leads = leading_monomials(basis)
             series, whole = hilbert_series(leads), len(stack) == 1 and not self._lazy
+            empty += 1 if series.dimension < 0 else -1
+            if blind and self._q > SMALL_FIELD and empty >= MOST_EMPTY:
+                raise _NotFree
             if series.dimension < 0:
                 continue
             if series.dimension == 0 and (

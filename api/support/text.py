@@ -1,6 +1,7 @@
 """Text for people: quotations, natural order and aligned tables."""
 
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import chain, repeat
@@ -9,6 +10,15 @@ from itertools import chain, repeat
 def excerpt(text: str) -> str:
     """`text` quoted for a message, and cut if it is long."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def printable(text: str) -> str:
+    """Without what a terminal would obey, as the name of a file may hold."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
+
+
+def complain(message: object) -> None:
+    print("solvdeg:", "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr, flush=True)
 
 
 def listing(names: Sequence[str]) -> str:

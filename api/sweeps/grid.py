@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from itertools import product
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..support.disk import PathLike, opened
 from ..support.text import excerpt
 
 Parameters = dict[str, Any]
+MOST_POINTS = 1_000_000
 
 
 def identity(parameters: Parameters, sample: int) -> int:
@@ -36,6 +38,7 @@ def _fields(given: Any) -> list[str]:
 def _integers(given: Any, name: str, n: int | None) -> Iterator[int]:
     """From a number, a list of them, or text such as "6,8", "6..12" and "n..2n+1"."""
     if not isinstance(given, str):
+        _check_size(len(given) if isinstance(given, range) else 0)
         yield from (integer(each, name) for each in (given if hasattr(given, "__iter__") else [given]))
         return
 
@@ -49,7 +52,13 @@ def _integers(given: Any, name: str, n: int | None) -> Iterator[int]:
 
     for part in given.split(","):
         first, dots, last = part.partition("..")
-        yield from range(value(first), value(last if dots else first) + 1)
+        _check_size(len(values := range(value(first), value(last if dots else first) + 1)))
+        yield from values
+
+
+def _check_size(points: int) -> None:
+    if points > MOST_POINTS:
+        raise InputError(f"the grid has {points:,} points or more, and the limit is {MOST_POINTS:,}")
 
 
 def family_grid(family: str, given: Mapping[str, Any]) -> list[Parameters]:
@@ -70,10 +79,11 @@ def family_grid(family: str, given: Mapping[str, Any]) -> list[Parameters]:
         for name in (name for name in known if name in given and name != "n"):
             kind, value = known[name].kind, given[name]
             axes[name] = (
-                _integers(value, name, n)
+                list(_integers(value, name, n))
                 if kind == "integer"
                 else [list(_integers(value, name, n)) if kind == "integers" else value]
             )
+        _check_size(len(points) + prod(map(len, axes.values())))
         for values in product(*axes.values()):
             points[repr(values)] = dict(zip(axes, values, strict=True))
     if not points:

@@ -13,7 +13,7 @@ from typing import Any
 from ..degrees.estimate import estimate
 from ..engine.runtime.errors import InputError
 from ..polynomials.fields import field_size
-from ..support.text import aligned, html_table, natural_key
+from ..support.text import aligned, html_table, natural_key, printable
 from .history import point_of
 from .outcomes import Row
 
@@ -39,7 +39,7 @@ class Summary:
         cells = self._cells()
         if format == "csv":
             # A spreadsheet would run a file's name that starts like a formula.
-            safe = ([re.sub(r"^(?=\s*[=+@]|\s*-(?![0-9]+ \(x))", "'", cell) for cell in row] for row in cells)
+            safe = ([re.sub(_FORMULA, "'", cell) for cell in row] for row in cells)
             csv.writer(text := io.StringIO(), lineterminator="\n").writerows(safe)
             return text.getvalue().rstrip("\n")
         if format == "latex":
@@ -70,10 +70,12 @@ class Summary:
                 each.predicted or "",
                 counts,
             ]
-            cells.append([re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", str(cell)) for cell in shown])
+            cells.append([printable(str(cell)) for cell in shown])
         return cells
 
 
+# Only counts such as "-1 (x3), 0 (x2)" may begin with a sign.
+_FORMULA = r"^(?=\s*[-=+@])(?!(?:(?:-?[0-9]+|[a-z]+) \(x[0-9]+\)(?:, |\Z))+\Z)"
 _LATEX = str.maketrans(
     {
         **{c: "\\" + c for c in "&%$#_{}"},

@@ -45,6 +45,8 @@ class Cluster:
         self._numbers: dict[str, int] = {}
         self._empty_since: float | None = None
         self._has_warned = False
+        self._jobs_seen: set[str] = set()
+        self._looked_at = -inf
         self._arrived, self._watched = threading.Event(), WeakSet[Any]()
         self.slots = 1
         self.refresh()
@@ -73,6 +75,9 @@ class Cluster:
         return self.client.submit(_on_worker, tuple(self._numbers.items()), function, *arguments, pure=False)
 
     def first_done(self, futures: Sequence[Any]) -> Any:
+        if monotonic() - self._looked_at > POLL_SECONDS:
+            self._looked_at = monotonic()
+            self._awaited_jobs()
         for future in futures:
             if not future.done() and future not in self._watched:
                 self._watched.add(future)
@@ -106,13 +111,33 @@ class Cluster:
         waited = monotonic() - self._empty_since
         # A cluster that has requested workers is waiting for a queue, or replacing one that died.
         owner = self.client.cluster
-        is_coming = bool(getattr(owner, "requested", None) or getattr(owner, "_adaptive", None))
+        is_coming = bool(self._awaited_jobs() or getattr(owner, "_adaptive", None))
+        if self._jobs_seen and waited > SILENT_SECONDS and not is_coming:
+            raise BackendError(f"{self._name} has no workers: all of its jobs have ended")
         if time_left()[0] < 2 * POLL_SECONDS or (waited > self._patience and not is_coming):
             raise BackendError(f"{self._name} has no workers, and none came within the time limit")
         is_long = min(time_left()[0], inf if is_coming else self._patience) > SILENT_SECONDS
         if waited > WARNING_SECONDS and is_long and not self._has_warned:
             self._has_warned = True
             warnings.warn(f"{self._name} has no workers; waiting for one", RuntimeWarning, stacklevel=1)
+
+    def _awaited_jobs(self) -> set[str]:
+        """Those that a cluster object has asked for, and that have never shown a worker.
+
+        Dask goes on listing a job of several processes as requested after it has ended.
+        """
+        owner = self.client.cluster
+        groups = {
+            f"{job}{suffix}": str(job)
+            for job, spec in dict(getattr(owner, "worker_spec", {})).items()
+            for suffix in spec.get("group", ())
+        }
+        seen, requested = (
+            {groups.get(str(name), str(name)) for name in getattr(owner, kind, ())}
+            for kind in ("observed", "requested")
+        )
+        self._jobs_seen |= seen
+        return requested - self._jobs_seen
 
     def _lost(self, error: BaseException) -> BackendError:
         cause = "it does not answer" if isinstance(error, TimeoutError) else "its connection was closed"

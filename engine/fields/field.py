@@ -3,6 +3,7 @@
 An element is an integer whose base-p digits are its coefficients in the generator, as in galois.
 """
 
+import ctypes
 import dataclasses
 from collections.abc import Iterable
 from functools import cache, cached_property
@@ -143,4 +144,6 @@ def flint_polynomials(field: Field) -> Any:
     """
     import flint
 
-    return flint.fq_default_poly_ctx(flint_context(field))
+    ring = flint.fq_default_poly_ctx(flint_context(field))
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(ring))  # at exit even the cache dies
+    return ring

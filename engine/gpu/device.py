@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from ..fields.field import Field
-from ..runtime.arrays import Array
-from ..runtime.errors import DeviceError, DeviceMemoryError
+from ..runtime.arrays import Array, round_up
+from ..runtime.errors import DeviceError, DeviceMemoryError, SolvdegError
 from ..runtime.limits import check_time
 from .source import MOST_BLOCKS, THREADS, cuda_source, kernel_names, signatures
 
@@ -36,7 +36,7 @@ _SCALARS = {"i64": np.int64, "u64": np.uint64}
 class Counts:
     """The traffic since the device was opened.
 
-    The host waits for the device only in `download` and `wait`.
+    The host waits for the device only in `download` and `wait`, and when its pinned buffer is full.
     """
 
     launches: int = 0
@@ -53,7 +53,9 @@ class Device:
         self.counts = Counts()
         self._title, self._queued = f"GPU {index}", 0
         self._cublas_handle: int | None = None
-        self._cublas_lock = threading.Lock()
+        self._cublas_lock, self._staging_lock = threading.Lock(), threading.Lock()
+        self._staging: Array | None = None
+        self._staged = 0
         with self._current():
             properties = cupy.cuda.runtime.getDeviceProperties(index)
         self.name: str = properties["name"].decode(errors="replace")
@@ -77,6 +79,8 @@ class Device:
             finally:
                 if before != self.index:
                     cuda.runtime.setDevice(before)
+        except SolvdegError:  # from the handler of a signal
+            raise
         except Exception as error:
             if isinstance(error, MemoryError):
                 raise DeviceMemoryError(f"{self._title} ran out of memory") from error
@@ -106,14 +110,29 @@ class Device:
         self.counts.uploads += 1
         self.counts.bytes_up += array.nbytes
         result = self.empty(array.shape, array.dtype)
-        # `cupy.asarray` would stage it all in pinned memory, and keep that. The driver stages pageable memory
-        # before the call returns, and does not wait for the device.
-        with self._current():
-            for at in range(0, array.nbytes, UPLOAD_BYTES):
-                (result.data + at).copy_from_host_async(
-                    array.ctypes.data + at, min(UPLOAD_BYTES, array.nbytes - at)
-                )
+        content = array.reshape(-1).view(np.uint8)
+        for at in range(0, len(content), UPLOAD_BYTES):
+            self._copy(result.data + at, content[at : at + UPLOAD_BYTES])
         return result
+
+    def _copy(self, target: Any, piece: Array) -> None:
+        """A copy that does not wait needs pinned memory. One buffer is filled, and used again after a wait.
+
+        `cupy.asarray` would pin as much as the largest array, and keep that.
+        """
+        with self._staging_lock, self._current():
+            if self._staging is None:
+                self._staging = np.frombuffer(
+                    self._cupy.cuda.alloc_pinned_memory(UPLOAD_BYTES), np.uint8, UPLOAD_BYTES
+                )
+            if self._staged + len(piece) > len(self._staging):
+                self._cupy.cuda.runtime.deviceSynchronize()
+                self.counts.synchronizations += 1
+                self._staged = 0
+            place = self._staging[self._staged : self._staged + len(piece)]
+            place[:] = piece
+            self._staged += round_up(len(piece), 64)
+            target.copy_from_host_async(place.ctypes.data, len(piece))
 
     def pace(self, work: int) -> None:
         """Count launched multiply-adds, and wait now and then, so that a time limit can end the job."""

@@ -38,6 +38,23 @@ TENSOR_CAPABILITY = (7, 5)
 @work_clock.paused()
 def open_gpu(field: Field, index: int | None, worker: int | None = None) -> GpuBackend:
     """The backend on a device, by default CuPy's current one. `BackendError` says why there is none."""
+    outcome = _tested_program(*_find(index, worker), field)
+    if isinstance(outcome, str):
+        raise BackendError(outcome)
+    return backend_for(replace(outcome, field=field))
+
+
+@work_clock.paused()
+def was_timed(record: records.Tuning, index: int | None, worker: int | None) -> bool:
+    """Whether the record is of the device that is here now. Nothing is compiled or launched."""
+    try:
+        return record.device.startswith(open_device(*_find(index, worker)).identity)
+    except BackendError:
+        return False
+
+
+def _find(index: int | None, worker: int | None) -> tuple[Any, int]:
+    """CuPy, and the number of the device."""
     if _lacks_driver():
         raise BackendError("CUDA finds no GPU, since this machine has no NVIDIA driver")
     try:
@@ -59,10 +76,7 @@ def open_gpu(field: Field, index: int | None, worker: int | None = None) -> GpuB
         ) from None
     if index is None or index >= count:
         raise BackendError(f"there is no GPU {index or 0}: CUDA sees {count}{setting}")
-    outcome = _tested_program(cupy, index, field)
-    if isinstance(outcome, str):
-        raise BackendError(outcome)
-    return backend_for(replace(outcome, field=field))
+    return cupy, index
 
 
 def _lacks_driver() -> bool:

@@ -73,6 +73,10 @@ class BackendChoice:
             return work >= untuned
         if tuning.least_work == inf:
             self.reason = "the CPU was the faster when this machine's GPU was timed"
+            if work >= untuned:  # it is worth asking whether that is still the GPU
+                from ..gpu.probe import was_timed
+
+                return work == inf or not was_timed(tuning, self._device, worker_number.get())
         return work >= max(tuning.least_work, 0 if "cupy" in sys.modules else START_SECONDS * tuning.cpu_rate)
 
     def surviving(self, job: Callable[[], Result]) -> Result:

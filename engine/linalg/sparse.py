@@ -16,7 +16,7 @@ import numpy as np
 from ..elimination.echelon import remainder
 from ..elimination.sampler import Sampler
 from ..elimination.schur import schur_echelon, schur_rows
-from ..fields.arithmetic import negate_array, sum_runs
+from ..fields.arithmetic import negate_array
 from ..fields.compact import to_integers
 from ..fields.field import Field
 from ..interface.plan import UNIT_OFFSET, Plan
@@ -25,57 +25,55 @@ from ..runtime.limits import require_memory
 from .backend_choice import BackendChoice
 from .clusters import monic_rows
 from .pivots import triangular_order
+from .short_rows import pieces, without_cheap_pivots
+from .triples import Triples, renumbered, row_bounds, sorted_triples
 
 # Longer rows than this, on average, reach nearly every column, so a search for more pivots finds few.
 SHORT_ROW = 32
 
 
 @dataclass(frozen=True)
-class Triples:
-    """The non-zero entries, sorted by row and then by column, each place once."""
-
-    shape: tuple[int, int]
-    rows: Array
-    columns: Array
-    values: Array
+class SparseForm:
+    pivots: Array
+    proved: bool
+    tails: tuple[Array, ...]
+    """If they were asked for, the rows, columns and values of the entries outside the pivots."""
 
 
-def sorted_triples(
-    field: Field, shape: tuple[int, int], rows: Array, columns: Array, values: Array
-) -> Triples:
-    """Entries in any order. Those in the same place are added."""
-    ascending = (rows[1:] > rows[:-1]) | ((rows[1:] == rows[:-1]) & (columns[1:] > columns[:-1]))
-    if not ascending.all():
-        require_memory(32 * len(rows), "sorting the entries of the matrix")
-        order = np.lexsort((columns, rows))
-        rows, columns = rows[order], columns[order]
-        starts = np.flatnonzero(
-            np.concatenate([[True], (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])])
-        )
-        values = values[order] if len(starts) == len(order) else sum_runs(field, values[order], starts)
-        rows, columns = rows[starts], columns[starts]
-    kept = values != 0
-    return (
-        Triples(shape, rows, columns, values)
-        if kept.all()
-        else Triples(shape, rows[kept], columns[kept], values[kept])
+def sparse_form(
+    matrix: Triples,
+    choice: BackendChoice,
+    sampler: Sampler,
+    report: Callable[[int, int], None],
+    with_tails: bool,
+) -> SparseForm:
+    """`report` is told the rows that are done, and the rank so far."""
+    found, tails, proved, before = [], [], True, np.zeros(2, np.int64)
+    for piece in pieces(matrix):
+        form = _Elimination(piece, choice, sampler, lambda *counts: report(*(before + counts).tolist()))
+        found.append(form.pivots)
+        tails += [form.tails()] if with_tails else []
+        proved &= form.proved
+        before[:] += len(row_bounds(piece)) - 1, len(form.pivots)
+    pivots, entries = np.sort(np.concatenate(found)), list(map(np.concatenate, zip(*tails, strict=True)))
+    return SparseForm(
+        pivots, proved, (np.searchsorted(pivots, entries[0]), *entries[1:]) if with_tails else ()
     )
 
 
-class SparseEchelon:
+class _Elimination:
     def __init__(
         self,
         matrix: Triples,
         choice: BackendChoice,
         sampler: Sampler,
-        report: Callable[[int, int], None] = lambda *_: None,
+        report: Callable[[int, int], None],
     ) -> None:
-        """`report` is told the rows that are done, and the rank so far."""
         self._field = choice.backend.field
         require_memory(16 * len(matrix.values), "eliminating a sparse matrix")
         # From here on, columns are numbered among those that are not zero.
-        self._columns, indices = _renumbered(matrix.columns, matrix.shape[1])
-        self._rows = rows = monic_rows(self._field, _row_bounds(matrix), indices, matrix.values)
+        self._columns, indices = renumbered(matrix.columns, matrix.shape[1])
+        self._rows = rows = monic_rows(self._field, row_bounds(matrix), indices, matrix.values)
         order = np.lexsort((rows.counts, rows.leads))
         self._leads, first = np.unique(rows.leads[order], return_index=True)
         self._pivot_rows, sources = order[first], np.delete(order, first)
@@ -127,7 +125,7 @@ class SparseEchelon:
         return Plan(columns, len(sources), blocks, reads.astype(np.int32), offsets, targets, self._outputs)
 
     def tails(self) -> tuple[Array, Array, Array]:
-        """The entries of the reduced form outside its pivots: their rows, columns and values."""
+        """The entries of the reduced form outside its pivots: the pivots of their rows, their columns and values."""
         parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, self._field.dtype))]
         free, size = self._columns[self._outputs[self._form.free]], 0
         for leads, batch in self._batches() if len(free) else ():
@@ -136,7 +134,7 @@ class SparseEchelon:
             require_memory(80 * size, "the reduced form, which is not sparse,")
             parts.append(
                 (
-                    np.searchsorted(self.pivots, self._columns[leads])[rows],
+                    self._columns[leads][rows],
                     free[columns],
                     batch[rows, columns],
                 )
@@ -158,28 +156,13 @@ class SparseEchelon:
             leads = leads[batch.rows :]
 
 
-def with_rank_of(matrix: Triples, field: Field) -> Triples:
-    """The matrix with its columns in an order that leaves little to eliminate, if its rows are short."""
-    bounds = _row_bounds(matrix)
-    if not 0 < len(matrix.values) <= SHORT_ROW * (len(bounds) - 1):
-        return matrix
-    used, indices = _renumbered(matrix.columns, matrix.shape[1])
+def with_rank_of(matrix: Triples, field: Field) -> tuple[int, Triples]:
+    """Some of the rank, and a matrix with the rest, that leaves little to eliminate if its rows are short."""
+    if len(matrix.values) > SHORT_ROW * (len(row_bounds(matrix)) - 1):
+        return 0, matrix
+    rank, matrix = without_cheap_pivots(matrix, field)
+    if len(bounds := row_bounds(matrix)) <= 1:
+        return rank, matrix
+    used, indices = renumbered(matrix.columns, matrix.shape[1])
     columns = triangular_order(bounds, indices, len(used))[indices]
-    return sorted_triples(field, matrix.shape, matrix.rows, columns, matrix.values)
-
-
-def _row_bounds(matrix: Triples) -> Array:
-    """Of the rows that are not zero."""
-    return np.flatnonzero(
-        np.concatenate([[True], matrix.rows[1:] != matrix.rows[:-1], [len(matrix.rows) > 0]])
-    )
-
-
-def _renumbered(columns: Array, width: int) -> tuple[Array, Array]:
-    if width > len(columns):
-        used, indices = np.unique(columns, return_inverse=True)
-        return used.astype(np.int64), indices.astype(np.int32)
-    seen = np.zeros(width, bool)
-    seen[columns] = True
-    numbers = np.cumsum(seen, dtype=np.int32) - np.int32(1)
-    return np.flatnonzero(seen), columns.astype(np.int32, copy=False) if seen.all() else numbers[columns]
+    return rank, sorted_triples(field, matrix.shape, matrix.rows, columns, matrix.values)

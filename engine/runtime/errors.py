@@ -1,6 +1,6 @@
 """The exceptions that solvdeg raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 
@@ -37,11 +37,17 @@ class LimitError(SolvdegError):
         self._reached: dict[str, float] = {}
 
 
+on_limit: Callable[[], None] | None = None
+"""The command's watchdog is told that the work has noticed a limit by itself."""
+
+
 def reached(error: LimitError, **limit: float) -> LimitError:
     """Note which of the user's limits it was, so that a sweep can tell whether a higher one is worth a
     try.
     """
     error._reached = limit
+    if on_limit is not None:
+        on_limit()
     return error
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -12,6 +13,7 @@ from typing import Any, TypeVar, cast
 import llvmlite
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from .clock import work_clock
@@ -61,9 +63,11 @@ def _cache_folder() -> Path:
     digest = hashlib.sha256(repr((versions, cpu_target.target_context.codegen().magic_tuple())).encode())
     engine = Path(__file__).parent.parent
     package = Path(sys.modules["solvdeg"].__path__[0])
-    texts = {path.read_bytes() for root in (engine, package) for path in root.rglob("*.py")}
-    # Compiled functions read nothing but the files that use this module, and the layout of a plan.
-    for text in sorted(text for text in texts if b"jit import" in text or b"class Plan" in text):
+    texts = {path: path.read_bytes() for root in (engine, package) for path in root.rglob("*.py")}
+    # A compiled function reads its own file, and constants and layouts from those that the file imports.
+    users = {text for text in texts.values() if b"jit import" in text}
+    imported = {name.decode() for text in users for name in re.findall(rb"from \.[\w.]*?(\w+) import", text)}
+    for text in sorted(users | {text for path, text in texts.items() if path.stem in imported}):
         digest.update(text)
     return cache_root() / digest.hexdigest()[:24]
 
@@ -77,3 +81,8 @@ class _Pauser(event.Listener):
 
 
 event.register("numba:compiler_lock", _Pauser())
+
+if hasattr(os, "register_at_fork"):
+    # A child has none of the other threads, so a fork waits until they have finished compiling.
+    _lock = global_compiler_lock._lock
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)

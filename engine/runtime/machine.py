@@ -53,8 +53,8 @@ def _cgroups(root: Path, controller: str) -> Iterator[Path]:
                     yield root / "sys/fs/cgroup" / (controller if controllers else "") / folder
 
 
-def resident_bytes() -> int:
-    return int(_process(os.getpid()).memory_info().rss)
+def resident_bytes(pid: int | None = None) -> int:
+    return int(_process(pid or os.getpid()).memory_info().rss)
 
 
 @cache

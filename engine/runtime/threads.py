@@ -11,11 +11,12 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar, copy_context
 from functools import cache
+from math import inf
 from typing import TypeVar
 
 from .arrays import Array
 from .errors import BackendError
-from .limits import check_time
+from .limits import WATCH_SECONDS, check_time, time_left
 from .machine import usable_cores
 
 THREADS_VARIABLE = "SOLVDEG_THREADS"
@@ -85,6 +86,16 @@ def run_tasks(
         if helpers:
             failed.set()
             wait(helpers)
+
+
+def heeding_limits(job: Callable[[], Task]) -> Task:
+    """For a call that cannot be interrupted, but holds no lock of Python's. At a limit it is left behind."""
+    if time_left()[0] == inf:
+        return job()
+    future = _executor().submit(job)
+    while not wait([future], WATCH_SECONDS).done:
+        check_time()
+    return future.result()
 
 
 def in_bands(work: Callable[[slice], object], array: Array, threads: int) -> None:

@@ -35,7 +35,7 @@ def main():
 
     device, large = open_gpu(solvdeg.as_field(31), 1).device, np.arange(UPLOAD_BYTES // 3, dtype=np.int64)
     assert np.array_equal(device.download(device.upload(large)), large)
-    assert driver.largest_copy == UPLOAD_BYTES and not driver.pinned
+    assert driver.largest_copy == UPLOAD_BYTES and len(driver.pinned) == 1
 
     cupy.cuda.runtime.setDevice(0)
     matrix = np.random.default_rng(0).integers(31, size=(70, 90))

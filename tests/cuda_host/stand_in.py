@@ -55,6 +55,9 @@ class Machine:
             raise CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch failure")
 
 
+_PINNED = weakref.WeakValueDictionary()
+
+
 class MemoryPointer:
     def __init__(self, address):
         self._address = address
@@ -65,6 +68,8 @@ class MemoryPointer:
         return MemoryPointer(self._address + offset)
 
     def copy_from_host_async(self, mem, size):
+        if not any(start <= mem <= start + len(pinned) - size for start, pinned in list(_PINNED.items())):
+            raise ValueError("CuPy requires pinned memory for this copy")
         ctypes.memmove(self._address, mem, size)
 
 
@@ -259,6 +264,11 @@ def _runtime(machine):
     def deviceSynchronize():
         machine.check_alive()
 
+    def alloc_pinned_memory(size):
+        memory = np.empty(size, np.uint8)
+        _PINNED[memory.ctypes.data] = memory
+        return memory
+
     def ctxGetCurrent():
         return 1
 
@@ -282,6 +292,7 @@ def _runtime(machine):
     return _Cuda(
         machine,
         Device=Device,
+        alloc_pinned_memory=alloc_pinned_memory,
         driver=SimpleNamespace(ctxGetCurrent=ctxGetCurrent),
         runtime=SimpleNamespace(**{f.__name__: f for f in functions}),
     )

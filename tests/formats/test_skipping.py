@@ -121,7 +121,7 @@ def test_an_endless_loop_is_refused_in_constant_memory(loop, monkeypatch):
     monkeypatch.setattr(arithmetic, "MOST_STEPS", 150_000)
     parse_system(FRAMES["Singular"].format("", ""))
     tracemalloc.start()
-    with pytest.raises(InputError, match="line 2.*too many steps"):
+    with pytest.raises(InputError, match=r"line 2.*too many steps"):
         parse_system(f"ring r = 7,x,dp; int i; poly f = x;\n{loop} std(f);")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

@@ -78,3 +78,24 @@ def test_from_points_to_a_basis_and_back(field, count):
             solvdeg.is_radical(basis)
             and solvdeg.groebner_basis(System(basis, "x,y,z", field), "lex") == basis
         )
+
+
+@pytest.mark.parametrize("equations", [["x*y - 1", "z - 5"], ["x*y - 1", "x*y + z^2 - 26"]])
+def test_a_limit_does_not_try_each_value_of_a_variable_that_is_not_free(equations):
+    system = solvdeg.System(equations, "x,y,z", 2**31 - 1)
+    points = solvdeg.solve(system, limit=3)
+    assert len(set(points)) == 3 and not any(f.evaluate(point) for f in system for point in points)
+
+
+def test_a_long_chain_of_linear_equations():
+    names = [f"x{k}" for k in range(600)]
+    system = solvdeg.System([*(f"x{k} - x{k + 1} - 1" for k in range(599)), "x599^2 - 4"], names, 65521)
+    assert solvdeg.solve(system) == [tuple((599 - k + last) % 65521 for k in range(600)) for last in (-2, 2)]
+
+
+@pytest.mark.parametrize("field", [67, 64, 81, 5003])
+def test_field_equations_of_a_high_degree_leave_the_rational_points(field):
+    for seed in range(4):
+        system = solvdeg.random_mq(2 + seed % 2, 2 + seed % 2, field, seed=seed, planted=seed < 3).system
+        expected = solvdeg.basis_from_points(solvdeg.solve(system), system.variables, field)
+        assert solvdeg.groebner_basis(system.with_field_equations(), "lex") == expected

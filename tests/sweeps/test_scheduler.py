@@ -9,10 +9,12 @@ import sys
 import time
 
 import dask
+import distributed
 import pytest
 
 import solvdeg
 from solvdeg.engine.runtime.limits import time_left
+from solvdeg.workers import cluster as cluster_module
 from solvdeg.workers.cluster import POLL_SECONDS, connect
 
 pytestmark = pytest.mark.heavy
@@ -104,3 +106,40 @@ def test_a_cluster_that_gave_its_workers_up_is_not_waited_for(monkeypatch):
         with pytest.raises(solvdeg.BackendError, match="has no workers"):
             connected.result(connected.submit(abs, -3))
         assert time_left()[0] > 2 * POLL_SECONDS
+
+
+class Job(distributed.deploy.spec.ProcessInterface):
+    """As a job of dask-jobqueue with two processes, of which Dask knows only the names."""
+
+    def __init__(self, scheduler, name):
+        super().__init__()
+        self.workers = [
+            lambda k=k: distributed.Worker(
+                scheduler, name=f"{name}-{k}", nthreads=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+            )
+            for k in range(2)
+        ]
+
+    async def start(self):
+        self.workers = [await make() for make in self.workers]
+        await super().start()
+
+    async def walltime(self):
+        for worker in self.workers:
+            await worker.close()
+
+
+def test_jobs_that_have_ended_are_not_waited_for(monkeypatch):
+    monkeypatch.setattr(cluster_module, "SILENT_SECONDS", 2)
+    scheduler = {
+        "cls": distributed.Scheduler,
+        "options": {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"},
+    }
+    jobs = {"job": {"cls": Job, "options": {}, "group": ["-0", "-1"]}}
+    with distributed.SpecCluster(jobs, scheduler) as owner, connect(owner, "cpu") as cluster:
+        cluster.client.wait_for_workers(2)
+        assert cluster.result(cluster.submit(time.sleep, 1)) is None
+        owner.sync(owner.workers["job"].walltime)
+        with pytest.raises(solvdeg.BackendError, match="jobs have ended"), solvdeg.limits(timeout=60):
+            cluster.result(cluster.submit(abs, -1))
+        assert owner.requested

@@ -9,6 +9,8 @@ from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from ...fields.field import Field
+from ...runtime.clock import work_clock
+from ...runtime.threads import heeding_limits
 from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables, ThinBitTables
 from .carryless_scheme import Carryless
 from .limb_scheme import Limbs, has_limb_kernel
@@ -120,7 +122,8 @@ def machine_code(source: ir.Module, tier: Tier) -> Any:
 def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels:
     """Compile for the scheme's own tier, or for another that has the instructions it uses."""
     tier = machine_tier or scheme.tier
-    engine = machine_code(build_module(scheme), tier)
+    # This takes seconds for a huge prime.
+    engine = heeding_limits(work_clock.paused()(lambda: machine_code(build_module(scheme), tier)))
     widen, narrow, transpose, update = map(engine.get_function_address, Calls._fields[:4])
     split = engine.get_function_address("split") if scheme.residue_planes else 0
     most_load = 1 if scheme.reduces_tiles else scheme.most_depth

@@ -81,3 +81,23 @@ def test_a_stale_or_damaged_record_is_measured_again(real_tuning, tmp_path, chan
     probe.forget_devices()
     probe.open_gpu(FIELD, None)
     assert json.loads(path.read_text()) == pytest.approx(whole)
+
+
+def test_a_loss_is_not_held_against_another_device(real_tuning, tmp_path):
+    real_tuning.update(product=5, dense_sums=5)
+    assert BackendChoice("auto", FIELD).for_work(1e15).name == "cpu"
+    (path,) = (tmp_path / "gpu").iterdir()
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"device": "an older one"}))
+    probe.forget_devices()
+    real_tuning.update(product=1e-5, dense_sums=1e-3)
+    assert BackendChoice("auto", FIELD).for_work(1e15).name == "gpu"
+
+
+def test_a_limit_inside_a_call_of_cupy_is_not_a_fault_of_the_device(fresh_stand_in, monkeypatch):
+    def stopped():
+        raise solvdeg.LimitError("stopped by SIGTERM")
+
+    device = probe.open_gpu(FIELD, None).device
+    monkeypatch.setattr(fresh_stand_in.cuda.runtime, "deviceSynchronize", stopped)
+    with pytest.raises(solvdeg.LimitError, match=r"^stopped by SIGTERM$"):
+        BackendChoice("auto", FIELD).surviving(device.wait)
