@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .degrees.estimate import Estimate, Prediction, estimate
     from .degrees.f4 import F4Log, F4Step, f4_log
     from .degrees.invariants import Invariants, invariants
+    from .degrees.kernels import Kernel, kernel
     from .degrees.matrix_rank import rank
     from .degrees.multigraded import multigraded_hilbert_function
     from .degrees.solving import solving_degree
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
     from .ideals.elimination import eliminant
     from .ideals.homogeneous import HomogeneousInvariants, homogeneous_invariants
     from .ideals.membership import homogenized_ideal, in_ideal, normal_form
-    from .matrices.kernels import Kernel, kernel
     from .matrices.linalg import EchelonForm, null_space, rref
     from .matrices.macaulay import MacaulayMatrix, macaulay_matrix
     from .monomials.series import HilbertSeries
@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from .solutions.shape import basis_from_points, in_normal_position, is_radical, radical
     from .solutions.solve import solve
     from .solutions.substitution import AlgebraicPoint
+    from .support.certainty import Certainty, certainty
     from .support.checks import limits
     from .support.progress import Progress
     from .sweeps.results_file import merge_results, read_results
@@ -58,6 +59,7 @@ __all__ = [
     "AlgebraicPoint",
     "BackendError",
     "Bound",
+    "Certainty",
     "CoordinateChange",
     "Diagnosis",
     "Distribution",
@@ -86,6 +88,7 @@ __all__ = [
     "System",
     "as_field",
     "basis_from_points",
+    "certainty",
     "change_coordinates",
     "cyclic",
     "diagnose",
@@ -144,12 +147,13 @@ __all__ = [
 _HOMES = {
     "degrees.f4": ("F4Log", "F4Step", "f4_log"),
     "degrees.multigraded": ("multigraded_hilbert_function",),
-    "matrices.kernels": ("Kernel", "kernel"),
+    "degrees.kernels": ("Kernel", "kernel"),
     "families.minrank_models": ("random_kipnis_shamir", "random_support_minors"),
     "families.ciphers": ("random_anemoi", "random_feistel_mimc", "random_mimc", "random_poseidon"),
     "sweeps.results_file": ("merge_results", "read_results"),
     "sweeps.summary": ("Distribution", "Summary", "summarize"),
     "sweeps.sweep": ("sweep",),
+    "support.certainty": ("Certainty", "certainty"),
     "support.checks": ("limits",),
     "degrees.bounds": ("Bound",),
     "degrees.estimate": ("Estimate", "Prediction", "estimate"),

@@ -7,8 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from .degrees.solving import solving_degree
-from .engine.gpu.probe import retune
-from .engine.linalg.backend_choice import check_backend_name
+from .engine.linalg.backend_choice import time_anew
 from .families.dense import random_mq
 from .matrices.linalg import rref
 from .polynomials.fields import as_field
@@ -34,7 +33,7 @@ def compare_backends(gpu: str | None) -> Iterator[Timing]:
     """`gpu` is the name of a backend. Without one, only the CPU is timed. A GPU's routes are timed anew."""
     for q, n, rows in SIZES:
         if gpu is not None:
-            retune(as_field(q), check_backend_name(gpu))
+            time_anew(gpu, as_field(q))
         for (name, job), (_, warm_up) in zip(jobs(q, n, rows), jobs(q, *WARM_UP), strict=True):
             expected, cpu_seconds = _timed(job, warm_up, "cpu")
             if gpu is None:

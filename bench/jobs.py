@@ -1,11 +1,13 @@
 """One timed job in a process of its own. It uses only public names, so that any release can run it.
 
 The arguments are a key of JOBS, a JSON list of a key of INPUTS and its arguments, and a file for the answer.
-It prints its seconds and its peak MiB.
+It prints its seconds and its peak MiB. JOB_KEYWORDS has keywords for it as JSON, and JOB_MEMORY a limit.
 """
 
 import json
+import os
 import sys
+from contextlib import ExitStack
 from itertools import combinations, permutations
 from pathlib import Path
 from time import perf_counter
@@ -75,22 +77,31 @@ INPUTS: dict[str, Any] = {
 JOBS: dict[str, Any] = {
     "basis": solvdeg.groebner_basis,
     "solving degree": lambda system: [step.rank for step in solvdeg.solving_degree(system).steps],
-    "solve": lambda system: list(solvdeg.solve(system)),
+    "solve": lambda system, **keywords: list(solvdeg.solve(system, **keywords)),
     "rank": rank,
 }
 
 
 def main() -> None:
     job, (maker, *arguments) = JOBS[sys.argv[1]], json.loads(sys.argv[2])
-    given = INPUTS[maker](*arguments)
+    with solvdeg.limits(memory=os.environ.get("JOB_MEMORY")), ExitStack() as stack:
+        keywords = json.loads(os.environ.get("JOB_KEYWORDS", "{}"))
+        if "cluster" in keywords:  # its start is not timed
+            from solvdeg.workers.cluster import connect
+
+            keywords["cluster"] = stack.enter_context(connect(keywords["cluster"], "auto")).client
+        run(job, INPUTS[maker](*arguments), keywords, maker, arguments)
+
+
+def run(job: Any, given: Any, keywords: dict[str, Any], maker: str, arguments: list[Any]) -> None:
     if isinstance(given, solvdeg.System):  # a small job first, which loads the compiled code
         job(quadrics(10, 20, 2 if given.field.order == 2 else given.field))
     else:
         job(chessboard(4, 4, 2)[:1] + given[1:])
-        if maker is support_minors:
+        if maker == "support minors":
             job(support_minors([5, 5, 5, 2], [2, 1], arguments[-1]))
     started = perf_counter()
-    answer = job(given)
+    answer = job(given, **keywords)
     seconds = perf_counter() - started
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
     text = solvdeg.format_system(answer) if isinstance(answer, solvdeg.System) else repr(answer)

@@ -11,6 +11,7 @@ from typing import Any
 
 import orders
 import races
+import routes
 import sizes
 import structured
 import workers
@@ -24,6 +25,7 @@ GROUPS = (
     "fields",
     "structured",
     "orders",
+    "routes",
     "threads",
     "scale",
     "memory",
@@ -47,6 +49,8 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         )
     if group == "orders":
         return chain(orders.bases(arguments.limit), orders.multigraded(folder, arguments.limit))
+    if group == "routes":
+        return routes.rows(arguments.cases, folder, 5 * arguments.limit)
     if group == "threads":
         return races.threads()
     if group == "scale":

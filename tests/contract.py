@@ -83,6 +83,17 @@ class BackendContract:
         scattered = np.random.default_rng(0).integers(1300, size=150)
         for columns in (np.arange(0), np.arange(1300), np.r_[3:700, 701, 705:1300], scattered):
             assert np.array_equal(backend.download(backend.take_columns(matrix, columns)), array[:, columns])
+        for columns in np.arange(-1, 70), np.array([5, -1, -1, 0, 1, -1]):
+            assert np.array_equal(
+                backend.download(backend.take_columns(matrix, columns)), array[:, columns] * (columns >= 0)
+            )
+        expected = array.copy()
+        expected[np.arange(9), scattered[:9]] = array[::-1, 0]
+        changed = backend.with_entries(backend.upload(array), scattered[:9], array[::-1, 0])
+        assert (
+            np.array_equal(backend.download(changed), expected)
+            and not backend.download(backend.zeros(2, 70)).any()
+        )
         rows = np.array([7, 0, 3])
         assert np.array_equal(backend.download(backend.take_rows(matrix, rows)), array[rows])
         changed = backend.with_rows(backend.upload(array), rows, backend.row_range(matrix, 4, 7))

@@ -1,39 +1,26 @@
 """The folder of a checkpoint: its manifest, its lock, and the signals that save to it."""
 
-import hashlib
 import json
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
-from ..engine.fields.packing import pack_entries
 from ..engine.runtime.errors import InputError, LimitError
-from ..polynomials.polynomial import in_order
 from ..polynomials.system import System
 from ..support.disk import PathLike, opened, replaced
 from ..support.locks import lock
-from .journal import FORMAT, FileJournal
+from .files import FORMAT
+from .journal import FileJournal, system_digest
 
 _MANIFEST, _LOCK = "checkpoint.json", "lock"
 
 
-def _system_digest(system: System) -> str:
-    field = system.field
-    digest = hashlib.sha256(f"{field.order} {field.modulus} {len(system.variables)}".encode())
-    for f in (in_order(f, "drl") for f in system):
-        digest.update(
-            f" {len(f.coefficients)} ".encode()
-            + f.exponents.astype("<i4").tobytes()
-            + pack_entries(field, f.coefficients)
-        )
-    return digest.hexdigest()
-
-
 @contextmanager
 def open_journal(path: PathLike, system: System) -> Iterator[FileJournal]:
-    folder, digest = Path(path), _system_digest(system)
+    folder, digest = Path(path), system_digest(system)
     with ExitStack() as stack:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -41,12 +28,17 @@ def open_journal(path: PathLike, system: System) -> Iterator[FileJournal]:
             lock(stack.enter_context(open(folder / _LOCK, "a")), str(folder))
         except OSError as error:
             raise InputError(f"{folder}: cannot be used for a checkpoint: {error.strerror}") from None
-        if not _check_manifest(folder, digest):
+        found = _check_manifest(folder, digest)
+        # The files of an older checkpoint stay as they are. An older release is told that it cannot go on.
+        began_as = FORMAT if found is None else found.get("began_as", found["format"])
+        if found is None or found["format"] != FORMAT:
             with replaced(folder / _MANIFEST) as file:
-                file.write(json.dumps({"format": FORMAT, "system": digest}).encode() + b"\n")
+                file.write(
+                    json.dumps({"format": FORMAT, "system": digest, "began_as": began_as}).encode() + b"\n"
+                )
         for draft in folder.glob(".*.tmp"):  # left by a run that was killed
             draft.unlink()
-        journal = FileJournal(folder, system.field, digest)
+        journal = FileJournal(folder, system, digest, began_as == 1)
         stack.enter_context(_saving_on_signals(journal))
         try:
             yield journal
@@ -56,27 +48,27 @@ def open_journal(path: PathLike, system: System) -> Iterator[FileJournal]:
             raise
 
 
-def _check_manifest(folder: Path, digest: str) -> bool:
-    """Whether the folder has a checkpoint. It must be this system's."""
+def _check_manifest(folder: Path, digest: str) -> dict[str, Any] | None:
+    """The manifest, if the folder has a checkpoint. It must be this system's."""
     if not (folder / _MANIFEST).exists():
         if any(
             entry.name != _LOCK and not entry.name.startswith(f".{_MANIFEST}.") for entry in folder.iterdir()
         ):
             raise InputError(f"{folder} is not empty, and is not a checkpoint: it has no {_MANIFEST}")
-        return False
+        return None
     with opened(folder / _MANIFEST) as file:
         try:
             manifest = json.load(file)
             format, system = manifest["format"], manifest["system"]
         except (ValueError, TypeError, KeyError):
             raise InputError("the checkpoint is damaged") from None
-        if format != FORMAT:
+        if format not in (1, FORMAT):
             raise InputError(
-                f"the checkpoint has format {format!r}, and this version reads {FORMAT}; upgrade solvdeg"
+                f"the checkpoint has format {format!r}, and this version knows {FORMAT}; upgrade solvdeg"
             )
         if system != digest:
             raise InputError("the checkpoint belongs to another system")
-    return True
+    return manifest
 
 
 @contextmanager

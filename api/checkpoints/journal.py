@@ -4,17 +4,21 @@ A reduced echelon form is unique, so a run that is told the outcome of each elim
 again, on any backend, at little cost. Each outcome is a file, named by a hash of its question and of all that
 came before. The elimination that is under way has a file of its own, with the rows found so far.
 
-Format 1. `checkpoint.json` has `format` and `system`, the SHA-256 of the system. A `.rows` or `.partial` file
-is a line of JSON, then the exponents as int32, the pivots as int64 and the entries, all little-endian, and
-last the SHA-256 of all that. An entry takes the fewest whole bytes that hold the field, or one bit in GF(2).
-`layers` lists the ranks of the layers of `engine/elimination/layers.py`; if it is missing there is one. The
-pivots of a layer count its own columns, and its entries start on a whole byte.
+`checkpoint.json` has `format` and `system`, the SHA-256 of the system. `files.py` has the layout of the rest.
+
+| suffix | arrays | matrices |
+| --- | --- | --- |
+| `.rows`, dense | the exponents of the columns; the pivots | the tail |
+| `.rows`, sparse | those two; the length of each tail; its columns | one row of all the values |
+| `.partial` | the exponents; the pivots of each layer, among its own columns | the tail of each layer |
+| `.state` | as the work that holds it says | the same |
 """
 
 import hashlib
 import json
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -25,144 +29,195 @@ from ..engine.elimination.sampler import Sampler
 from ..engine.elimination.schur import Partial
 from ..engine.fields.compact import nonzero
 from ..engine.fields.field import Field
-from ..engine.fields.packing import pack_entries, packed_size, unpack_entries
+from ..engine.fields.packing import pack_entries, read_rows
 from ..engine.interface.backend import Backend, Echelon
+from ..engine.routes.step import Outcome, SparseForm
 from ..engine.runtime.arrays import Array
-from ..engine.runtime.errors import InputError
-from ..groebner.rows import Rows
-from ..support.disk import opened, replaced
+from ..engine.runtime.limits import without_limits
+from ..groebner.journal import Answer, Snapshot
+from ..polynomials.polynomial import in_order
+from ..polynomials.system import System
+from .files import bands, read_snapshot, write_snapshot
 
-FORMAT = 1
 SAVE_SECONDS = 120.0
+# Rows with a smaller share of entries that are not zero are saved as lists, whichever route found them.
+SPARSE_SHARE = 1 / 40
 
 
-@dataclass(frozen=True)
-class _Saved:
-    monomials: Array
-    layers: list[tuple[Array, Array]]
-    """Pivots and tails."""
-    proved: bool
-    done: int
+def system_digest(system: System) -> str:
+    field = system.field
+    digest = hashlib.sha256(f"{field.order} {field.modulus} {len(system.variables)}".encode())
+    for f in (in_order(f, "drl") for f in system):
+        digest.update(f" {len(f.coefficients)} ".encode())
+        digest.update(np.ascontiguousarray(f.exponents, "<i4").data)
+        digest.update(pack_entries(field, f.coefficients))
+    return digest.hexdigest()
 
 
 class FileJournal:
-    def __init__(self, folder: Path, field: Field, system_digest: str) -> None:
-        self._folder, self._field, self._system = folder, field, system_digest
-        self._history = self._key = ""
+    def __init__(self, folder: Path, system: System, digest: str, has_format_1: bool) -> None:
+        self._folder, self._own, self._has_format_1 = folder, (system, digest), has_format_1
+        self.follows_format_1 = False
+        self._history: Callable[[], str] = str
+        self._key = self._next = ""
         self._sampler = Sampler(0, False)
-        self._held: tuple[str, Backend[Any], Array, Partial[Any]] | None = None
-        self._saved_at = monotonic()
+        self._held: tuple[str, Snapshot] | None = None
+        self._saved_at = self._asked_at = monotonic()
+        self._least_seconds = 0.0
 
-    def begin(self, sampler: Sampler) -> None:
-        """A new attempt."""
-        self._sampler, self._history = sampler, f"{self._system} {sampler.certify}"
+    def begin(self, sampler: Sampler, system: System, least_seconds: float) -> None:
+        is_own = system is self._own[0]
+        self._sampler, self._least_seconds = sampler, least_seconds
+        self.follows_format_1 = self._has_format_1 and is_own
+        self._history = cache(
+            lambda: f"{self._own[1] if is_own else system_digest(system)} {sampler.certify}"
+        )
 
     def branch(self, label: str) -> None:
-        self._history += f" {label}"
+        self._history = partial(str, f"{self._history()} {label}")
 
-    def recall(self, *question: object) -> Rows | None:
-        self._key = hashlib.sha256(json.dumps([self._history, *question]).encode()).hexdigest()[:32]
-        if (saved := self._read("rows")) is None:
+    def ask(self, *question: object) -> None:
+        self._key, self._asked_at = _key(self._history(), *question), monotonic()
+
+    def recall(self, backend: Backend[Any]) -> Answer | None:
+        found = self._read(f"{self._key}.rows", backend)
+        self.follows_format_1 &= found is not None and found[0].numbers["format"] == 1
+        if found is None:
             return None
-        rows = Rows(saved.monomials, *saved.layers[0], saved.proved)
-        self._advance(rows)
-        return rows
+        numbers, (monomials, pivots, *lists), (tail,) = found[0].numbers, found[0].arrays, found[0].matrices
+        form = (
+            SparseForm(pivots, lists[0], lists[1], backend.download(tail)[0])
+            if lists
+            else Echelon(pivots, np.delete(np.arange(len(monomials)), pivots), tail)
+        )
+        outcome = Outcome(numbers["route"], monomials, form, numbers["proved"])
+        self._follow(outcome, found[1])
+        return Answer(outcome, tuple(numbers["sizes"]))
 
-    def record(self, rows: Rows) -> None:
-        """The answer to the last question that could not be recalled."""
-        self._write(self._key, "rows", _Saved(rows.monomials, [(rows.pivots, rows.tails)], rows.proved, 0))
+    def record(self, backend: Backend[Any], answer: Answer, names: Callable[[Array], Array]) -> None:
+        outcome, checksum = answer.outcome, ""
+        if monotonic() - self._asked_at >= self._least_seconds or outcome.route == "falls":
+            numbers = {"route": outcome.route, "proved": outcome.proved, "sizes": answer.sizes}
+            (columns, *arrays), tails = _compact(backend, outcome)
+            checksum = self._write(
+                f"{self._key}.rows", Snapshot(numbers, [names(columns), *arrays], tails, backend)
+            )
         self._held = None
         (self._folder / f"{self._key}.partial").unlink(missing_ok=True)
-        self._advance(rows)
+        self._follow(outcome, checksum, names)
 
-    def _advance(self, rows: Rows) -> None:
-        self._history = (
-            self._key + hashlib.sha256(rows.monomials[rows.pivots].astype("<i4").tobytes()).hexdigest()
-        )
+    def _follow(self, outcome: Outcome, checksum: str, names: Callable[[Array], Array] = np.asarray) -> None:
+        """The falls that a search finds are not unique, so what follows them depends on their whole file."""
+        leads = names(outcome.columns[np.sort(outcome.form.pivots)]).astype("<i4").tobytes()
+        self._next = self._key + hashlib.sha256(leads).hexdigest() + checksum * (outcome.route == "falls")
+
+    def advance(self) -> None:
+        self._history = partial(str, self._next)
 
     def partial(self, backend: Backend[Any], monomials: Array) -> Partial[Any] | None:
-        saved = self._read("partial")
-        layers = None if saved is None else _on_columns(saved, monomials)
-        if saved is None or layers is None:
+        if (found := self._read(f"{self._key}.partial", backend)) is None:
             return None
-        forms = (
-            Echelon(pivots, np.delete(np.arange(sum(tails.shape)), pivots), backend.upload(tails))
-            for pivots, tails in layers
-        )
-        return Partial(tuple(forms), saved.done)
+        (columns, *every), tails = found[0].arrays, found[0].matrices
+        layers = list(zip(every, tails, strict=True))
+        if not np.array_equal(columns, monomials):
+            moved = _on_columns(
+                columns, [(p, backend.download_compact(tail)) for p, tail in layers], monomials
+            )
+            if moved is None:
+                return None
+            layers = [(pivots, backend.upload(tail)) for pivots, tail in moved]
+        forms = (Echelon(p, np.delete(np.arange(tail.rows + tail.columns), p), tail) for p, tail in layers)
+        return Partial(tuple(forms), found[0].numbers["done"])
 
-    def hold(self, backend: Backend[Any], monomials: Array, state: Partial[Any]) -> None:
-        """Keep the state of the elimination that is under way, to save it now or when asked."""
-        self._held = (self._key, backend, monomials, state) if state.rank else None
+    def hold_partial(self, backend: Backend[Any], monomials: Array, state: Partial[Any]) -> None:
+        arrays, tails = (
+            [monomials, *(form.pivots for form in state.forms)],
+            [form.tail for form in state.forms],
+        )
+        self._hold(
+            f"{self._key}.partial" * bool(state.rank), Snapshot({"done": state.done}, arrays, tails, backend)
+        )
+
+    def key_of(self, basis: System, *question: object) -> str:
+        return _key(system_digest(basis), *question)
+
+    def restore(self, key: str, backend: Backend[Any]) -> Snapshot | None:
+        return found[0] if (found := self._read(f"{key}.state", backend)) else None
+
+    def hold(self, key: str, snapshot: Snapshot, now: bool = False) -> None:
+        self._hold(f"{key}.state", snapshot)
+        if now:
+            self.save()
+            self._held = None
+
+    def _hold(self, name: str, snapshot: Snapshot) -> None:
+        self._held = (name, snapshot) if name else None
         if monotonic() - self._saved_at >= SAVE_SECONDS:
             self.save()
 
     def save(self) -> None:
-        """This does no arithmetic, so it is quick, and works after the time limit."""
         if (held := self._held) is not None:
-            key, backend, monomials, state = held
-            layers = [(form.pivots, backend.download_compact(form.tail)) for form in state.forms]
-            self._write(key, "partial", _Saved(monomials, layers, False, state.done))
+            with without_limits():
+                self._write(held[0], held[1])
 
-    def _write(self, key: str, kind: str, saved: _Saved) -> None:
-        sampler, digest = self._sampler, hashlib.sha256()
-        ranks = [len(pivots) for pivots, _ in saved.layers]
-        header = {"format": FORMAT, "key": key, "shape": saved.monomials.shape, "rank": sum(ranks)}
-        header |= {"layers": ranks, "proved": saved.proved, "done": saved.done}
-        header |= {"draws": sampler.draws, "eliminations": sampler.eliminations}
-        parts = chain(
-            [json.dumps(header).encode() + b"\n", saved.monomials.astype("<i4").tobytes()],
-            (pivots.astype("<i8").tobytes() for pivots, _ in saved.layers),
-            (pack_entries(self._field, tails) for _, tails in saved.layers),
-        )
-        with replaced(self._folder / f"{key}.{kind}") as file:
-            for part in parts:
-                digest.update(part)
-                file.write(part)
-            file.write(digest.digest())
+    def _write(self, name: str, snapshot: Snapshot) -> str:
+        counts = {"draws": self._sampler.draws, "eliminations": self._sampler.eliminations}
+        checksum = write_snapshot(self._folder / name, replace(snapshot, numbers=snapshot.numbers | counts))
         self._saved_at = monotonic()
+        return checksum
 
-    def _read(self, kind: str) -> _Saved | None:
-        path = self._folder / f"{self._key}.{kind}"
-        if not path.exists():
-            return None
-        with opened(path) as file:
-            content = file.read()
-            body = memoryview(content)[:-32]
-            if hashlib.sha256(body).digest() != content[-32:]:
-                raise InputError("this part of the checkpoint is damaged; delete it to compute it again")
-            start = content.index(b"\n") + 1
-            header = json.loads(content[:start])
-            if (header["format"], header["key"]) != (FORMAT, self._key):
-                raise InputError(
-                    "this part of the checkpoint belongs elsewhere; delete it to compute it again"
-                )
-        (columns, variables), sampler = header["shape"], self._sampler
-        monomials = np.frombuffer(body, "<i4", columns * variables, start).reshape(columns, variables)
-        pivots = np.frombuffer(body, "<i8", header["rank"], start + monomials.nbytes).astype(np.int64)
-        layers, rest = [], body[start + monomials.nbytes + pivots.nbytes :]
-        for rank in header.get("layers", [header["rank"]]):
-            columns -= rank
-            layers.append((pivots[:rank], unpack_entries(self._field, rest, (rank, columns))))
-            pivots, rest = pivots[rank:], rest[packed_size(self._field, rank * columns) :]
-        # Random numbers are never used twice, and the budget for failure counts the whole run.
-        sampler.draws = max(sampler.draws, header["draws"])
-        sampler.eliminations = max(sampler.eliminations, header["eliminations"])
-        return _Saved(monomials.astype(np.int32), layers, header["proved"], header["done"])
+    def _read(self, name: str, backend: Backend[Any]) -> tuple[Snapshot, str] | None:
+        if found := read_snapshot(self._folder / name, backend):
+            # Random numbers are never used twice, and the budget for failure counts the whole run.
+            sampler, numbers = self._sampler, found[0].numbers
+            sampler.draws = max(sampler.draws, numbers["draws"])
+            sampler.eliminations = max(sampler.eliminations, numbers["eliminations"])
+        return found
 
 
-def _on_columns(saved: _Saved, monomials: Array) -> list[tuple[Array, Array]] | None:
-    """The saved layers on other columns, or None if they do not fit.
+def _key(*question: object) -> str:
+    return hashlib.sha256(json.dumps(question).encode()).hexdigest()[:32]
+
+
+def _compact(backend: Backend[Any], outcome: Outcome) -> tuple[list[Array], list[Any]]:
+    """The arrays and the matrix of a `.rows` file, which leaves out most of what is zero."""
+    form = outcome.form
+    if isinstance(form, Echelon):
+        bits = backend.supports(form.tail)
+        if int(np.bitwise_count(bits).sum()) > SPARSE_SHARE * form.rank * len(form.free):
+            used = read_rows(Field(2), np.bitwise_or.reduce(bits, axis=0).view(np.uint8), len(form.free)) > 0
+            if 2 * used.sum() > len(used):
+                return [outcome.columns, form.pivots], [form.tail]
+            kept = np.union1d(form.pivots, form.free[used])
+            tail = backend.take_columns(form.tail, np.flatnonzero(used))
+            return [outcome.columns[kept], np.searchsorted(kept, form.pivots)], [tail]
+        form = _as_lists(backend, form)
+    kept = np.union1d(form.pivots, form.columns)
+    pivots, columns = np.searchsorted(kept, form.pivots), np.searchsorted(kept, form.columns)
+    return [outcome.columns[kept], pivots, form.counts, columns], [backend.upload(form.values[None])]
+
+
+def _as_lists(backend: Backend[Any], form: Echelon[Any]) -> SparseForm:
+    parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, backend.field.compact_dtype))]
+    for start, stop in bands(form.rank, len(form.free)):
+        band = backend.download_compact(backend.row_range(form.tail, start, stop))
+        rows, columns = np.nonzero(nonzero(band))
+        parts.append((np.bincount(rows, minlength=len(band)), form.free[columns], band[rows, columns]))
+    return SparseForm(form.pivots, *map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _on_columns(
+    before: Array, saved: list[tuple[Array, Array]], monomials: Array
+) -> list[tuple[Array, Array]] | None:
+    """The pivots and tails of some layers, on other columns, or None if they do not fit.
 
     Other reducers reach other columns. But the row space of a step is the same, so it is zero on those that
     differ.
     """
-    if np.array_equal(saved.monomials, monomials):
-        return list(saved.layers)
     numbers = {row.tobytes(): k for k, row in enumerate(monomials.astype(np.int32))}
-    places = np.array([numbers.get(row.tobytes(), -1) for row in saved.monomials.astype(np.int32)])
+    places = np.array([numbers.get(row.tobytes(), -1) for row in before.astype(np.int32)])
     columns, layers = np.arange(len(monomials)), []
-    for pivots, tails in saved.layers:
+    for pivots, tails in saved:
         leads, places = places[pivots], np.delete(places, pivots)
         if (leads < 0).any() or nonzero(tails[:, places < 0]).any():
             return None

@@ -60,9 +60,6 @@ def _add_system_commands(commands: Any) -> None:
     basis.add_argument("--truncate", type=int, metavar="D", help="reduce no pair or input above this degree")
     f4 = _system_command(commands, "f4", "the log of F4 with the normal strategy, a row for each step")
     f4.add_argument("--plot", metavar="FILE", help="draw the steps: .png, .pdf or .svg")
-    for parser in (degree, basis, eliminant):
-        parser.add_argument("--checkpoint", metavar="DIR", help="save the work there, and resume from it")
-        _add_cluster(parser)
     degree.add_argument("--plot", metavar="FILE", help="draw the ranks, falls and times: .png, .pdf or .svg")
     solve = _system_command(commands, "solve", "the solutions")
     solve.add_argument("--limit", type=int, metavar="K", help="at most K of them, found by fixing variables")
@@ -101,6 +98,7 @@ def _add_matrix_commands(commands: Any) -> None:
     )
     hilbert.add_argument("--blocks", type=integers, metavar="N,...", help=BLOCKS_HELP)
     _add_computing(hilbert)
+    _add_long_run(hilbert)
     matrix.add_argument(
         "--homogeneous", action="store_true", help="only the rows and columns of degree exactly D"
     )
@@ -115,11 +113,13 @@ def _add_matrix_commands(commands: Any) -> None:
         parser.add_argument("--field", required=True, help=FIELD_HELP)
         _add_strict(parser)
         _add_computing(parser)
+        _add_route(parser)
     for parser in (matrix, rref):
         parser.add_argument(
             "--out", metavar="FILE", help=".sms, .mtx, .npy or .npz; for matrix also a picture, such as .png"
         )
     _add_computing(matrix)
+    _add_long_run(matrix)
 
 
 def _add_estimate(commands: Any) -> None:
@@ -212,6 +212,18 @@ def _add_summary(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="draw measured against predicted: .png, .pdf or .svg")
 
 
+def _add_long_run(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--checkpoint", metavar="DIR", help="save the work there, and resume from it")
+    _add_cluster(parser)
+    _add_route(parser)
+
+
+def _add_route(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--route", default="auto", help="auto (the default), or blocks, sparse or falls wherever it can serve"
+    )
+
+
 def _add_cluster(parser: argparse.ArgumentParser) -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument(
@@ -251,6 +263,7 @@ def _system_command(commands: Any, name: str, summary: str) -> argparse.Argument
     _add_input(parser)
     parser.add_argument("--max-degree", type=int, metavar="D", help="stop with status 3 if more is needed")
     _add_computing(parser)
+    _add_long_run(parser)
     return parser
 
 

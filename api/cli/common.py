@@ -71,6 +71,16 @@ def options(arguments: Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in ("backend", "seed", "certify")}
 
 
+def keywords(arguments: Namespace, watch: Watch) -> dict[str, Any]:
+    """Those of every computing call, as far as the command has flags for them."""
+    given = {**options(arguments), "route": arguments.route, "progress": watch.progress}
+    return given | (
+        {"checkpoint": arguments.checkpoint, "cluster": cluster(arguments)}
+        if "checkpoint" in arguments
+        else {}
+    )
+
+
 def cluster(arguments: Namespace) -> Any:
     return arguments.workers if arguments.scheduler is None else arguments.scheduler
 
@@ -107,6 +117,16 @@ def print_object(**report: Any) -> None:
 
 @contextmanager
 def watching(arguments: Namespace) -> Iterator[Watch]:
+    """Afterwards the watch says whether the work is `proved`. Text that would not show it gets a note."""
+    with solvdeg.certainty() as certainty, _watch(arguments) as watch:
+        watch.certainty = certainty
+        yield watch
+    if not (certainty.proved or arguments.json or arguments.command in ("degree", "sweep")):
+        print("note: probabilistic: wrong with probability below 2^-64; --certify proves it", file=sys.stderr)
+
+
+@contextmanager
+def _watch(arguments: Namespace) -> Iterator[Watch]:
     from ..engine.runtime.jit import is_first_run
 
     if is_first_run():

@@ -15,7 +15,7 @@ from ..ideals.betti import betti_table
 from ..ideals.display import value_text
 from ..monomials.series import format_univariate
 from ..support.checks import work_limits
-from .common import heading, options, print_json, print_notes, read, watching
+from .common import heading, keywords, print_json, print_notes, read, watching
 
 DEFAULT_TIMEOUT = 60
 # Not null, which says that the system does not have the invariant.
@@ -45,7 +45,7 @@ def invariants(arguments: Namespace) -> None:
         print_notes(system)
     values = {}
     with watching(arguments) as watch:
-        found = solvdeg.invariants(system, progress=watch.progress, **options(arguments))
+        found = solvdeg.invariants(system, **keywords(arguments, watch))
         # The table comes last, since it is the costliest and takes several lines.
         for key in sorted(keys, key=lambda key: key == "betti"):
             values[key] = within_limits(key, partial(_value, found, key))
@@ -60,7 +60,7 @@ def invariants(arguments: Namespace) -> None:
 
     if arguments.json:
         listed = [{**asdict(bound), "satisfied": bound.satisfied} for bound in bounds]
-        print_json(system, **values, bounds=listed, too_costly=reasons)
+        print_json(system, **values, bounds=listed, too_costly=reasons, proved=found.proved)
     else:
         _print_bounds(bounds)
     if reasons and not (arguments.timeout is arguments.memory is arguments.max_degree is None):

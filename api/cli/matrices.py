@@ -17,7 +17,7 @@ from ..support.disk import opened
 from ..support.text import aligned
 from .common import (
     from_standard_input,
-    options,
+    keywords,
     print_json,
     print_notes,
     print_object,
@@ -60,9 +60,9 @@ def _print_about(matrix: "solvdeg.MacaulayMatrix", **report: Any) -> None:
 
 def _print_rank(matrix: "solvdeg.MacaulayMatrix", arguments: Namespace) -> None:
     with watching(arguments) as watch:
-        found = solvdeg.rank(matrix, progress=watch.progress, **options(arguments))
+        found = solvdeg.rank(matrix, **keywords(arguments, watch))
     if arguments.json:
-        _print_about(matrix, rank=found)
+        _print_about(matrix, rank=found, proved=watch.proved)
     else:
         print_notes(matrix.system, sys.stderr)
         print(f"{matrix}, rank {found:,}")
@@ -70,10 +70,14 @@ def _print_rank(matrix: "solvdeg.MacaulayMatrix", arguments: Namespace) -> None:
 
 def _print_kernel(matrix: "solvdeg.MacaulayMatrix", arguments: Namespace) -> None:
     with watching(arguments) as watch:
-        found = solvdeg.kernel(matrix, arguments.kernel, progress=watch.progress, **options(arguments))
+        found = solvdeg.kernel(matrix, arguments.kernel, **keywords(arguments, watch))
     if arguments.json:
         _print_about(
-            matrix, side=found.side, labels=found.labels, vectors=([row.tolist()] for row in found.vectors)
+            matrix,
+            side=found.side,
+            proved=watch.proved,
+            labels=found.labels,
+            vectors=([row.tolist()] for row in found.vectors),
         )
         return
     print_notes(matrix.system, sys.stderr)
@@ -92,7 +96,7 @@ def hilbert(arguments: Namespace) -> None:
     blocks = arguments.blocks or [len(system.variables)]
     with watching(arguments) as watch:
         values = solvdeg.multigraded_hilbert_function(
-            system, arguments.degree, blocks=blocks, progress=watch.progress, **options(arguments)
+            system, arguments.degree, blocks=blocks, **keywords(arguments, watch)
         )
     count = Grading(blocks).count
     rows = [
@@ -100,7 +104,7 @@ def hilbert(arguments: Namespace) -> None:
         for d, value in values.items()
     ]
     if arguments.json:
-        print_json(system, blocks=blocks, values=rows)
+        print_json(system, blocks=blocks, values=rows, proved=watch.proved)
     else:
         print_notes(system, sys.stderr)
         cells = (
@@ -112,15 +116,19 @@ def hilbert(arguments: Namespace) -> None:
 def rank(arguments: Namespace) -> None:
     given, field, warnings = _read(arguments)
     with watching(arguments) as watch:
-        result = solvdeg.rank(given, field, progress=watch.progress, **options(arguments))
-    print(json.dumps({"rank": result, **_describe(given, field, warnings)}) if arguments.json else result)
+        result = solvdeg.rank(given, field, **keywords(arguments, watch))
+    print(
+        json.dumps({"rank": result, "proved": watch.proved, **_describe(given, field, warnings)})
+        if arguments.json
+        else result
+    )
 
 
 def rref(arguments: Namespace) -> None:
     _check_output(arguments)
     given, field, warnings = _read(arguments)
     with watching(arguments) as watch:
-        form = solvdeg.rref(given, field, progress=watch.progress, **options(arguments))
+        form = solvdeg.rref(given, field, **keywords(arguments, watch))
     _write(form.matrix, field, arguments)
     if arguments.json:
         report = {"rank": form.rank, "pivots": form.pivots, "proved": form.proved, "backend": form.backend}

@@ -48,12 +48,19 @@ def merge(arguments: Namespace) -> None:
 
 
 def _report(paths: Sequence[str], arguments: Namespace) -> None:
+    proved = set[bool]()
+
     def warning_about(row: Row) -> Row:
+        proved.add(row.get("proved", row["status"] != "ok"))
         for warning in row.get("warnings", ()):
             complain(f"warning: {row.get('file')!a}: {warning}")
         return row
 
     found = solvdeg.summarize(map(warning_about, current_rows(solvdeg.read_results(*paths))))
-    print(json.dumps(asdict(found)) if arguments.json else found.table(arguments.format))
+    print(
+        json.dumps({**asdict(found), "proved": all(proved)})
+        if arguments.json
+        else found.table(arguments.format)
+    )
     if arguments.plot:
         solvdeg.plot_summary(found, arguments.plot)

@@ -5,7 +5,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import Any
 
 import solvdeg
 
@@ -14,11 +13,16 @@ from ..degrees.steps import format_steps
 from ..engine.runtime.limits import check_time, require_memory
 from ..pictures import picture_format
 from ..support.text import aligned
-from .common import cluster, counted, heading, options, print_json, print_notes, read, watching, write_system
-
-
-def _long_run(arguments: Namespace) -> dict[str, Any]:
-    return {**options(arguments), "checkpoint": arguments.checkpoint, "cluster": cluster(arguments)}
+from .common import (
+    counted,
+    heading,
+    keywords,
+    print_json,
+    print_notes,
+    read,
+    watching,
+    write_system,
+)
 
 
 @contextmanager
@@ -35,7 +39,7 @@ def degree(arguments: Namespace) -> None:
     try:
         with watching(arguments) as watch:
             chosen = arguments.order, arguments.mutants, arguments.max_degree
-            result = solvdeg.solving_degree(system, *chosen, progress=watch.progress, **_long_run(arguments))
+            result = solvdeg.solving_degree(system, *chosen, **keywords(arguments, watch))
     except solvdeg.LimitError as error:
         if arguments.json:
             steps = [asdict(step) for step in error.steps]
@@ -72,7 +76,7 @@ def f4(arguments: Namespace) -> None:
     with _within_limits(arguments) as system:
         try:
             with watching(arguments) as watch:
-                log = solvdeg.f4_log(system, arguments.order, progress=watch.progress, **options(arguments))
+                log = solvdeg.f4_log(system, arguments.order, **keywords(arguments, watch))
         except solvdeg.LimitError as error:
             if arguments.json:
                 print_json(
@@ -99,8 +103,7 @@ def basis(arguments: Namespace) -> None:
             system,
             arguments.order,
             truncate=arguments.truncate,
-            progress=watch.progress,
-            **_long_run(arguments),
+            **keywords(arguments, watch),
         )
     if arguments.json:
         rest = {
@@ -126,8 +129,7 @@ def eliminant(arguments: Namespace) -> None:
             system,
             arguments.variable,
             order=arguments.order,
-            progress=watch.progress,
-            **_long_run(arguments),
+            **keywords(arguments, watch),
         )
     if arguments.json:
         print_json(
@@ -135,6 +137,7 @@ def eliminant(arguments: Namespace) -> None:
             eliminant=str(result),
             variable=arguments.variable,
             degree=result.degree,
+            proved=watch.proved,
             seed=arguments.seed,
         )
     else:
@@ -150,8 +153,7 @@ def solve(arguments: Namespace) -> None:
                 closure=arguments.closure,
                 limit=arguments.limit,
                 order=arguments.order,
-                progress=watch.progress,
-                **options(arguments),
+                **keywords(arguments, watch),
             )
         require_memory(
             len(found) * (150 + 12 * len(system.variables) * arguments.json), "the text of the points"
@@ -161,7 +163,8 @@ def solve(arguments: Namespace) -> None:
     )
     if arguments.json:
         fields = {"fields": [str(p.field) for p in points], "embeddings": [p.embedding for p in points]}
-        print_json(system, solutions=[p.coordinates for p in points], **(fields if arguments.closure else {}))
+        solutions = [p.coordinates for p in points]
+        print_json(system, solutions=solutions, **(fields if arguments.closure else {}), proved=watch.proved)
         return
     print_notes(system)
     place = "the algebraic closure" if arguments.closure else system.field

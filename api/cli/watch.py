@@ -8,6 +8,7 @@ from typing import Any
 from ..engine.runtime.clock import work_clock
 from ..engine.runtime.limits import format_bytes
 from ..engine.runtime.machine import resident_bytes
+from ..support.certainty import Certainty
 from ..support.progress import Progress, ProgressCallback
 
 # An estimate of the time left needs so much work behind it.
@@ -37,7 +38,7 @@ class Watch:
     """This one shows nothing. Its subclasses draw a `Status`."""
 
     def __init__(self) -> None:
-        self.started = monotonic()
+        self.started, self.certainty = monotonic(), Certainty()
         self._began: tuple[object, float, float] = None, 0.0, 0.0
         """The present task, and its time and share when it was first seen."""
         self._last_share = 0.0
@@ -45,6 +46,10 @@ class Watch:
     @property
     def progress(self) -> ProgressCallback | None:
         return None if type(self) is Watch else self._elimination
+
+    @property
+    def proved(self) -> bool:
+        return self.certainty.proved
 
     def instances(self, done: int, total: int) -> None:
         self._update("sweep", "sweep", f"{done:,} of {total:,} instances", done / max(total, 1), ())
@@ -61,6 +66,8 @@ class Watch:
         task, counts = f"{state.stage}, degree {state.degree}", f"{found} new, {state.columns:,} columns"
         if state.stage == "change of order":
             task, counts = state.stage, f"dimension {state.columns:,}, {state.reduced:,} elements done"
+        elif state.stage == "normal forms":
+            task, counts = state.stage, f"{found} done, dimension {state.columns:,}".replace("at most ", "")
         elif state.stage == "echelon form":
             task, counts = state.stage, f"rank {found}, {state.reduced:,} rows done"
         self._update((task, state.columns), task, counts, state.share, state.steps)
@@ -92,12 +99,12 @@ class Log(Watch):
     def show(self, status: Status, steps: tuple[Any, ...], is_new: bool) -> None:
         for step in steps[self._steps :]:
             if hasattr(step, "pairs"):
-                self.line(
-                    f"a step of degree {step.degree} is done: {step.pairs:,} pairs, {step.new_elements:,} new"
-                )
+                counts = f"{step.pairs:,} pairs, {step.new_elements:,} new, route {step.route}"
+                self.line(f"a step of degree {step.degree} is done: {counts}")
             elif step.new_elements:
                 counts = f"rank {step.rank:,} of {step.columns:,} columns, {step.new_elements:,} new"
-                self.line(f"degree {step.degree} is done: {counts}, {step.degree_falls:,} falls")
+                counts += f", {step.degree_falls:,} falls, route {step.route}"
+                self.line(f"degree {step.degree} is done: {counts}")
         self._steps = len(steps)
         if (
             (is_new and self._lines < self.FREE_LINES)

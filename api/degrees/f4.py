@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from html import escape
 from time import perf_counter
+from typing import Unpack
 
 from ..engine.runtime.errors import DeviceFailure, InputError, LimitError
 from ..engine.runtime.limits import as_limit
@@ -14,9 +15,10 @@ from ..groebner.basis import GroebnerBasis, reduced_basis
 from ..groebner.context import Context, Options
 from ..groebner.run import Run
 from ..groebner.weights import with_powers, without_powers
+from ..ideals.resources import options_for
 from ..monomials.orders import term_order, weights_of
 from ..polynomials.system import System, require_system
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 from ..support.text import aligned, html_table
 
 # These belong to a solver, and not to the system alone. As invariants they come only on request.
@@ -36,6 +38,7 @@ class F4Step:
     lowest_degree: int | None
     """Of the new elements; None if the step is idle."""
     seconds: float
+    route: str | None = None
 
     @property
     def has_fall(self) -> bool:
@@ -88,14 +91,11 @@ def f4_cells(steps: Iterable[F4Step]) -> list[list[str]]:
     return cells
 
 
+@computing
 def f4_log(
     system: System,
     order: str = "drl",
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> F4Log:
     """The steps of F4 on the system, in DRL or a weighted DRL, whose degrees are then weighted.
 
@@ -104,12 +104,13 @@ def f4_log(
     order = term_order(order, len(require_system(system).variables))
     if weights_of(order, len(system.variables)) is None:
         raise InputError(f"the normal strategy needs DRL or a weighted DRL, and not {order}")
-    return logged_run(system, order, Options(backend, seed, certify, progress))
+    return logged_run(system, order, options_for(system, keywords, has_falls=False))
 
 
 def logged_run(system: System, order: str, options: Options) -> F4Log:
     def attempt(context: Context) -> F4Log:
         steps: list[F4Step] = []
+        context.derive(f"log of F4 in {order}")
         if (tell := context.progress) is not None:
             context = replace(context, progress=lambda state: tell(replace(state, steps=tuple(steps))))
         try:
@@ -122,7 +123,7 @@ def logged_run(system: System, order: str, options: Options) -> F4Log:
             raise limit from None
         return F4Log(tuple(steps), without_powers(basis, order, context), basis.proved)
 
-    return options.run(system.field, attempt)
+    return options.run(system, attempt)
 
 
 def _run(system: System, context: Context, steps: list[F4Step]) -> GroebnerBasis:
@@ -135,6 +136,6 @@ def _run(system: System, context: Context, steps: list[F4Step]) -> GroebnerBasis
             run.restart(new.elements[degrees == 0], check_inputs=False)
         elif lowest is not None:
             run.add(new.elements)
-        steps.append(F4Step(degree, *run.last_shape, len(degrees), lowest, perf_counter() - began))
+        steps.append(F4Step(degree, *run.last_shape, len(degrees), lowest, perf_counter() - began, new.route))
         began += steps[-1].seconds
     return reduced_basis(run, require_system(system), proved)

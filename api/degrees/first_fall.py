@@ -33,6 +33,7 @@ class FirstFall:
         self._forms = [f for top in system.top_part() if (f := _truncated(ring, top))]
         powers = [f"{x}^{self._q}" for x in ring.variables if self._q <= MOST_DEGREE]
         ideal = System([*self._forms, *powers], ring.variables, ring.field)
+        context.derive("first fall")
         self._homogenized = HomogenizedRun(Run(ideal, context), ideal.degrees)
         self.degree = self._search()
         self.proved = not self._homogenized.unproved

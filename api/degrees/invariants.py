@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Unpack
 
 from ..groebner.affine import affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
+from ..ideals.bases import basis_for, is_basis, known_basis
 from ..ideals.betti import Betti
 from ..ideals.display import invariants_html
 from ..ideals.homogeneous import HomogeneousInvariants
+from ..ideals.resources import options_for
 from ..monomials.series import HilbertSeries, hilbert_series
 from ..polynomials.system import System, require_system
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 from .bounds import BOUNDS, Bound
 from .f4 import F4Log, logged_run
 from .first_fall import FirstFall
@@ -48,6 +51,11 @@ class Invariants:
     def __init__(self, system: System, options: Options) -> None:
         self.system = system
         self._options = options
+
+    @property
+    def proved(self) -> bool:
+        """Whether none of the values so far rests on random choices."""
+        return self._options.proved
 
     @cached_property
     def homogenized(self) -> HomogeneousInvariants:
@@ -92,12 +100,13 @@ class Invariants:
     @property
     def last_fall_degree(self) -> int:
         """The largest d whose mutant space has something new below degree d; 0 if there is none."""
+        self._options.note(self._affine.proved)
         return self._affine.last_fall
 
     @cached_property
     def first_fall_degree(self) -> int | None:
         """Ding and Schmidt's degree of regularity; None if every syzygy is trivial."""
-        return self._options.run(self.system.field, lambda context: FirstFall(self.system, context)).degree
+        return self._options.run(self.system, lambda context: FirstFall(self.system, context)).degree
 
     @property
     def degree_of_regularity(self) -> int | None:
@@ -156,16 +165,21 @@ class Invariants:
 
     @cached_property
     def _affine(self) -> _Affine:
+        if is_basis(self.system, "drl", self._options.certify):  # nothing falls that it does not have
+            return _Affine(basis_for(self.system, "drl", self._options), 0, self.system.proved)
+
         def attempt(context: Context) -> _Affine:
             affine = affine_run(self.system, context)
             basis = reduced_basis(affine.run, require_system(self.system), affine.proved)
             return _Affine(basis, affine.last_fall, affine.levels_proved)
 
-        return self._options.run(self.system.field, attempt)
+        return self._options.run(self.system, attempt)
 
     @cached_property
     def _affine_series(self) -> HilbertSeries:
-        return hilbert_series(leading_monomials(self._affine.basis))
+        """Its dimension, and its multiplicity if that is 0, are the same in every order."""
+        known = known_basis(self.system, self._options)
+        return hilbert_series(leading_monomials(self._affine.basis if known is None else known))
 
     def __repr__(self) -> str:
         return f"Invariants of {len(self.system)} polynomials over {self.system.field}, computed on first use"
@@ -174,15 +188,12 @@ class Invariants:
         return invariants_html(self, KEYS)
 
 
+@computing
 def invariants(
     system: System,
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Invariants:
     """The paper's invariants of a system. The arguments are those of `solving_degree`."""
-    options = Options(backend, seed, certify, progress)
-    options.context(require_system(system).field)  # a bad option is reported now
+    options = options_for(system, keywords)
+    options.context(system.field)  # a bad option is reported now
     return Invariants(system, options)

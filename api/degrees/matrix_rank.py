@@ -4,33 +4,30 @@ That of a Macaulay matrix comes from the run on F^h, and it is never written out
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from ..matrices.given import GivenMatrix
 from ..matrices.linalg import rank_by_elimination
 from ..matrices.macaulay import MacaulayMatrix
 from ..polynomials.fields import FieldLike
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 
 if TYPE_CHECKING:
     from ..groebner.context import Context
 
 
+@computing
 def rank(
     matrix: Any,
     field: FieldLike | None = None,
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> int:
-    """The rank. The arguments are those of `rref`."""
+    """The rank. The arguments are those of `rref`. A `MacaulayMatrix` takes all the keywords."""
     given = GivenMatrix(matrix, field)
     if not isinstance(matrix, MacaulayMatrix):
-        return rank_by_elimination(given, backend, seed, certify, progress)
+        return rank_by_elimination(given, keywords)
     # Other matrices do not pay for loading the Gröbner engine.
-    from ..groebner.context import Options
+    from ..ideals.resources import options_for
     from .multigraded import measure_function
     from .ranks import MacaulayRanks
 
@@ -38,11 +35,11 @@ def rank(
         if matrix.blocks is not None:
             found = measure_function(matrix.system, matrix._grading, matrix.degree, context)
             return _Rank(matrix.shape[1] - found.values[matrix.degree], found.proved)
-        ladder = MacaulayRanks(matrix.system, context, "drl")
-        ranks = [0, *(step.rank for step in ladder.steps(matrix.degree))]
-        return _Rank(ranks[-1] - ranks[-2] * matrix.homogeneous, ladder.proved())
+        measured = MacaulayRanks(matrix.system, context, "drl")
+        ranks = [0, *(step.rank for step in measured.steps(matrix.degree))]
+        return _Rank(ranks[-1] - ranks[-2] * matrix.homogeneous, measured.proved())
 
-    return Options(backend, seed, certify, progress).run(given.field, attempt).value
+    return options_for(matrix.system, keywords, has_falls=False).run(matrix.system, attempt).value
 
 
 @dataclass(frozen=True)

@@ -8,40 +8,40 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, product
 from math import prod
+from typing import Unpack
 
 import numpy as np
 
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time, require_memory
-from ..groebner.context import Context, Options
+from ..groebner.context import Context
 from ..groebner.run import Run
+from ..ideals.resources import options_for
 from ..matrices.macaulay import checked_grading
 from ..monomials.grading import Grading, Multidegree
 from ..monomials.tables import positions
 from ..polynomials.system import System
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 
 # Candidates for standard monomials are tested about so many exponents at a time.
 BATCH_EXPONENTS = 1 << 21
 
 
+@computing
 def multigraded_hilbert_function(
     system: System,
     degree: Sequence[int],
     *,
     blocks: Sequence[int],
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> dict[Multidegree, int]:
     """The dimension of the quotient in each multidegree up to `degree`, for `blocks` as in `macaulay_matrix`.
 
     The other arguments are those of `solving_degree`.
     """
     grading, last = checked_grading(system, degree, blocks)
-    options = Options(backend, seed, certify, progress)
-    return options.run(system.field, lambda context: measure_function(system, grading, last, context)).values
+    options = options_for(system, keywords, has_falls=False)
+    return options.run(system, lambda context: measure_function(system, grading, last, context)).values
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Measured:
 def measure_function(system: System, grading: Grading, last: Multidegree, context: Context) -> Measured:
     require_memory(500 * prod(d + 1 for d in last), "the list of multidegrees")
     every = list(product(*(range(d + 1) for d in last)))
+    context.derive(f"multidegree {last} in {grading.sizes}")
     run, values, proved = Run(system, context), {}, True
     below: dict[Multidegree, Array] = {}
     for total, group in groupby(sorted(every, key=sum), key=sum):

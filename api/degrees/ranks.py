@@ -76,9 +76,6 @@ class MacaulayRanks:
             new, falls = (
                 (len(homogenized.found[d]), homogenized.falls(d)) if d in homogenized.found else (0, 0)
             )
-            self._steps.append(
-                Step(
-                    d, rows, columns, columns - homogenized.hilbert[d], new, falls, self._seconds.get(d, 0.0)
-                )
-            )
+            rank, seconds = columns - homogenized.hilbert[d], self._seconds.get(d, 0.0)
+            self._steps.append(Step(d, rows, columns, rank, new, falls, seconds, homogenized.routes.get(d)))
         return tuple(self._steps[: last + 1])

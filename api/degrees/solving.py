@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 from time import perf_counter
-from typing import Any
+from typing import Unpack
 
 from ..engine.runtime.errors import DeviceFailure, LimitError, reached
 from ..engine.runtime.limits import as_limit
@@ -18,28 +18,22 @@ from ..groebner.affine import AffineRun, affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
 from ..groebner.context import Context, Options
 from ..ideals.bases import change_order, direct_basis
-from ..ideals.resources import with_resources
+from ..ideals.resources import options_for
 from ..monomials.orders import term_order
 from ..polynomials.system import System, require_system
 from ..support.checks import integer
-from ..support.disk import PathLike
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 from .ranks import MacaulayRanks
 from .steps import SolvingDegree
 
 
+@computing
 def solving_degree(
     system: System,
     order: str = "drl",
     mutants: bool = False,
     max_degree: int | None = None,
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
-    checkpoint: PathLike | None = None,
-    cluster: Any = None,
+    **keywords: Unpack[Keywords],
 ) -> SolvingDegree:
     """The least d for which the row space of the Macaulay matrix M_{≤d} holds a Gröbner basis.
 
@@ -56,10 +50,11 @@ def solving_degree(
         checkpoint: a folder in which the work is saved as it goes, and from which the same call resumes.
         cluster: a Dask client, a scheduler's address or file, or a number of local workers, to share
             the work.
+        route: "auto", or "blocks", "sparse" or "falls" for each step that this route can serve.
     """
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
     order = term_order(order, len(require_system(system).variables))
-    with with_resources(Options(backend, seed, certify, progress), system, checkpoint, cluster) as options:
+    with options_for(system, keywords).opened() as options:
         return measure(system, order, bool(mutants), limit, options)
 
 
@@ -74,7 +69,7 @@ def measure(
     """`keep` is shown the affine run of each attempt at a literal DRL degree, once that is finished."""
     started = perf_counter()
     return options.run(
-        require_system(system).field,
+        system,
         lambda context: _Search(system, order, mutants, limit, context, keep).result(started),
     )
 
@@ -100,14 +95,14 @@ class _Search:
         self._keep = keep
         self._system, self._ring = system, require_system(system)
         self._order, self._mutants, self._limit, self._context = order, mutants, limit, context
-        self._ladder = MacaulayRanks(system, context, order)
+        self._ranks = MacaulayRanks(system, context, order)
 
     def result(self, started: float) -> SolvingDegree | None:
         """None asks for an exact attempt: random combinations missed an element, or may have.
 
         A miss shows when F^h ends before its leads generate in(I). It may also be why the limit was passed.
         """
-        ranks, limit, choice = self._ladder, self._limit, self._context.choice
+        ranks, limit, choice = self._ranks, self._limit, self._context.choice
         try:
             answer = (
                 self._other_order()
@@ -153,14 +148,14 @@ class _Search:
 
     def _branch(self) -> tuple[AffineRun, bool]:
         """An affine run from the first fall, and whether it finished within the limit."""
-        ranks = self._ladder
+        ranks = self._ranks
         while ranks.homogenized.fall is None and ranks.advance(self._limit):
             pass
         affine = AffineRun(ranks.homogenized)
         return affine, affine.finish(self._limit)
 
     def _literal(self) -> _Answer:
-        ranks = self._ladder
+        ranks = self._ranks
         affine, complete = self._branch()
         if complete:
             self._keep(affine)
@@ -180,12 +175,12 @@ class _Search:
         affine, complete = self._branch()
         if not (complete or affine.confirm()):
             return _Answer(None, None, affine.proved)
-        self._ladder.initial_ideal = affine.run.leads
+        self._ranks.initial_ideal = affine.run.leads
         basis = reduced_basis(affine.run, self._ring, affine.proved)
         return _Answer(max((affine.last_fall, *basis.degrees)), basis, affine.levels_proved)
 
     def _other_order(self) -> _Answer:
-        context, ranks = self._context, self._ladder
+        context, ranks = self._context, self._ranks
         basis = direct_basis(self._system, self._order, context)
         if basis is None:
             affine = affine_run(self._system, context)

@@ -22,6 +22,8 @@ class Step:
     degree_falls: int
     """How many of those have a smaller degree once t = 1."""
     seconds: float
+    route: str | None = None
+    """The one that this degree took; None if it needed no elimination."""
 
 
 @dataclass(frozen=True, repr=False)

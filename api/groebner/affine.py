@@ -31,9 +31,9 @@ class AffineRun:
         while (degree := self.run.next_degree()) is not None:
             if most_degree is not None and degree > most_degree:
                 return False
-            found = self.run.eliminate(
-                degree, falls="first" if self._has_fallen and degree == self._level else "never"
-            )
+            # Falls tend to follow each other.
+            is_likely = (self._has_fallen and degree == self._level) or self.run.context.route == "falls"
+            found = self.run.eliminate(degree, falls="first" if is_likely else "never")
             self.proved &= found.proved
             self.levels_proved &= found.proved
             self._level = max(self._level, degree)

@@ -1,46 +1,23 @@
 """The options that every computing call takes, and the context that they give each attempt at it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
 from itertools import count
 from typing import Any, Protocol, TypeVar
 
 from ..engine.elimination.sampler import Sampler
-from ..engine.elimination.schur import Partial
 from ..engine.fields.field import Field
 from ..engine.interface.backend import Backend, Pool
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.linalg.dense import Dense
-from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import memory_as_limit
+from ..polynomials.system import System
+from ..support.certainty import note_result
 from ..support.checks import integer
 from ..support.progress import ProgressCallback
-from .rows import Rows
-
-
-class Journal(Protocol):
-    """Keeps the outcome of each elimination, so that a later run can skip it."""
-
-    def begin(self, sampler: Sampler) -> None:
-        """A new attempt starts."""
-
-    def branch(self, label: str) -> None:
-        """What follows is about a system that is derived from the journal's own, in the way that `label`
-        names.
-        """
-
-    def recall(self, *question: object) -> Rows | None:
-        """The outcome of the next elimination, if an earlier run has recorded it."""
-
-    def record(self, rows: Rows) -> None:
-        """Keep the answer to the last question that could not be recalled."""
-
-    def partial(self, backend: Backend[Any], monomials: Array) -> Partial[Any] | None:
-        """How far an earlier run came with that question."""
-
-    def hold(self, backend: Backend[Any], monomials: Array, state: Partial[Any]) -> None:
-        """Keep the state of the elimination that is under way."""
+from .journal import Journal
 
 
 class Cluster(Protocol):
@@ -61,11 +38,15 @@ class Context:
 
     journal: Journal | None = None
     cluster: Cluster | None = None
+    route: str = "auto"
 
     @property
-    def may_split_steps(self) -> bool:
-        """A journal holds whole steps, and workers are given whole plans."""
-        return self.journal is None and self.cluster is None
+    def follows_format_1(self) -> bool:
+        """Such a checkpoint has a bound in each question, and no search for falls."""
+        return self.journal is not None and self.journal.follows_format_1
+
+    def new_pool(self, backend: Backend[Any]) -> Pool[Any]:
+        return backend.new_pool() if self.cluster is None else self.cluster.new_pool(backend)
 
     def derive(self, label: str) -> None:
         """Another system could ask the journal the same questions, and must not get these answers."""
@@ -86,41 +67,85 @@ Value = TypeVar("Value")
 Result = TypeVar("Result", bound=_Provable)
 
 
+Opener = Callable[[], AbstractContextManager[tuple[Journal | None, Cluster | None]]]
+
+
+class _Call:
+    """What all the computations of one public call share."""
+
+    def __init__(self, opener: Opener) -> None:
+        self.opener = opener
+        self.resources: tuple[Journal | None, Cluster | None] | None = None
+        self.numbers = count(1)
+        """Of its computations, which share its bound on failure."""
+        self.proved = True
+
+
 @dataclass(frozen=True)
 class Options:
     backend: str = "auto"
     seed: int = 0
     certify: bool = False
     progress: ProgressCallback | None = None
-    journal: Journal | None = None
-    cluster: Cluster | None = None
-    computations: Iterator[int] = dataclass_field(default_factory=lambda: count(1), compare=False)
-    """Numbers the computations of one public call, which share its bound on failure. Copies share it too."""
+    route: str = "auto"
+    least_saved_seconds: float = 0
+    """For a search that makes thousands of small computations: a checkpoint keeps no quicker step."""
+    _call: _Call = dataclass_field(
+        default_factory=lambda: _Call(lambda: nullcontext((None, None))), compare=False
+    )
+
+    def opening(self, opener: Opener) -> "Options":
+        return replace(self, _call=_Call(opener))
+
+    @contextmanager
+    def opened(self) -> Iterator["Options"]:
+        """The checkpoint and the cluster stay open in here. Outside, each computation opens them anew."""
+        call = self._call
+        if call.resources is not None:
+            yield self
+            return
+        with call.opener() as call.resources:
+            try:
+                yield self
+            finally:
+                call.resources = None
+
+    @property
+    def proved(self) -> bool:
+        """Of all the results so far."""
+        return self._call.proved
+
+    def note(self, proved: bool) -> None:
+        self._call.proved &= proved
+        note_result(proved)
 
     def context(self, field: Field, exact: bool = False) -> Context:
-        sampler = Sampler(integer(self.seed, "seed"), exact, next(self.computations))
+        sampler = Sampler(integer(self.seed, "seed"), exact, next(self._call.numbers))
         choice, needs_proof = BackendChoice(self.backend, field), self.certify and not exact
-        return Context(choice, sampler, self.progress, needs_proof, self.journal, self.cluster)
+        journal, cluster = self._call.resources or (None, None)
+        return Context(choice, sampler, self.progress, needs_proof, journal, cluster, self.route)
 
-    def within(self, field: Field, job: Callable[[Context], Value], exact: bool = False) -> Value:
-        """Do a job in a new context, and start it again if its GPU fails where it cannot go on by itself."""
-        context = self.context(field, exact)
+    def within(self, system: System, job: Callable[[Context], Value], exact: bool = False) -> Value:
+        """Do a job on a system, and start it again if its GPU fails where it cannot go on by itself."""
 
         def begin() -> Value:
-            if self.journal is not None:
-                self.journal.begin(context.sampler)
+            if context.journal is not None:
+                context.journal.begin(context.sampler, system, self.least_saved_seconds)
             return job(context)
 
-        with memory_as_limit():
+        with self.opened(), memory_as_limit():
+            context = self.context(system.field, exact)
             return context.choice.surviving(begin)
 
-    def run(self, field: Field, attempt: Callable[[Context], Result | None]) -> Result:
+    def run(self, system: System, attempt: Callable[[Context], Result | None]) -> Result:
         """A random attempt often proves itself, so every pair is reduced only after one has failed to.
 
         An attempt returns None to ask for that, which it must not do when every pair was reduced.
         """
-        result = self.within(field, attempt)
-        if result is None or (self.certify and not result.proved):
-            result = self.within(field, attempt, exact=True)
+        with self.opened():
+            result = self.within(system, attempt)
+            if result is None or (self.certify and not result.proved):
+                result = self.within(system, attempt, exact=True)
         assert result is not None
+        self.note(result.proved)
         return result

@@ -12,18 +12,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..engine.routes.choice import seeks_first_falls
+from ..engine.runtime import cutoffs
 from ..engine.runtime.arrays import Array
 from ..monomials.hilbert import hilbert_function, regular_series
-from .run import LEAST_FALL_ROWS, NewElements, Run
+from .run import NewElements, Run
 
-# With so many exponents among the leads, their Hilbert function can take longer than a step.
-COSTLY_EXPONENTS = 5_000
 UNBOUNDED = 1 << 60
-# A search for the first falls may fail, and is no quicker than the step. It is made to save memory: when
-# there are so many standard monomials for each pair, and the rows could take so many bytes.
-VERY_WIDE, HUGE_BYTES = 12, 1 << 28
-# Without a tail of this length the rows stay sparse, and the standard monomials are not counted.
-LONG_TAIL = 500
 
 
 class FrobergBound:
@@ -59,6 +54,7 @@ class HomogenizedRun:
         """The measured function in each degree that is finished."""
         self.found: dict[int, Array] = {}
         """The new elements of each degree that had work to do."""
+        self.routes: dict[int, str | None] = {}
         self.unproved: list[int] = []
         """The degrees in which random combinations might have missed an element."""
         self.fall: int | None = None
@@ -91,7 +87,7 @@ class HomogenizedRun:
             proved = new.proved
         else:
             new, proved = self._find_within_bounds(degree, initial_ideal)
-        self.found[degree] = new.elements
+        self.found[degree], self.routes[degree] = new.elements, new.route
         if not proved:
             self.unproved.append(degree)
         if self.fall is None and self.falls(degree):
@@ -102,16 +98,15 @@ class HomogenizedRun:
 
         After that, the run serves only `fork_affine`.
         """
-        run = self.run
-        if (
-            run.store.is_scattered
-            or run.store.tail_terms.max() < LONG_TAIL
-            or not run.context.may_split_steps
-            or (pairs := run.pairs_of(degree)) < LEAST_FALL_ROWS
+        run, store = self.run, self.run.store
+        tail = 0 if store.is_scattered else int(store.tail_terms.max())
+        if run.context.follows_format_1 or not seeks_first_falls(
+            run.context.route,
+            store.backend.field,
+            run.pairs_of(degree),
+            tail,
+            lambda: hilbert_function(run.leads, degree, degree)[0],
         ):
-            return False
-        width = hilbert_function(run.leads, degree, degree)[0]
-        if width < VERY_WIDE * pairs or pairs * width * run.store.backend.field.entry_bits < 8 * HUGE_BYTES:
             return False
         if len(elements := run.eliminate(degree, falls="only").elements):
             self.found[degree], self.fall, self._before_fall = elements, degree, run
@@ -120,13 +115,12 @@ class HomogenizedRun:
     def _has_no_bound(self) -> bool:
         """Whether the Hilbert function is costly and cannot end a step early.
 
-        It is then measured only when it is asked for. A journal needs it, since the bound is a part of each
-        question.
+        It is then measured only when it is asked for.
         """
         leads = self.run.leads[:, :-1]
         return (
-            leads.size >= COSTLY_EXPONENTS
-            and self.run.context.journal is None
+            leads.size >= cutoffs.COSTLY_EXPONENTS
+            and not self.run.context.follows_format_1
             and self._froberg.has_failed(self.hilbert)
             and not leads[np.count_nonzero(leads, axis=1) == 1].any(axis=0).all()
         )
@@ -155,7 +149,8 @@ class HomogenizedRun:
             self.run.add(rest.elements, degree)
         elif len(first.elements) + len(rest.elements):
             self._unpaired = degree
-        return NewElements(np.concatenate([first.elements, rest.elements]), first.proved and rest.proved)
+        elements = np.concatenate([first.elements, rest.elements])
+        return NewElements(elements, first.proved and rest.proved, rest.route or first.route)
 
     def is_proved(self, initial_ideal: Array | None) -> bool:
         """Whether the ranks owe nothing to luck, given that `initial_ideal` generates in(I)."""

@@ -9,24 +9,20 @@ target lists, and the jobs' monomials are looked up. In a large wave the threads
 these, which only read the tables. The few monomials that were not found are then entered by one thread.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
+from ..engine.routes.step import BASE, FILLED, SIZE, StepMatrix
 from ..engine.runtime.arrays import Array, grown
 from ..engine.runtime.jit import jit_in_place
 from ..engine.runtime.limits import check_time, require_memory
 from ..engine.runtime.threads import run_tasks, thread_count
 from ..monomials.divisors import find_divisor
 from ..monomials.keys import digested, exponent_of, hash_table, intern, slot_of
-from ..monomials.tables import ascending
+from ..monomials.tables import ascending, distinct_rows
 from .store import Store
 
-# The columns of `SymbolicMatrix.rows`. COLUMN is that of a reducer's lead.
+# The columns of the table of rows. COLUMN is that of a reducer's lead.
 ELEMENT, COLUMN, BLOCK = range(3)
-# The columns of `SymbolicMatrix.blocks`. Place p of the support, from FILLED to SIZE, is targets[BASE + p].
-BASE, FILLED, SIZE = range(3)
 # The columns of a job: where it writes, where it reads the support, its length and block, and whether any of
 # its targets is still to be entered, or −1 before they were looked up.
 _TO, _FROM, _LENGTH, _OWNER, _OPEN = range(5)
@@ -49,39 +45,15 @@ class DegreeExceeded(Exception):
     """
 
 
-@dataclass(frozen=True)
-class SymbolicMatrix:
-    """The shape of an F4 matrix, without its coefficients."""
-
-    keys: Array
-    """The columns, in the order in which they were met."""
-    sources: int
-    rows: Array
-    blocks: Array
-    targets: Array
-    """It starts with a spare place for each source, where a plan puts the column of its lead."""
-    products: int
-    """The multiply-adds of reducing one row by every row."""
-
-    @property
-    def filled(self) -> int:
-        """The number of targets that are in use."""
-        return int((self.blocks[:, SIZE] - self.blocks[:, FILLED]).sum())
-
-    @cached_property
-    def order(self) -> Array:
-        """The columns from the largest monomial down."""
-        return ascending(self.keys)
-
-
 def symbolic_preprocessing(
-    store: Store, trie: Array, degree: int, elements: Array, leads: Array, columns: Array
-) -> SymbolicMatrix:
-    """Follow the tails of the multiples of `elements` whose leads have the keys `leads`.
+    store: Store, trie: Array, degree: int, elements: Array, leads: Array, whole: bool
+) -> tuple[Array, StepMatrix]:
+    """Follow the multiples of `elements` whose leads have the keys `leads`, or unless `whole` their tails.
 
-    `columns` are distinct keys that become the first columns.
+    Return the keys of the columns, in the order in which they were met, and the shape of the matrix.
     """
-    return _Search(store, trie, degree, elements, columns).run(leads)
+    columns, lead_columns = distinct_rows(leads) if whole else (leads[:0], np.full(len(leads), -1))
+    return _Search(store, trie, degree, elements, columns).run(leads, lead_columns)
 
 
 class _Search:
@@ -101,7 +73,7 @@ class _Search:
         )
         self._jobs = np.empty((WAVE_JOBS, 5), np.int64)
 
-    def run(self, leads: Array) -> SymbolicMatrix:
+    def run(self, leads: Array, lead_columns: Array) -> tuple[Array, StepMatrix]:
         store, counters, status = self._store, self._counters, _PAUSED
         elements = store.lead_keys, store.group, store.start, store.support_keys, store.support_bounds
         spare = np.empty(leads.shape[1] + 1, np.int64), np.empty(store.variables + 1, np.int64)
@@ -120,10 +92,12 @@ class _Search:
                 raise DegreeExceeded
         columns, rows, blocks, targets = counters[:4]
         rows, blocks = self._rows[:rows], self._blocks[:blocks]
-        products = int(blocks[rows[:, BLOCK], SIZE].sum() - store.start[rows[:, ELEMENT]].sum())
-        return SymbolicMatrix(
-            self._keys[:columns], self._sources, rows, blocks, self._targets[:targets], products
-        )
+        keys, numbers = self._keys[:columns], rows[:, BLOCK].copy()
+        skips, offsets = store.start[rows[:, ELEMENT]], store.offset[rows[:, ELEMENT]]
+        rows[: self._sources, COLUMN] = lead_columns
+        shape = rows[:, COLUMN].copy(), numbers, skips, offsets, blocks, self._targets[:targets]
+        products = int(blocks[numbers, SIZE].sum() - skips.sum())
+        return keys, StepMatrix(self._sources, *shape, ascending(keys), products)
 
     def _make_room(self) -> None:
         columns, _, blocks, targets = self._counters[:4].tolist()

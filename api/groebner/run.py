@@ -6,18 +6,15 @@ fallen rows are fed back at once. Leads have the exponent of t as their last col
 """
 
 import copy
-from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.elimination.falls import falling_rows
-from ..engine.elimination.layers import Layers
-from ..engine.elimination.schur import Partial, schur_echelon, schur_rows
+from ..engine.elimination.schur import schur_rows
 from ..engine.fields.arithmetic import negate_array
-from ..engine.interface.plan import Plan
+from ..engine.routes.schedule import make_plan
+from ..engine.routes.step import FallSearch, Outcome, SparseForm, StepMatrix
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import LimitError
 from ..engine.runtime.limits import check_degree, require_memory
@@ -26,22 +23,15 @@ from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
 from ..support.checks import MOST_DEGREE
 from ..support.progress import Progress
-from .common_zero import shows_zeros
 from .context import Context
-from .outcome import DenseOutcome, Falls, SparseOutcome
+from .journal import Answer
 from .pairs import ACTIVE, REDUNDANT, Pairs, Part
 from .preprocessing import DegreeExceeded, symbolic_preprocessing
-from .rows import Rows
-from .schedule import make_plan
-from .sparse_step import sparse_echelon
+from .step import PairsStep
 from .store import Store
 
-# Falls are sought by themselves in a step with so many rows, and so many times as many columns of its own
-# degree.
-LEAST_FALL_ROWS, LEAST_FALL_WIDTH = 1000, 4
-# Its blocks must be so deep on average, and have at most so many multiply-adds for each entry of its rows.
-LEAST_FALL_DEPTH, MOST_FALL_PRODUCTS = 32, 3
-FallSearch = Literal["never", "first", "only"]
+_NONE = np.zeros(0, np.int64)
+_NO_FALLS = Outcome("falls", _NONE, SparseForm(_NONE, _NONE, _NONE, np.zeros(0, np.uint8)), True)
 
 
 @dataclass(frozen=True)
@@ -50,6 +40,7 @@ class NewElements:
 
     elements: Array
     proved: bool
+    route: str | None = None
 
     @staticmethod
     def none(proved: bool = True) -> "NewElements":
@@ -147,42 +138,60 @@ class Run:
         check_degree(degree)
         store.widen_keys(degree)
         journal = self.context.journal
-        rows = None if journal is None else journal.recall(self.stage, store.order, degree, part, most_new)
-        falls = falls if self.context.may_split_steps else "never"
+        if journal is not None:
+            falls = "never" if journal.follows_format_1 else falls
+            journal.ask(self.stage, store.order, degree, part, most_new)
 
-        def attempt() -> tuple[NewElements, Rows | None]:
+        def attempt() -> NewElements:
             """It changes nothing until the device has done all of its part."""
-            store.move_to_backend_for(0)
-            if rows is not None:
-                return NewElements(DenseOutcome.from_rows(rows, store).add_to(store), rows.proved), None
-            outcome = self._reduce(pairs, lcms, unreduced, degree, most_new, falls, initial_ideal)
-            record = None if journal is None else outcome.to_rows(store)
-            new = NewElements(outcome.add_to(store), outcome.proved)
-            if isinstance(outcome, Falls):
-                self._pairs, self._unreduced = waiting
-            return new, record
+            store.move_for(0)
+            if journal is not None and (answer := journal.recall(store.backend)):
+                outcome, keys = answer.outcome, store.encoding.encode(answer.outcome.columns)
+                self._observe(len(pairs) + len(unreduced), answer.sizes)
+            else:
+                keys, matrix = self._matrix(pairs, lcms, unreduced, degree)
+                sizes = (
+                    matrix.sources,
+                    len(matrix.leads),
+                    len(keys),
+                    matrix.targets.size,
+                    matrix.products,
+                    matrix.filled,
+                )
+                self._observe(len(pairs) + len(unreduced), sizes)
+                state = Progress(self.stage, degree, len(keys), 0, 0)
+                given = state, most_new, falls, initial_ideal
+                outcome = (
+                    PairsStep(matrix, keys, store, self.context, self._system, *given).run() or _NO_FALLS
+                )
+                keys = keys[outcome.columns]
+                del matrix
+                if journal is not None:
+                    journal.record(
+                        store.backend, Answer(replace(outcome, columns=keys), sizes), store.encoding.decode
+                    )
+            return NewElements(store.add_form(keys, outcome.form), outcome.proved, outcome.route)
 
-        new, record = self.context.choice.surviving(attempt)
-        if journal is not None and record is not None:
-            journal.record(record)
+        new = self.context.choice.surviving(attempt)
+        if journal is not None:
+            journal.advance()
+        if new.route == "falls":
+            self._pairs, self._unreduced = waiting
         return new
 
-    def _reduce(
-        self,
-        pairs: Array,
-        lcms: Array,
-        unreduced: Array,
-        degree: int,
-        most_new: int | None,
-        falls: FallSearch,
-        initial_ideal: Array | None,
-    ) -> DenseOutcome | SparseOutcome:
-        store, context = self.store, self.context
+    def _observe(self, pairs: int, sizes: tuple[int, ...]) -> None:
+        if sizes:
+            sources, rows, columns, *blocks = sizes
+            self.last_shape = pairs, rows, columns
+            if rows > sources:  # inputs alone say nothing of the blocks to come
+                self.store.observe(*blocks)
+
+    def _matrix(self, pairs: Array, lcms: Array, unreduced: Array, degree: int) -> tuple[Array, StepMatrix]:
         # An S-polynomial is never formed: both of its halves are rows, and the echelon form subtracts them.
         # A half that is itself the reducer of their lcm would only reduce to zero.
-        trie = self._trie()
-        halves = self._members[pairs]
+        store, trie, halves = self.store, self._trie(), self._members[pairs]
         needed = halves != find_divisors(trie, lcms)[:, None]
+        # Each row's lead and multiplier, three times over while they are sorted.
         require_memory(
             8 * (halves.size + len(unreduced)) * (6 * store.encoding.words + 3), "the rows of a step"
         )
@@ -194,71 +203,7 @@ class Run:
         multipliers = leads - store.lead_keys[elements] if store.is_deep else leads[:, :0]
         sources, _ = distinct_rows(np.column_stack([multipliers, leads, elements]))
         leads = np.ascontiguousarray(sources[:, multipliers.shape[1] : -1])
-        columns, lead_columns = distinct_rows(leads)
-        matrix = symbolic_preprocessing(store, trie, degree, sources[:, -1], leads, columns)
-        self.last_shape = len(pairs) + len(unreduced), len(matrix.rows), len(matrix.keys)
-        if len(matrix.rows) > matrix.sources:  # inputs alone say nothing of the blocks to come
-            store.observe(matrix.targets.size, matrix.products, matrix.filled)
-        if falls != "only" and (found := sparse_echelon(store, matrix, lead_columns, most_new)):
-            if context.progress is not None:
-                context.progress(
-                    Progress(self.stage, degree, len(matrix.keys), matrix.sources, len(found[1].table))
-                )
-            return SparseOutcome(*found)
-        plan, keys = make_plan(store, matrix, lead_columns), matrix.keys
-        most = min(plan.sources, len(plan.outputs), most_new or plan.sources)
-        if store.move_to_backend_for(most * (plan.products + most * len(plan.outputs))):
-            plan = make_plan(store, matrix, lead_columns)
-        del matrix
-
-        backend, keys = store.backend, keys[plan.outputs]
-        if falls != "never" and ((fallen := self._falls(plan, keys, degree)).form.rank or falls == "only"):
-            return fallen
-        monomials = store.encoding.decode(keys[: None if context.journal else 0])
-
-        if initial_ideal is not None:
-            most = most_new = min(most, self._count_multiples(keys, initial_ideal))
-        is_bounded = most_new is not None and most_new <= len(keys)
-
-        def report(state: Partial[Any]) -> None:
-            if context.journal is not None:
-                context.journal.hold(backend, monomials, state)
-            if context.progress is not None:
-                bound = (most, state.rank / max(most, 1)) if is_bounded else (None, None)
-                context.progress(Progress(self.stage, degree, plan.columns, state.done, state.rank, *bound))
-
-        resume = None if context.journal is None else context.journal.partial(backend, monomials)
-        space = schur_echelon(
-            backend,
-            store.pool,
-            plan,
-            context.sampler,
-            most_rank=most_new,
-            report=report,
-            resume=resume,
-            has_kernel=lambda form: shows_zeros(self._system, store, keys, form),
-        )
-        return DenseOutcome(keys, space.form, space.proved)
-
-    def _count_multiples(self, keys: Array, leads: Array) -> int:
-        """This bounds the rank in any order, since a subspace of I has a lead for each dimension."""
-        trie = build_trie(leads, np.arange(len(leads)), np.zeros(len(leads), bool))
-        monomials = np.pad(self.store.encoding.decode(keys), ((0, 0), (0, 1)))
-        return int(np.count_nonzero(find_divisors(trie, monomials) >= 0))
-
-    def _falls(self, plan: Plan, keys: Array, degree: int) -> Falls:
-        store, context = self.store, self.context
-        top = bisect_left(keys, True, key=lambda key: store.encoding.decode(key[None]).sum() < degree)
-        is_wide = plan.sources >= LEAST_FALL_ROWS and LEAST_FALL_WIDTH * plan.sources <= top < len(keys)
-        # The search runs the plan on every row, to save an echelon form. That pays only if the plan is the
-        # cheaper.
-        least_products = LEAST_FALL_DEPTH * plan.total_targets
-        if not (is_wide and least_products <= plan.products <= plan.sources * top * MOST_FALL_PRODUCTS):
-            return Falls(keys[:0], Layers(store.backend, 0).finish(), True)
-        form = falling_rows(store.backend, store.pool, plan, top, context.sampler.next_seed())
-        if context.progress is not None:
-            context.progress(Progress(self.stage, degree, plan.columns, plan.sources, form.rank))
-        return Falls(keys[top:], form, True)
+        return symbolic_preprocessing(store, trie, degree, sources[:, -1], leads, whole=True)
 
     def remainders(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, Iterator[Array]]:
         """The normal forms of the multiples of `elements` that have the monomials `leads`, or of their tails.
@@ -266,24 +211,24 @@ class Run:
         Return the monomials that can occur, descending, and batches of compact rows of coefficients.
         """
         store = self.store
-        store.move_to_backend_for(0)
+        store.move_for(0)
         degree = int((leads.sum(axis=1) - store.leads[elements].sum(axis=1) + store.degrees[elements]).max())
         while True:
             # Outside DRL a reducer can raise the degree, and the keys must hold what it leads to.
             store.widen_keys(degree + (0 if store.order == "drl" else int(store.degrees.max())))
-            keys = store.encoding.encode(leads)
-            columns, lead_columns = distinct_rows(keys) if whole else (keys[:0], None)
+            given = store.encoding.encode(leads)
             try:
-                matrix = symbolic_preprocessing(store, self._trie(), degree, elements, keys, columns)
+                keys, matrix = symbolic_preprocessing(store, self._trie(), degree, elements, given, whole)
                 break
             except DegreeExceeded:
                 if degree >= MOST_DEGREE:
                     raise LimitError(f"a reduction in this order passes degree {MOST_DEGREE:,}") from None
                 degree = min(2 * degree, MOST_DEGREE)
-        plan, backend = make_plan(store, matrix, lead_columns), store.backend
+        shift = store.move_for(matrix.sources * matrix.products)
+        plan, backend = make_plan(replace(matrix, offsets=matrix.offsets + shift)), store.backend
         batches = schur_rows(backend, store.pool, plan)
         rows = (negate_array(backend.field, backend.download_compact(batch)) for batch in batches)
-        return store.encoding.decode(matrix.keys[plan.outputs]), rows
+        return store.encoding.decode(keys[plan.outputs]), rows
 
     def standard(self, monomials: Array) -> Array:
         """Which monomials no lead divides."""

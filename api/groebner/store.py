@@ -22,31 +22,27 @@ from ..engine.fields.arithmetic import multiply_arrays
 from ..engine.fields.compact import to_compact
 from ..engine.fields.field import Field
 from ..engine.fields.packing import read_rows
-from ..engine.interface.backend import Backend, Pool
+from ..engine.interface.backend import Echelon
+from ..engine.routes.grouping import are_dense, group_rows
+from ..engine.routes.step import Site, SparseForm
+from ..engine.runtime import cutoffs
 from ..engine.runtime.arrays import Array, grown
 from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.keys import Encoding
 from ..monomials.tables import distinct_rows
 from ..polynomials.polynomial import Polynomial, in_order
 from .context import Context
-from .grouping import SCATTER_COST, are_dense, group_rows
 
 # Inputs are made dense, and grouped, this many at a time.
 INPUT_BATCH = 256
-# A step is scattered if it has this many targets, and fewer multiply-adds than MOST_DEPTH for each of them.
-LEAST_TARGETS, MOST_DEPTH = 20_000, 2
-# With this many for each, a step is deep. Generic systems have hundreds, and cyclic-9 has about ten.
-LEAST_DEPTH = 32
 
 
-class Store:
+class Store(Site):
     def __init__(self, context: Context, variables: int, order: str) -> None:
-        self._choice, self._cluster = context.choice, context.cluster
-        self.backend = backend = context.choice.backend
-        self._field = backend.field
+        super().__init__(context.choice.for_work, context.new_pool)
+        self._field = self.backend.field
         self.variables = variables
         self.order = order
-        self.pool = self._new_pool(backend)
         self.encoding = Encoding(variables, 1, order)
         # For each element. Its offset is that of its row in the pool.
         self.leads = np.zeros((0, variables), np.int32)
@@ -60,25 +56,17 @@ class Store:
         self.is_scattered = False
         """Whether the last large step's blocks were so shallow that groups and their order gained nothing."""
 
-    def _new_pool(self, backend: Backend[Any]) -> Pool[Any]:
-        return backend.new_pool() if self._cluster is None else self._cluster.new_pool(backend)
-
-    def move_to_backend_for(self, work: float) -> bool:
-        """Whether so many multiply-adds called for another backend. Earlier plans are then invalid."""
-        backend = self._choice.for_work(work)
-        if backend is self.backend:
-            return False
-        pool = self._new_pool(backend)
-        self.offset = self.offset + pool.append(self.pool.entries())
-        self.backend, self.pool = backend, pool
-        return True
+    def move_for(self, work: float) -> int:
+        if shift := super().move_for(work):
+            self.offset = self.offset + shift
+        return shift
 
     def observe(self, room: int, products: int, targets: int) -> None:
         """Learn from the shape of a step: the room for its targets, their number, and its multiply-adds."""
         self.targets_before = max(self.targets_before, room)
-        if targets >= LEAST_TARGETS:
-            self.is_scattered = products < MOST_DEPTH * targets
-            self.is_deep = products >= LEAST_DEPTH * targets
+        if targets >= cutoffs.TELLING_TARGETS:
+            self.is_scattered = products < cutoffs.DEPTH_SCATTERED * targets
+            self.is_deep = products >= cutoffs.DEPTH_DEEP * targets
 
     def widen_keys(self, degree: int) -> None:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""
@@ -95,13 +83,29 @@ class Store:
             self.support_keys = self._support_room = keys
             self.lead_keys = self.encoding.encode(self.leads)
 
-    def add(self, lead_keys: Array, support: Array, tails: Any, order: Array, starts: Array) -> Array:
+    def add_form(self, keys: Array, form: Echelon[Any] | SparseForm) -> Array:
+        """Store the rows of a reduced form on the columns `keys`, and return their numbers."""
+        if form.rank == 0:
+            return np.zeros(0, np.int64)
+        order = np.argsort(form.pivots)
+        pivots = form.pivots[order]
+        if isinstance(form, Echelon):
+            return self._add(
+                keys[pivots], keys[form.free], form.tail, order, np.searchsorted(form.free, pivots)
+            )
+        counts = form.counts[order]
+        places = np.repeat(np.cumsum(form.counts)[order] - np.cumsum(counts), counts) + np.arange(
+            counts.sum()
+        )
+        return self._add_sparse(keys[pivots], keys[form.columns[places]], form.values[places], counts)
+
+    def _add(self, lead_keys: Array, support: Array, tails: Any, order: Array, starts: Array) -> Array:
         """Store at least one element, and return their numbers.
 
         Their tails are the rows `order` of a matrix on the device, whose columns are a sorted support.
         """
         backend, present = self.backend, self.backend.supports(tails)
-        labels, unions, terms = group_rows(present, order, SCATTER_COST)
+        labels, unions, terms = group_rows(present, order, cutoffs.SCATTER_COST)
         # The zeros in a group's rows pull in columns that no row reaches, which a scattered run cannot
         # afford.
         if self.is_scattered and not are_dense(labels, unions, terms, self._field.order):
@@ -129,7 +133,7 @@ class Store:
                 self.degrees[element] = heights[occurs].max(initial=self.degrees[element])
         return elements
 
-    def add_sparse(self, lead_keys: Array, keys: Array, values: Array, terms: Array) -> Array:
+    def _add_sparse(self, lead_keys: Array, keys: Array, values: Array, terms: Array) -> Array:
         """Store elements that are each a group. `keys` and `values` have their tails, one after the other."""
         offset = self.pool.append(values) + np.cumsum(terms) - terms
         elements = self._register(lead_keys, np.arange(len(terms)), 0 * terms, offset, terms, keys, terms)
@@ -194,7 +198,9 @@ class Store:
         tails[owners, columns] = to_compact(field, coefficients)
         leads = columns[np.cumsum(sizes) - sizes]
         tails[np.arange(len(batch)), leads] = np.zeros(1, tails.dtype)
-        return self.add(support[leads], support, self.backend.upload(tails), np.arange(len(batch)), leads + 1)
+        return self._add(
+            support[leads], support, self.backend.upload(tails), np.arange(len(batch)), leads + 1
+        )
 
     def _keys_of(self, f: Polynomial, tables: dict[int, tuple[Array, Array]]) -> Array:
         """Polynomials often pick their monomials from one table, which is then encoded only once."""

@@ -1,10 +1,11 @@
 """The reduced Gröbner basis of a system, in any term order."""
 
-from typing import Any, TypeGuard
+from typing import TypeGuard, Unpack
 
 import numpy as np
 
 from ..engine.fields.arithmetic import negate_array
+from ..engine.runtime import cutoffs
 from ..engine.runtime.errors import InputError
 from ..groebner.affine import affine_run
 from ..groebner.basis import GroebnerBasis, leading_monomials, reduced_basis
@@ -22,31 +23,21 @@ from ..quotient.fglm import QuotientAlgebra, lex_polynomials
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
 from ..support.checks import integer
-from ..support.disk import PathLike
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 from . import powers
-from .resources import with_resources
+from .resources import options_for
 
-# FGLM holds a few dense square matrices of the quotient's dimension. Beyond this it is left for the direct
-# route, which at least copes with sparse systems.
-MOST_FGLM_DIMENSION = 40_000
-# Below this, FGLM makes fewer calls than the Krylov route, and the arithmetic of both costs nothing.
-LEAST_KRYLOV_DIMENSION = 200
 # Large weights leave most degrees empty, and a Hilbert function in all of them would cost more than it saves.
 MOST_BOUNDED_DEGREE = 1_000
 
 
+@computing
 def groebner_basis(
     system: System,
     order: str = "drl",
     *,
     truncate: int | None = None,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
-    checkpoint: PathLike | None = None,
-    cluster: Any = None,
+    **keywords: Unpack[Keywords],
 ) -> GroebnerBasis:
     """The reduced Gröbner basis of the ideal of `system`, in any order that `solving_degree` takes.
 
@@ -59,7 +50,7 @@ def groebner_basis(
     truncate = None if truncate is None else integer(truncate, "truncate", 0)
     if truncate is not None and weights_of(order, len(system.variables)) is None:
         raise InputError(f"only a basis for DRL or a weighted DRL can be truncated, and not one for {order}")
-    with with_resources(Options(backend, seed, certify, progress), system, checkpoint, cluster) as options:
+    with options_for(system, keywords).opened() as options:
         return basis_for(system, order, options, truncate)
 
 
@@ -67,12 +58,14 @@ def basis_for(system: System, order: str, options: Options, truncate: int | None
     def attempt(context: Context) -> GroebnerBasis:
         if truncate is not None:
             return _by_weighted_degree(system, order, context, truncate)
+        if is_basis(system, order, options.certify):
+            return GroebnerBasis(system, require_system(system), order, system.proved, context.choice)
         if order == "drl":
             return drl_basis(system, context)
         direct = direct_basis(system, order, context)
         return change_order(some_basis(system, context), order, context) if direct is None else direct
 
-    return options.run(require_system(system).field, attempt)
+    return options.run(system, attempt)
 
 
 def is_basis(system: System, order: str, certify: bool) -> TypeGuard[GroebnerBasis]:
@@ -85,27 +78,51 @@ def is_basis(system: System, order: str, certify: bool) -> TypeGuard[GroebnerBas
     )
 
 
-def handy_order(system: System) -> str:
-    """That of a weighted or block basis, whose DRL basis may be far costlier. Otherwise DRL."""
-    return system.order if isinstance(system, GroebnerBasis) and system.order != "lex" else "drl"
+def known_basis(system: System, options: Options) -> GroebnerBasis | None:
+    """The system itself, if it is a reduced basis in some order: one of ours, or a triangular LEX basis."""
+    if isinstance(system, GroebnerBasis) and is_basis(system, system.order, options.certify):
+        options.note(system.proved)
+        return system
+    if len(system) != len(system.variables):
+        return None
+    by_variable: dict[int, Polynomial] = {}
+    for f in system:
+        f = in_order(f, "lex")
+        if (
+            len(used := np.flatnonzero(f.leading_monomial)) != 1
+            or by_variable.setdefault(int(used[0]), f) is not f
+        ):
+            return None
+    ordered = [by_variable[v] for v in reversed(range(len(system)))]
+    bounds = np.array([f.leading_monomial for f in ordered]).sum(axis=0)
+    if any((f.exponents[1:] >= bounds).any() for f in ordered):
+        return None
+    choice = options.context(system.field).choice
+    return GroebnerBasis([f.monic() for f in ordered], require_system(system), "lex", True, choice)
+
+
+def any_basis(system: System, options: Options) -> GroebnerBasis:
+    """The system if it is a basis, whose DRL basis may be far costlier, and otherwise that."""
+    known = known_basis(system, options)
+    return basis_for(system, "drl", options) if known is None else known
 
 
 def some_basis(system: System, context: Context) -> GroebnerBasis:
-    if is_basis(system, order := handy_order(system), context.sampler.certify):
-        return GroebnerBasis(system, require_system(system), order, system.proved, context.choice)
+    if isinstance(system, GroebnerBasis) and is_basis(system, system.order, context.sampler.certify):
+        return GroebnerBasis(system, require_system(system), system.order, system.proved, context.choice)
     return drl_basis(system, context)
 
 
 def drl_basis(system: System, context: Context) -> GroebnerBasis:
     if is_basis(system, "drl", context.sampler.certify):
         return some_basis(system, context)
-    if (parts := powers.high_and_low(system)) is None:
+    if context.follows_format_1 or (parts := powers.high_and_low(system)) is None:
         return _by_weighted_degree(system, "drl", context, None)
     context.derive("low inputs")
     high, low = parts[0], _by_weighted_degree(parts[1], "drl", context, None)
     if (series := hilbert_series(leading_monomials(low))).dimension < 0:
         return low
-    if series.dimension == 0 and series.multiplicity <= powers.MOST_DIMENSION:
+    if series.dimension == 0 and series.multiplicity <= cutoffs.SQUARING_MOST_DIMENSION:
         high = powers.by_squaring(high, Quotient(low, "drl", context), context.dense)
     context.derive("all inputs")
     whole = _by_weighted_degree(System([*low, *high], system.variables, system.field), "drl", context, None)
@@ -170,13 +187,13 @@ def change_order(basis: GroebnerBasis, order: str, context: Context) -> Groebner
 
 def _lex_from_quotient(basis: GroebnerBasis, dimension: int, context: Context) -> list[Polynomial] | None:
     ring = require_system(basis)
-    if dimension >= LEAST_KRYLOV_DIMENSION:
+    if dimension >= cutoffs.CHAINS_LEAST_DIMENSION:
         found = parametrize(
             Quotient(basis, basis.order, context), len(ring.variables) - 1, context, whole=True
         )
         if found is not None and found.variables is not None:
             return _in_shape(ring, found.eliminant, found.variables)
-    if dimension > MOST_FGLM_DIMENSION:
+    if dimension > cutoffs.FGLM_MOST_DIMENSION:
         return None
     context.choice.for_work(dimension**3)
     algebra = QuotientAlgebra(Quotient(basis, basis.order, context), context.dense)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -21,7 +21,9 @@ from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial, from_row, total
 from ..polynomials.ring import Ring
 from ..polynomials.system import System, require_system
+from ..support.keywords import Keywords, computing
 from .bases import basis_for
+from .resources import options_for
 
 # A change over the system's own field keeps the fast kernels, and often works even over GF(3).
 TRIES_IN_THE_FIELD = 6
@@ -106,12 +108,12 @@ def _extended(system: System, degree: int) -> tuple[System, int]:
     return System(terms, system.variables, large), image
 
 
-def generic_change(
-    system: System, *, backend: str = "auto", seed: int = 0, certify: bool = False
-) -> CoordinateChange:
+@computing
+def generic_change(system: System, **keywords: Unpack[Keywords]) -> CoordinateChange:
     """A random change that puts a homogeneous system in generic coordinates, over an extension if it must."""
     require_homogeneous(system)
-    return find_change(system, Options(backend, seed, certify))
+    with options_for(system, keywords).opened() as options:
+        return find_change(system, options)
 
 
 def find_change(system: System, options: Options) -> CoordinateChange:
@@ -128,9 +130,7 @@ def find_change(system: System, options: Options) -> CoordinateChange:
         matrix[np.diag_indices(n)] = 1
         changed = change_coordinates(extended, matrix)
         # A GPU is an option for the system's own field, not a demand on an extension that it may lack.
-        chosen = (
-            options if field == system.field else replace(options, backend="auto", journal=None, cluster=None)
-        )
+        chosen = options if field == system.field else replace(options, backend="auto")
         basis = basis_for(changed, "drl", chosen)
         if is_quasi_stable(leading_monomials(basis)):
             return CoordinateChange(changed, matrix, image, basis)

@@ -1,13 +1,10 @@
 """The eliminant of one variable."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from ..engine.fields.arithmetic import negate_array
-from ..engine.fields.compact import to_integers
-from ..engine.linalg.dense import GrowingSpan
 from ..engine.runtime.errors import InputError
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
@@ -16,13 +13,12 @@ from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, constant, from_terms
 from ..polynomials.ring import plain_name
 from ..polynomials.system import System, require_system
-from ..quotient.fglm import QuotientAlgebra, independent_powers
+from ..quotient.fglm import QuotientAlgebra, least_relation
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
-from ..support.disk import PathLike
-from ..support.progress import ProgressCallback
-from .bases import basis_for, change_order, drl_basis, some_basis
-from .resources import with_resources
+from ..support.keywords import Keywords, computing
+from .bases import basis_for, change_order, drl_basis, known_basis, some_basis
+from .resources import options_for
 
 
 @dataclass(frozen=True)
@@ -31,26 +27,22 @@ class Eliminant:
     proved: bool
 
 
+@computing
 def eliminant(
     system: System,
     variable: Any,
     *,
     order: str | None = None,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
-    checkpoint: PathLike | None = None,
-    cluster: Any = None,
+    **keywords: Unpack[Keywords],
 ) -> Polynomial:
     """The monic generator of I ∩ k[variable], in the ring of `system`. It is zero if that intersection is.
 
-    `order` is that of the basis from which it is found: by default DRL, or that of a weighted or block basis
-    that is given. The other arguments are those of `solving_degree`.
+    `order` is that of the basis from which it is found: by default DRL, or that of a basis that is given.
+    The other arguments are those of `solving_degree`.
     """
     variables = len(require_system(system).variables)
     order = None if order is None else term_order(order, variables)
-    with with_resources(Options(backend, seed, certify, progress), system, checkpoint, cluster) as options:
+    with options_for(system, keywords).opened() as options:
         return eliminate(system, variable, options, order).polynomial
 
 
@@ -60,7 +52,12 @@ def eliminate(system: System, variable: Any, options: Options, order: str | None
     if name not in system.variables:
         raise InputError(f"{str(variable)!r} is not one of the variables {', '.join(system.variables)}")
 
-    start = system if order in (None, "drl", "lex") else basis_for(system, str(order), options)
+    known = (
+        known_basis(system, options)
+        if order in (None, "drl", "lex")
+        else basis_for(system, str(order), options)
+    )
+    start = system if known is None else known
 
     def attempt(context: Context) -> Eliminant:
         basis = some_basis(start, context)
@@ -74,20 +71,19 @@ def eliminate(system: System, variable: Any, options: Options, order: str | None
         terms = np.arange(len(coefficients))[:, None] * unit, np.array(coefficients, system.field.dtype)
         return Eliminant(from_terms(require_system(system), *terms), basis.proved)
 
-    return options.run(system.field, attempt)
+    return options.run(system, attempt)
 
 
 def minimal_polynomial(basis: GroebnerBasis, variable: int, context: Context) -> list[int]:
     """Its coefficients from the constant up, in a quotient of finite dimension that is not zero."""
+    if not np.delete(basis[0].exponents, variable, axis=1).any():  # then it is the least such element
+        dense = np.zeros(basis[0].degree + 1, basis.field.dtype)
+        dense[basis[0].exponents[:, variable]] = basis[0].coefficients
+        return list(map(int, dense))
     quotient = Quotient(basis, basis.order, context)
     if found := parametrize(quotient, variable, context, whole=False):
         return found.eliminant
-    dense = context.dense
-    algebra = QuotientAlgebra(quotient, dense)
-    span = GrowingSpan(dense, len(algebra.one))
-    span.add(algebra.one[None])
-    relation = dense.reduced(independent_powers(algebra, variable, span).T)[2][:, 0]
-    return [*to_integers(basis.field, negate_array(basis.field, relation)).tolist(), 1]
+    return least_relation(QuotientAlgebra(quotient, context.dense), variable, context.dense)[0]
 
 
 def _from_lex_basis(basis: GroebnerBasis, name: str, context: Context) -> Eliminant:

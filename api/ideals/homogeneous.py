@@ -1,6 +1,7 @@
 """The invariants of a homogeneous ideal."""
 
 from functools import cached_property, partial
+from typing import Unpack
 
 import numpy as np
 
@@ -13,11 +14,12 @@ from ..monomials.stability import is_quasi_stable, quasi_stable_regularity
 from ..polynomials.polynomial import Polynomial, from_terms
 from ..polynomials.system import System, require_system
 from ..quotient.normal_forms import Quotient
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 from .bases import basis_for
 from .betti import Betti, BettiNumbers, betti_table, complete_intersection_betti, koszul_betti
 from .coordinates import find_change, require_homogeneous
 from .display import invariants_html
+from .resources import options_for
 
 
 class HomogeneousInvariants:
@@ -75,7 +77,7 @@ class HomogeneousInvariants:
             return complete_intersection_betti(self.system.degrees)
         # Generic coordinates let more variables go, but are not worth a slower field.
         basis = self._generic_basis if self._generic_basis.field == self.system.field else self.basis
-        return self._options.within(basis.field, partial(koszul_betti, basis, self.regularity))
+        return self._options.within(basis, partial(koszul_betti, basis, self.regularity))
 
     @property
     def betti_table(self) -> str:
@@ -95,7 +97,7 @@ class HomogeneousInvariants:
             ]
             return basis_for(System(generators, ring.variables, ring.field), "drl", self._options)
 
-        generators = self._options.within(ring.field, self._saturating_forms)
+        generators = self._options.within(self.system, self._saturating_forms)
         return basis_for(System(generators, ring.variables, ring.field), "drl", self._options)
 
     def _saturating_forms(self, context: Context) -> list[Polynomial]:
@@ -136,14 +138,11 @@ class HomogeneousInvariants:
         return self.basis if self.generic_coordinates else find_change(self.system, self._options).basis
 
 
+@computing
 def homogeneous_invariants(
     system: System,
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> HomogeneousInvariants:
     """The invariants of a homogeneous system's own ideal, with no variable added."""
     require_homogeneous(system)
-    return HomogeneousInvariants(system, Options(backend, seed, certify, progress))
+    return HomogeneousInvariants(system, options_for(system, keywords))

@@ -6,25 +6,26 @@ import numpy as np
 
 from ..engine.fields.compact import to_compact
 from ..engine.linalg.dense import Dense
+from ..engine.runtime import cutoffs
 from ..engine.runtime.limits import check_time
 from ..polynomials.polynomial import Polynomial, from_terms
 from ..polynomials.system import System
 from ..quotient.normal_forms import Quotient
 
-# An input is high from this degree on, if it has few terms, and so many times the degree of the others.
-LEAST_DEGREE, MOST_TERMS, LEAST_GAP = 64, 16, 8
-# Of a quotient whose matrices are squared.
-MOST_DIMENSION = 16_000
+# Each term of a high input is a row of every product.
+MOST_TERMS = 16
 
 
 def high_and_low(system: System) -> tuple[list[Polynomial], System] | None:
     """None unless the low ones are enough to leave finitely many zeros."""
-    if (top := max(system.degrees, default=0)) < LEAST_DEGREE:
+    if (top := max(system.degrees, default=0)) < cutoffs.SQUARING_LEAST_DEGREE:
         return None
-    high = [f for f in system if LEAST_GAP * f.degree > top]
+    high = [f for f in system if cutoffs.SQUARING_LEAST_GAP * f.degree > top]
     if len(system) - len(high) < len(system.variables) or any(len(f.coefficients) > MOST_TERMS for f in high):
         return None
-    return high, System([f for f in system if LEAST_GAP * f.degree <= top], system.variables, system.field)
+    return high, System(
+        [f for f in system if cutoffs.SQUARING_LEAST_GAP * f.degree <= top], system.variables, system.field
+    )
 
 
 def by_squaring(polynomials: Sequence[Polynomial], quotient: Quotient, dense: Dense) -> list[Polynomial]:

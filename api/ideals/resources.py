@@ -1,25 +1,34 @@
-"""Opening the checkpoint and the cluster that a long run is given."""
+"""From the keywords of a call to its options, which open its checkpoint and its cluster."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from typing import Any
 
 from ..checkpoints.folder import open_journal
-from ..groebner.context import Options
-from ..polynomials.system import System
-from ..support.disk import PathLike
+from ..engine.routes.choice import check_route
+from ..groebner.context import Cluster, Options
+from ..groebner.journal import Journal
+from ..polynomials.system import System, require_system
+from ..support.keywords import Keywords
 
 
-@contextmanager
-def with_resources(
-    options: Options, system: System, checkpoint: PathLike | None, cluster: Any
-) -> Iterator[Options]:
-    with ExitStack() as stack:
-        if checkpoint is not None:
-            options = replace(options, journal=stack.enter_context(open_journal(checkpoint, system)))
-        if cluster is not None:
-            from ..workers.cluster import connect  # Dask takes a second to import
+def options_for(system: System, keywords: Keywords, has_falls: bool = True) -> Options:
+    """`has_falls` unless the call needs every row of every step."""
+    field = require_system(system).field
+    given: dict[str, Any] = dict(keywords)
+    checkpoint, cluster = given.pop("checkpoint"), given.pop("cluster")
+    options = Options(**given)
+    check_route(options.route, field, has_falls)
 
-            options = replace(options, cluster=stack.enter_context(connect(cluster, options.backend)))
-        yield options
+    @contextmanager
+    def resources() -> Iterator[tuple[Journal | None, Cluster | None]]:
+        with ExitStack() as stack:
+            journal = None if checkpoint is None else stack.enter_context(open_journal(checkpoint, system))
+            if cluster is None:
+                yield journal, None
+            else:
+                from ..workers.cluster import connect  # Dask takes a second to import
+
+                yield journal, stack.enter_context(connect(cluster, options.backend))
+
+    return options.opening(resources)

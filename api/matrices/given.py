@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.field import Field
+from ..engine.linalg.backend_choice import device_of
 from ..engine.linalg.triples import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
@@ -29,14 +30,11 @@ class GivenMatrix:
         self.device: int | None = None
         """The GPU that holds a CuPy array."""
         self._entries: Array | None = None
-        scipy, cupy = sys.modules.get("scipy.sparse"), sys.modules.get("cupy")
+        scipy = sys.modules.get("scipy.sparse")
         self._is_scipy = scipy is not None and scipy.issparse(matrix)
         self.sparse = self._is_scipy or isinstance(matrix, Triples | MacaulayMatrix)
-        if cupy is not None and isinstance(matrix, cupy.ndarray):
-            from ..engine.gpu.probe import open_device
-
-            self.device = matrix.device.id
-            self._device = open_device(cupy, self.device)
+        if device := device_of(matrix):
+            self.device, self._device = device.index, device
         elif np.ma.is_masked(matrix):
             raise InputError("the matrix has masked entries; fill them first")
         elif not self.sparse:

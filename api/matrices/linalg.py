@@ -1,27 +1,38 @@
 """Reduced echelon form, rank and null space of a matrix over a finite field."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
-from ..engine.cpu.kernels.compiler import has_word_kernel
 from ..engine.elimination.assembly import Assembly, assemble, null_space_assembly, rref_assembly
 from ..engine.elimination.layers import Layers
 from ..engine.elimination.sampler import Sampler
-from ..engine.fields.arithmetic import negate_array
 from ..engine.fields.field import Field
 from ..engine.interface.backend import Backend, Echelon
 from ..engine.linalg.backend_choice import BackendChoice
-from ..engine.linalg.sparse import SparseForm, sparse_form, with_rank_of
-from ..engine.linalg.triples import Triples, sorted_triples
+from ..engine.linalg.sparse import (
+    ReducedEntries,
+    mirrored,
+    null_space_entries,
+    reduced_entries,
+    with_rank_of,
+    with_units,
+)
+from ..engine.linalg.triples import Triples
+from ..engine.routes.choice import check_route, eliminate
+from ..engine.routes.step import Outcome, Site, Step, StepMatrix
 from ..engine.runtime.arrays import Array
+from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import memory_as_limit, require_memory
 from ..polynomials.fields import FieldLike
+from ..support.certainty import note_result
 from ..support.checks import integer
+from ..support.keywords import Keywords, computing
 from ..support.progress import Progress, ProgressCallback
 from .given import GivenMatrix
 
@@ -47,31 +58,29 @@ class EchelonForm:
     backend_reason: str
 
 
+@computing
 def rref(
     matrix: Any,
     field: FieldLike | None = None,
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> EchelonForm:
     """The reduced row echelon form. Columns are never permuted, and `matrix` is left unchanged.
 
     `matrix` is a NumPy or CuPy array or nested lists of integers, a SciPy sparse matrix, a galois array or a
     `MacaulayMatrix`. The last two bring their field. An array gives the same kind of array back.
 
-    Only a sparse matrix uses randomness. `seed`, `certify` and `progress` are as in `solving_degree`.
+    Only a sparse matrix uses randomness. The keywords are those of `solving_degree`, but for `checkpoint`
+    and `cluster`.
     """
     given = GivenMatrix(matrix, field)
     if given.sparse:
-        sparse, choice = _eliminate_sparse(given, given.triples(), backend, seed, certify, progress)
-        result = _with_units(given, given.shape, sparse.pivots, *sparse.tails)
+        sparse, choice = _eliminate_sparse(given, given.triples(), keywords)
+        result = given.restore_sparse(with_units(given.field, given.shape, sparse.pivots, *sparse.tails))
         pivots = tuple(sparse.pivots.tolist())
         return EchelonForm(
             result, pivots, len(pivots), sparse.proved, given.field, choice.backend.name, choice.reason
         )
-    job = _Job(given, backend, progress)
+    job = _Job(given, keywords)
 
     def finish(layers: Layers[Any]) -> EchelonForm:
         form = layers.finish()
@@ -82,25 +91,18 @@ def rref(
     return job.run(finish)
 
 
-def rank_by_elimination(
-    given: GivenMatrix, backend: str, seed: int, certify: bool, progress: ProgressCallback | None
-) -> int:
-    if given.sparse:
-        found, listed = with_rank_of(given.triples(), given.field)
-        return found + len(
-            _eliminate_sparse(given, listed, backend, seed, certify, progress, with_tails=False)[0].pivots
-        )
-    return _Job(given, backend, progress).run(lambda layers: layers.rank)
+def rank_by_elimination(given: GivenMatrix, keywords: Keywords) -> int:
+    if not given.sparse:
+        return _Job(given, keywords).run(lambda layers: layers.rank)
+    found, listed = with_rank_of(given.triples(), given.field)
+    return found + len(_eliminate_sparse(given, listed, keywords, with_tails=False)[0].pivots)
 
 
+@computing
 def null_space(
     matrix: Any,
     field: FieldLike | None = None,
-    *,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Any:
     """A matrix whose rows are a basis of {x : matrix · x = 0}, in reduced row echelon form.
 
@@ -108,40 +110,50 @@ def null_space(
     """
     given = GivenMatrix(matrix, field)
     if not given.sparse:
-        job = _Job(given, backend, progress)
+        job = _Job(given, keywords)
 
         def finish(layers: Layers[Any]) -> Any:
             form = layers.finish()
             return job.deliver(form, null_space_assembly(form))
 
         return job.run(finish, reverse=True)
-    listed, last = given.triples(), given.shape[1] - 1
-    require_memory(64 * last, "a null space with so many columns")
-    mirrored = sorted_triples(given.field, given.shape, listed.rows, last - listed.columns, listed.values)
-    sparse, _ = _eliminate_sparse(given, mirrored, backend, seed, certify, progress)
-    rows, columns, values = sparse.tails
-    units = np.delete(np.arange(last + 1), last - sparse.pivots)
-    entries = (
-        np.searchsorted(units, last - columns),
-        last - sparse.pivots[rows],
-        negate_array(given.field, values),
-    )
-    return _with_units(given, (len(units), last + 1), units, *entries)
+    sparse, _ = _eliminate_sparse(given, mirrored(given.triples(), given.field), keywords)
+    return given.restore_sparse(null_space_entries(sparse, given.shape[1], given.field))
 
 
 def _eliminate_sparse(
-    given: GivenMatrix,
-    listed: Triples,
-    backend: str,
-    seed: int,
-    certify: bool,
-    progress: ProgressCallback | None,
-    with_tails: bool = True,
-) -> tuple[SparseForm, BackendChoice]:
-    choice, sampler = BackendChoice(backend, given.field), Sampler(integer(seed, "seed"), certify)
-    report = partial(_report, progress, listed.shape, False)
+    given: GivenMatrix, listed: Triples, keywords: Keywords, with_tails: bool = True
+) -> tuple[ReducedEntries, BackendChoice]:
+    _refuse_long_run(keywords)
+    choice, route = BackendChoice(keywords["backend"], given.field), keywords["route"]
+    sampler = Sampler(integer(keywords["seed"], "seed"), keywords["certify"])
+    check_route(route, given.field, has_falls=False)
+    before = np.zeros(2, np.int64)
+
+    class Reported(Step):
+        def report(self, done: int, rank: int) -> None:
+            _report(keywords["progress"], listed.shape, False, *(before + np.array([done, rank])).tolist())
+
+    def eliminate_piece(matrix: StepMatrix, site: Site, columns: Array) -> Outcome:
+        before[:] += len(matrix.leads) - matrix.sources
+        outcome = eliminate(Reported(matrix, site, sampler), route)
+        assert outcome is not None
+        before[:] += matrix.sources, outcome.form.rank
+        return replace(outcome, columns=columns[outcome.columns])
+
     with memory_as_limit():
-        return choice.surviving(lambda: sparse_form(listed, choice, sampler, report, with_tails)), choice
+        new_site = partial(Site, choice.for_work, lambda backend: backend.new_pool())
+        found = choice.surviving(lambda: reduced_entries(listed, new_site, eliminate_piece, with_tails))
+    note_result(found.proved)
+    return found, choice
+
+
+def _refuse_long_run(keywords: Keywords) -> None:
+    for name in "checkpoint", "cluster":
+        if keywords.get(name) is not None:
+            raise InputError(
+                f"{name}= needs a system; of matrices, it serves rank and kernel of a MacaulayMatrix"
+            )
 
 
 def _report(
@@ -153,20 +165,15 @@ def _report(
         progress(Progress("echelon form", 0, shape[1], done, rank, min(shape), share))
 
 
-def _with_units(
-    given: GivenMatrix, shape: tuple[int, int], units: Array, rows: Array, columns: Array, values: Array
-) -> Any:
-    """A sparse result with these entries, and a 1 in column `units[i]` of each row i."""
-    parts = (np.arange(len(units)), rows), (units, columns), (np.ones(len(units), values.dtype), values)
-    return given.restore_sparse(sorted_triples(given.field, shape, *map(np.concatenate, parts)))
-
-
 class _Job:
     """One dense elimination: on the CPU, on a GPU, or streamed through a GPU that it does not fit."""
 
-    def __init__(self, given: GivenMatrix, backend: str, progress: ProgressCallback | None) -> None:
-        self.given, self._progress = given, progress
-        self.choice = BackendChoice(backend, given.field, given.device)
+    def __init__(self, given: GivenMatrix, keywords: Keywords) -> None:
+        _refuse_long_run(keywords)
+        if keywords["route"] not in ("auto", "blocks"):
+            raise InputError(f"the route {keywords['route']!r} cannot serve this call: the matrix is dense")
+        self.given, self._progress = given, keywords["progress"]
+        self.choice = BackendChoice(keywords["backend"], given.field, given.device)
         work = given.shape[0] * given.shape[1] * min(given.shape) / 2
         self.backend: Backend[Any] = self.choice.for_work(work if given.device is None else inf)
 
@@ -175,35 +182,19 @@ class _Job:
             return self.choice.surviving(lambda: self._run(finish, reverse))
 
     def _run(self, finish: Callable[[Layers[Any]], Result], reverse: bool) -> Result:
-        self.backend = self.choice.backend
-        if self.backend.name == "gpu" and has_word_kernel(self.given.field):
-            from ..engine.gpu.streaming import StreamingBackend
-
-            gpu: Any = self.backend
-            # The recursion holds the matrix, its halves' remainders and their stack.
-            rows, columns = self.given.shape
-            if 3 * rows * columns * gpu.field.entry_bits // 8 < gpu.device.free_bytes():
-                try:
-                    return finish(self._eliminate(reverse))
-                except MemoryError:
-                    pass
-            self.backend = StreamingBackend(gpu)
+        *first, last = self.choice.backend.for_dense(*self.given.shape)
+        for backend in first:
+            self.backend = backend
+            with suppress(MemoryError):
+                return finish(self._eliminate(reverse))
+        self.backend = last
         return finish(self._eliminate(reverse))
 
-    def _shares_device(self) -> bool:
-        """Whether the user's array and the backend's matrices are on the same GPU."""
-        device = getattr(self.backend, "device", None)
-        return device is not None and device.index == self.given.device and has_word_kernel(self.given.field)
-
     def _eliminate(self, reverse: bool) -> Layers[Any]:
-        backend: Any = self.backend
+        backend, exchange = self.backend, self.backend.exchange_on(self.given.device)
         array, layers = self.given.original, Layers(backend, self.given.shape[1])
         # Other types, and entries that are refused, go by the host, which says what is wrong and where.
-        if (
-            self._shares_device()
-            and array.dtype.kind in "biu"
-            and (matrix := backend.import_array(array, reverse))
-        ):
+        if exchange and array.dtype.kind in "biu" and (matrix := exchange.import_array(array, reverse)):
             layers.add(matrix)
             return layers
         entries = self.given.entries()
@@ -222,9 +213,8 @@ class _Job:
         return layers
 
     def deliver(self, form: Echelon[Any], assembly: Assembly) -> Any:
-        backend: Any = self.backend
-        given, (rows, columns) = self.given, assembly.shape
-        if self._shares_device():
-            return backend.export_array(form.tail, assembly, given.dtype)
+        backend, given, (rows, columns) = self.backend, self.given, assembly.shape
+        if exchange := backend.exchange_on(given.device):
+            return exchange.export_array(form.tail, assembly, given.dtype)
         require_memory(rows * columns * given.dtype.itemsize, f"a result of {rows:,} × {columns:,}")
         return given.restore(assemble(backend, form.tail, assembly, given.dtype))

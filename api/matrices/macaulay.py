@@ -92,7 +92,7 @@ class MacaulayMatrix:
 
     def _triples(self) -> Triples:
         size = self._entry_count()
-        self._require_writable(0)
+        self._require_writable()
         rows, columns, values = (
             np.empty(size, np.int32),
             np.empty(size, np.int32),
@@ -164,13 +164,11 @@ class MacaulayMatrix:
                     check_time()
                     yield self._places(multipliers[at : at + step], f.exponents), f.coefficients
 
-    def _require_writable(self, label_bytes: int) -> None:
+    def _require_writable(self) -> None:
         sides = " × ".join(
             f"{side:,}" if side < 10**18 else f"2^{side.bit_length() - 1}" for side in self.shape
         )
-        require_memory(
-            12 * self._entry_count() + label_bytes, f"the {sides} Macaulay matrix, even kept sparse,"
-        )
+        require_memory(12 * self._entry_count(), f"the {sides} Macaulay matrix, even kept sparse,")
         if max(self.shape) >= 2**31:
             raise LimitError(f"the Macaulay matrix is {sides}, and a side may be at most 2^31 − 1")
 
@@ -198,9 +196,7 @@ def macaulay_matrix(
         raise InputError(f"degree {degree:,} passes the limit of {MOST_DEGREE:,}")
     if homogeneous and not system.is_homogeneous:
         raise InputError("M_d is defined for a homogeneous system; use homogenize() or top_part() first")
-    matrix = MacaulayMatrix(system, degree, bool(homogeneous))
-    matrix._require_writable(4 * matrix.shape[1] * len(system.variables))
-    return matrix
+    return MacaulayMatrix(system, degree, bool(homogeneous))
 
 
 def checked_grading(system: System, degree: Any, blocks: Any) -> tuple[Grading, Multidegree]:

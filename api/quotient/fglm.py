@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from ..engine.fields.arithmetic import multiply_arrays, negate_array
-from ..engine.fields.compact import compact_identity, to_compact
+from ..engine.fields.compact import compact_identity, to_compact, to_integers
 from ..engine.linalg.dense import Dense, GrowingSpan
 from ..engine.runtime.arrays import Array
 from ..monomials.orders import descending
@@ -139,6 +139,15 @@ def lex_polynomials(
     )
     table = monomials[order]
     return [from_row(ring, table, row, "lex") for row in rows[:, order]]
+
+
+def least_relation(algebra: Algebra, variable: int, dense: Dense) -> tuple[list[int], Array]:
+    """A variable's minimal polynomial, from the constant up, and the vectors of its powers."""
+    span = GrowingSpan(dense, len(algebra.one))
+    span.add(algebra.one[None])
+    powers = independent_powers(algebra, variable, span)
+    relation = negate_array(dense.field, dense.reduced(powers.T)[2][:, 0])
+    return [*to_integers(dense.field, relation).tolist(), 1], powers
 
 
 def independent_powers(algebra: Algebra, variable: int, span: GrowingSpan) -> Array:

@@ -22,10 +22,13 @@ import numpy as np
 
 from ..engine.elimination.sampler import derived_seed
 from ..engine.fields.arithmetic import add_arrays, negate_array
-from ..engine.fields.compact import compact_element, compact_identity, to_compact, to_integers
+from ..engine.fields.compact import compact_identity, to_integers
+from ..engine.interface.backend import Backend
 from ..engine.linalg.dense import Dense
+from ..engine.runtime import cutoffs
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time
+from ..groebner.journal import Snapshot
 
 # A round keeps one chain in this many. With more, the products are too shallow; with fewer, they add up to
 # more.
@@ -35,17 +38,36 @@ SPARE_TOPS = 16
 
 
 class Chains:
-    def __init__(self, below: Array, tops: Array, rows: Array, dense: Dense) -> None:
-        """`below[c]` is the element under c, or −1.
+    """The matrix stays on its backend. The host sees only lists of places, and small squares."""
 
-        `rows` are any vectors, and then the relations of `tops`.
-        """
-        self.below, self.tops = below.copy(), tops.copy()
-        self._dense, self._field = dense, dense.field
-        self._backend = dense.choice.for_work(len(tops) * len(below) ** 2)
-        self._rows, self._vectors = self._backend.upload(rows), len(rows) - len(tops)
-        self._lengths = np.array([len(chain) for chain in self.members()])
-        self._draws = 0
+    def __init__(self, state: Snapshot, host: Dense) -> None:
+        """From what `starting` or `snapshot` gave."""
+        self._backend, (self._rows,), numbers = state.backend, state.matrices, state.numbers
+        self.below, self.tops, self._lengths = (array.copy() for array in state.arrays)
+        self._host, self._field, self._vectors = host, host.field, self._rows.rows - len(self.tops)
+        self.first, self.exchanged, self._draws = (
+            numbers["first"],
+            numbers["exchanged"],
+            numbers["chains_drawn"],
+        )
+        self._kept, self._wanted = numbers["kept"], numbers["wanted"]
+        """In the round that is under way; `_wanted` is 0 between rounds."""
+
+    @staticmethod
+    def starting(below: Array, tops: Array, rows: Array, backend: Backend[Any]) -> Snapshot:
+        """`below[c]` is the element under c, or −1. `rows` are any vectors, then the relations of `tops`."""
+        lengths = np.array([len(chain) for chain in _members(below, tops)])
+        numbers = {"first": len(tops), "exchanged": 0, "chains_drawn": 0, "kept": 0, "wanted": 0}
+        return Snapshot(numbers, [below, tops, lengths], [backend.upload(rows)], backend)
+
+    def snapshot(self) -> Snapshot:
+        """Between two exchanges. The next works in place, so this costs a copy of the matrix."""
+        numbers = {"first": self.first, "exchanged": self.exchanged, "chains_drawn": self._draws}
+        numbers |= {"kept": self._kept, "wanted": self._wanted}
+        rows = self._backend.stack([self._rows])
+        return Snapshot(
+            numbers, [a.copy() for a in (self.below, self.tops, self._lengths)], [rows], self._backend
+        )
 
     def rows(self) -> tuple[Array, Array]:
         """The vectors and the relations, in the present basis."""
@@ -54,38 +76,34 @@ class Chains:
 
     def members(self) -> list[list[int]]:
         """The elements of each chain, from the bottom up."""
-        below, chains = self.below.tolist(), []
-        for element in self.tops.tolist():
-            chain = []
-            while element >= 0:
-                chain.append(element)
-                element = below[element]
-            chains.append(chain[::-1])
-        return chains
+        return _members(self.below, self.tops)
 
-    def shrink(self, few: int, report: Callable[[int, int], None]) -> bool:
+    def shrink(self, few: int, report: Callable[[], None]) -> bool:
         """Leave about `few` chains. False if the quotient needs many more generators over k[x].
 
-        `report` is told the number of chains and of the elements that have been exchanged.
+        `report` is called before each exchange.
         """
-        exchanged = 0
-        while (before := len(self.tops)) > 2 * few:
-            wanted = max(before // SHRINKING, few)
-            self._reorder(np.argsort(-self._lengths, kind="stable"))
-            kept = wanted
-            while kept < len(self.tops):
+        while self._wanted or len(self.tops) > 2 * few:
+            if not self._wanted:
+                self._kept = self._wanted = max(len(self.tops) // SHRINKING, few)
+                self._reorder(np.argsort(-self._lengths, kind="stable"))
+            while self._kept < len(self.tops):
+                report()
                 check_time()
-                report(len(self.tops), exchanged)
-                possible = min(wanted, len(self.tops) - kept)
-                moved = self._exchange(kept)
-                exchanged += moved
-                if 2 * moved < possible and kept < len(self.tops):
-                    fresh = min(possible - moved, 2 * wanted - kept)
+                possible = min(self._wanted, len(self.tops) - self._kept)
+                moved = self._exchange(self._kept)
+                self.exchanged += moved
+                if 2 * moved < possible and self._kept < len(self.tops):
+                    fresh = min(possible - moved, 2 * self._wanted - self._kept)
                     if fresh == moved == 0:
                         return False
                     self._start_chains(fresh)
-                    kept += fresh
+                    self._kept += fresh
             self._reorder(np.flatnonzero(self._lengths))
+            self._wanted, host = 0, self._host.choice.backend
+            work = len(self.tops) ** 2 // SHRINKING * len(self.below)
+            if self._backend.name != host.name and work < cutoffs.GPU_LEAST_EXCHANGE:
+                self._backend, self._rows = host, host.upload(self._backend.download_compact(self._rows))
         return True
 
     def _reorder(self, order: Array) -> None:
@@ -108,42 +126,48 @@ class Chains:
         self.tops = np.concatenate([np.full(count, -1), self.tops])
         self._lengths = np.concatenate([np.zeros(count, np.int64), self._lengths])
 
-    def _pivots(self, rows: Array) -> tuple[Array, Array, Array]:
-        """Of the kept chains, whose relations are `rows`, some that grow; as many others that shrink; and the
-        inverse of the square of those rows and tops.
+    def _entries(self, chains: Array, others: Array) -> Array:
+        """Of the relations of some chains, at the tops of others."""
+        backend, first = self._backend, self._vectors
+        rows = backend.row_range(self._rows, first, first + int(chains.max(initial=0)) + 1)
+        return backend.download_compact(backend.take_columns(rows, self.tops[others]))[chains]
+
+    def _pivots(self, kept: int) -> tuple[Array, Array, Array, Array]:
+        """Of the kept chains some that grow; as many others that shrink; and the diagonal and the inverse of
+        the square of those relations and tops.
 
         The last chains shrink first. They are the shortest, and each that is used up makes the matrix
         smaller.
         """
-        others = np.arange(len(self.tops) - 1, len(rows) - 1, -1)
-        shortest = np.argsort(self._lengths[: len(rows)], kind="stable")
+        others = np.arange(len(self.tops) - 1, kept - 1, -1)
+        shortest = np.argsort(self._lengths[:kept], kind="stable")
         growing = shortest[: len(others)]
-        found = self._invert(rows[growing], others[: len(growing) + SPARE_TOPS])
+        found = self._invert(self._entries(growing, others[: len(growing) + SPARE_TOPS]))
         if found is None:  # the rows are dependent there, so all the rows and tops are looked at
-            growing = shortest[self._dense.pivots(rows[np.ix_(shortest, self.tops[others])].T)]
-            found = self._invert(rows[growing], others)
+            entries = self._entries(shortest, others)
+            independent = self._host.pivots(entries.T)
+            growing, found = shortest[independent], self._invert(entries[independent])
         assert found is not None
-        return growing, *found
+        return growing, others[found[0]], *found[1:]
 
-    def _invert(self, rows: Array, candidates: Array) -> tuple[Array, Array] | None:
-        block = np.concatenate(
-            [rows[:, self.tops[candidates]], compact_identity(self._field, len(rows))], axis=1
+    def _invert(self, entries: Array) -> tuple[Array, Array, Array] | None:
+        size = len(entries)
+        pivots, _, tail = self._host.reduced(
+            np.concatenate([entries, compact_identity(self._field, size)], axis=1)
         )
-        pivots, _, tail = self._dense.reduced(block)
-        if (pivots >= len(candidates)).any():
+        if (pivots >= entries.shape[1]).any():
             return None
-        return candidates[pivots], tail[:, tail.shape[1] - len(rows) :]
+        return pivots, entries[np.arange(size), pivots], tail[:, tail.shape[1] - size :]
 
     def _exchange(self, kept: int) -> int:
         """Lengthen as many of the first `kept` chains as can be, and return their number."""
         backend, first = self._backend, self._vectors
-        relations = backend.download_compact(backend.row_range(self._rows, first, first + kept))
-        growing, shrinking, inverse = self._pivots(relations)
+        growing, shrinking, diagonal, inverse = self._pivots(kept)
         if len(growing) == 0:
             return 0
-        places, moving = self.tops[shrinking], relations[growing]
+        places, moving = self.tops[shrinking], backend.take_rows(self._rows, first + growing)
         self._rows = backend.with_rows(self._rows, first + growing, self._times_x(moving))
-        self._substitute(moving, inverse, first + shrinking, places)
+        self._substitute(moving, diagonal, inverse, first + shrinking, places)
 
         self.tops[shrinking], self.below[places] = self.below[places], self.tops[growing]
         self.tops[growing] = places
@@ -152,33 +176,42 @@ class Chains:
         self._reorder(np.flatnonzero((self._lengths > 0) | (np.arange(len(self.tops)) < kept)))
         return len(growing)
 
-    def _times_x(self, vectors: Array) -> Any:
+    def _times_x(self, vectors: Any) -> Any:
         """Each element moves up its chain, and x times a top is given by its relation."""
-        backend, zero = self._backend, np.zeros(1, vectors.dtype)
-        shifted, on_tops = vectors.take(self.below, axis=1), vectors.take(self.tops, axis=1)
-        shifted[:, self.below < 0] = on_tops[:, self.tops < 0] = zero
-        product, relations = (
-            backend.upload(shifted),
-            backend.row_range(self._rows, self._vectors, self._rows.rows),
-        )
-        backend.subtract_product(product, backend.upload(on_tops), relations)
+        backend = self._backend
+        product = backend.take_columns(vectors, self.below)
+        relations = backend.row_range(self._rows, self._vectors, self._rows.rows)
+        backend.subtract_product(product, backend.take_columns(vectors, self.tops), relations)
         return product
 
-    def _substitute(self, moving: Array, inverse: Array, shrinking: Array, places: Array) -> None:
+    def _substitute(
+        self, moving: Any, diagonal: Array, inverse: Array, shrinking: Array, places: Array
+    ) -> None:
         """Write the tops z in the columns `places` in terms of the new elements y, which take those columns.
 
         The relations `moving` say y + W·z + … = 0. With 1 added at each y, subtracting c·W^−1 times them from
         a row with c at z leaves just that substitution. The relation of a shorter chain is W^−1 times them,
         which the same product gives from a row of −1 at its z.
         """
-        backend, field, diagonal = self._backend, self._field, (np.arange(len(places)), places)
-        raised = add_arrays(field, to_integers(field, moving[diagonal]), np.ones(len(places), field.dtype))
-        moving[diagonal] = to_compact(field, raised)
-        units = np.zeros_like(moving)
-        units[diagonal] = compact_element(field, field.negate(1))
-        self._rows = backend.with_rows(self._rows, shrinking, backend.upload(units))
-        factors = backend.upload(np.zeros((self._rows.rows, len(places)), moving.dtype))
+        backend, field, ones = self._backend, self._field, np.ones(len(places), self._field.dtype)
+        moving = backend.with_entries(moving, places, add_arrays(field, to_integers(field, diagonal), ones))
+        units = backend.with_entries(
+            backend.zeros(moving.rows, moving.columns), places, negate_array(field, ones)
+        )
+        self._rows = backend.with_rows(self._rows, shrinking, units)
+        factors = backend.zeros(self._rows.rows, len(places))
         backend.subtract_product(
             factors, backend.take_columns(self._rows, places), backend.upload(negate_array(field, inverse))
         )
-        backend.subtract_product(self._rows, factors, backend.upload(moving))
+        backend.subtract_product(self._rows, factors, moving)
+
+
+def _members(below: Array, tops: Array) -> list[list[int]]:
+    under, chains = below.tolist(), []
+    for element in tops.tolist():
+        chain = []
+        while element >= 0:
+            chain.append(element)
+            element = under[element]
+        chains.append(chain[::-1])
+    return chains

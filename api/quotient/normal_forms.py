@@ -6,32 +6,47 @@ from itertools import chain, islice, repeat
 
 import numpy as np
 
-from ..engine.fields.compact import compact_element
+from ..engine.fields.arithmetic import negate_array
+from ..engine.fields.compact import compact_element, to_compact
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time, require_memory
 from ..groebner.context import Context
 from ..groebner.run import Run
+from ..monomials.divisors import build_trie, find_divisors
 from ..monomials.tables import distinct_rows, positions
 from ..polynomials.polynomial import Polynomial, constant, from_row, in_order, scaled
 from ..polynomials.system import System, require_system
+from ..support.progress import Progress
 
 
 class Quotient:
     def __init__(self, basis: System, order: str, context: Context) -> None:
         """`basis` is a reduced Gröbner basis."""
         self.ring = require_system(basis)
-        self._order = order
-        self._run = run = Run(basis, context, order)
+        self.basis, self.order, self._context = basis, order, context
+        self._leads = np.array([in_order(f, order).leading_monomial for f in basis], np.int32)
+        self._leads = self._leads.reshape(len(basis), len(self.ring.variables))
+        padded = np.pad(self._leads, ((0, 0), (0, 1)))
+        self._trie = build_trie(padded, np.arange(len(basis)), np.zeros(len(basis), bool))
+
+    @cached_property
+    def _run(self) -> Run:
+        """The basis goes to the backend only when something has to be reduced by it."""
+        run = Run(self.basis, self._context, self.order)
         run.restart(run.inputs, check_inputs=False)
-        self._one = run.store.add_polynomials([constant(self.ring, 1)])
+        return run
+
+    @cached_property
+    def _one(self) -> Array:
+        return self._run.store.add_polynomials([constant(self.ring, 1)])
 
     def normal_forms(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        given = [in_order(f, self._order) for f in polynomials if f]
+        given = [in_order(f, self.order) for f in polynomials if f]
         if not given:
             return list(polynomials)
         elements = self._run.store.add_polynomials(given)
         support, batches = self._run.remainders(elements, self._run.store.leads[elements], whole=True)
-        rows = (from_row(self.ring, support, row, self._order) for batch in batches for row in batch)
+        rows = (from_row(self.ring, support, row, self.order) for batch in batches for row in batch)
         forms = (scaled(form, int(f.coefficients[0])) for f, form in zip(given, rows, strict=True))
         return [next(forms) if f else f for f in polynomials]
 
@@ -39,7 +54,7 @@ class Quotient:
         """The standard monomials of degree 0, 1, …, for as long as there are any."""
         variables = len(self.ring.variables)
         layer = np.zeros((1, variables), np.int32)
-        while len(layer := layer[self._run.standard(layer)]):
+        while len(layer := layer[find_divisors(self._trie, np.pad(layer, ((0, 0), (0, 1)))) < 0]):
             yield layer
             check_time()
             require_memory(12 * layer.size * variables, "the list of standard monomials")
@@ -68,14 +83,35 @@ class Quotient:
         matrix = np.zeros(shape, field.compact_dtype)
         places = positions(standard, monomials)
         matrix[places >= 0, places[places >= 0]] = compact_element(field, 1)
-        if len(rest := np.flatnonzero(places < 0)):
+        elements = positions(self._leads, monomials)
+        self._copy_tails(matrix, elements, standard)
+        if total := len(rest := np.flatnonzero((places < 0) & (elements < 0))):
             support, batches = self._run.remainders(self._one.repeat(len(rest)), monomials[rest], whole=True)
             columns = positions(standard, support)
             for batch in batches:
+                if (tell := self._context.progress) is not None:
+                    done = total - len(rest)
+                    tell(Progress("normal forms", 0, len(standard), done, done, total, done / total))
                 rows, rest = rest[: len(batch)], rest[len(batch) :]
                 # A group's support can hold monomials that none of these rows has.
                 matrix[np.ix_(rows, columns[columns >= 0])] = batch[:, columns >= 0]
         return matrix
+
+    def _copy_tails(self, matrix: Array, elements: Array, standard: Array) -> None:
+        """The normal form of a lead is minus its tail. Elements mostly share a table of monomials."""
+        field, rows, tables = self.ring.field, np.flatnonzero(elements >= 0), dict[int, list[int]]()
+        polynomials = {row: in_order(self.basis[elements[row]], self.order) for row in rows.tolist()}
+        for row, f in polynomials.items():
+            tables.setdefault(id(f._monomials), []).append(row)
+        sizes = [len(polynomials[sharing[0]]._monomials) for sharing in tables.values()]
+        every = [standard[:0], *(polynomials[sharing[0]]._monomials for sharing in tables.values())]
+        found = np.split(positions(standard, np.concatenate(every)), np.cumsum(sizes, dtype=np.int64))
+        for sharing, columns in zip(tables.values(), found, strict=False):
+            for row in sharing:
+                check_time()
+                f = polynomials[row]
+                places = columns[1:] if f._picks is None else columns[f._picks[1:]]
+                matrix[row, places] = negate_array(field, to_compact(field, f.coefficients[1:]))
 
     def multiplications(self, source: Array, target: Array) -> Array:
         """For each variable, the matrix of multiplying by it from some standard monomials to others."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from math import gcd
 
@@ -10,9 +11,9 @@ import numpy as np
 from ..engine.fields.arithmetic import uniform_elements
 from ..engine.runtime.errors import LimitError
 from ..engine.runtime.limits import check_time
-from ..groebner.basis import leading_monomials
+from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
-from ..ideals.bases import basis_for, handy_order
+from ..ideals.bases import any_basis, known_basis
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import constant, values_at, variable
 from ..polynomials.system import System, require_system
@@ -31,6 +32,13 @@ SMALL_FIELD = 3
 MOST_POINTS_AT_ONCE = 128
 # If the fixed variables are free, nearly every choice leaves zeros over the closure. So many more may not.
 MOST_EMPTY = 6
+# Once variables are fixed there may be thousands of bases, so a checkpoint keeps only steps this long.
+LEAST_SAVED_SECONDS = 0.5
+
+
+def _has_few_zeros(basis: GroebnerBasis) -> bool:
+    series = hilbert_series(leading_monomials(basis))
+    return series.dimension <= 0 and series.multiplicity <= MOST_POINTS_AT_ONCE
 
 
 class _NotFree(Exception):
@@ -42,6 +50,7 @@ class Search:
         """`lazy` says that only a few points are wanted."""
         self._system, self._ring = system, require_system(system)
         self._options, self._lazy = options, lazy
+        self._quick_options = replace(options, least_saved_seconds=LEAST_SAVED_SECONDS)
         self._q, self._n = system.field.order, len(system.variables)
 
     def points(self) -> Iterator[Point]:
@@ -56,7 +65,10 @@ class Search:
 
     def _points(self, blind: int) -> Iterator[Point]:
         """The last `blind` variables are fixed before any basis says that they are free."""
-        start = self._system.with_field_equations() if self._q <= SMALL_FIELD else self._system
+        known = known_basis(self._system, self._options)
+        start = self._system if known is None else known
+        if self._q <= SMALL_FIELD and (known is None or not _has_few_zeros(known)):
+            start = self._system.with_field_equations()
         stack, choices, empty = [iter([(start, blind)])], count(), 0
         while stack:
             if (node := next(stack[-1], None)) is None:
@@ -70,7 +82,8 @@ class Search:
                 raise LimitError(
                     f"the search for rational points was given up after {2 * MOST_CHOICES:,} choices"
                 )
-            basis = basis_for(system, handy_order(system), self._options)
+            options = self._options if len(stack) == 1 else self._quick_options
+            basis = any_basis(system, options)
             leads = leading_monomials(basis)
             series, whole = hilbert_series(leads), len(stack) == 1 and not self._lazy
             empty += 1 if series.dimension < 0 else -1
@@ -81,7 +94,7 @@ class Search:
             if series.dimension == 0 and (
                 self._q > SMALL_FIELD or series.multiplicity <= MOST_POINTS_AT_ONCE
             ):
-                yield from sorted(rational_points(basis, series.multiplicity, self._options))
+                yield from sorted(rational_points(basis, series.multiplicity, options))
             elif whole and self._can_enumerate():
                 yield from self._enumerate()
             else:

@@ -1,29 +1,29 @@
 """The hypotheses of the Shape Lemma, and the way back from points to a LEX basis."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from ..engine.fields.arithmetic import negate_array
-from ..engine.fields.compact import to_integers
-from ..engine.linalg.dense import GrowingSpan
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
 from ..ideals.bases import basis_for
+from ..ideals.resources import options_for
 from ..monomials.series import hilbert_series
 from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.polynomial import Polynomial, checked_points, constant, from_terms
 from ..polynomials.ring import make_ring
 from ..polynomials.system import System, require_system
 from ..polynomials.univariate import univariate
-from ..quotient.fglm import PointAlgebra, QuotientAlgebra, independent_powers, lex_polynomials
+from ..quotient.fglm import PointAlgebra, QuotientAlgebra, least_relation, lex_polynomials
 from ..quotient.normal_forms import Quotient
+from ..support.keywords import Keywords, computing
 from .solve import finite_basis
 
 
 def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerBasis, int]:
-    """The DRL bases of I and of its radical, and how many values the last variable takes.
+    """Bases of I and of its radical, which are one object if I is radical,
+    and how many values the last variable takes.
 
     By Seidenberg's lemma it is enough to add the square-free part of each variable's minimal polynomial.
     """
@@ -31,7 +31,7 @@ def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerB
     basis = finite_basis(system, options, "this test, which is for finitely many zeros, does not apply")
     if basis.degrees == (0,):
         return basis, basis, 0
-    added, values = options.within(ring.field, lambda context: _square_free_parts(basis, context))
+    added, values = options.within(basis, lambda context: _square_free_parts(basis, context))
     larger = (
         basis_for(System([*basis, *added], ring.variables, ring.field), "drl", options)
         if any(added)
@@ -43,15 +43,10 @@ def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerB
 def _square_free_parts(basis: GroebnerBasis, context: Context) -> tuple[list[Polynomial], int]:
     ring, field, added, values = require_system(basis), basis.field, [], 0
     dense = context.dense
-    algebra = QuotientAlgebra(Quotient(basis, "drl", context), dense)
+    algebra = QuotientAlgebra(Quotient(basis, basis.order, context), dense)
     for v in reversed(range(len(ring.variables))):
-        span = GrowingSpan(dense, len(algebra.one))
-        span.add(algebra.one[None])
-        powers = independent_powers(algebra, v, span)
-        minimal = univariate(
-            field, [*to_integers(field, negate_array(field, dense.reduced(powers.T)[2][:, 0])), 1]
-        )
-        simple = _square_free(minimal)
+        minimal, powers = least_relation(algebra, v, dense)
+        simple = _square_free(univariate(field, minimal))
         values = values or simple.degree()
         if values == len(algebra.one):  # as many points as the dimension allows
             break
@@ -67,22 +62,26 @@ def _square_free(polynomial: Any) -> Any:
     return product
 
 
-def radical(system: System, *, backend: str = "auto", seed: int = 0, certify: bool = False) -> GroebnerBasis:
+@computing
+def radical(system: System, **keywords: Unpack[Keywords]) -> GroebnerBasis:
     """The DRL basis of the radical of an ideal with finitely many zeros."""
-    return _radical(system, Options(backend, seed, certify))[1]
+    with options_for(system, keywords).opened() as options:
+        return basis_for(_radical(system, options)[1], "drl", options)
 
 
-def is_radical(system: System, *, backend: str = "auto", seed: int = 0, certify: bool = False) -> bool:
+@computing
+def is_radical(system: System, **keywords: Unpack[Keywords]) -> bool:
     """Whether an ideal with finitely many zeros is radical."""
-    basis, larger, _ = _radical(system, Options(backend, seed, certify))
-    return basis == larger
+    with options_for(system, keywords).opened() as options:
+        basis, larger, _ = _radical(system, options)
+    return basis is larger
 
 
-def in_normal_position(
-    system: System, *, backend: str = "auto", seed: int = 0, certify: bool = False
-) -> bool:
+@computing
+def in_normal_position(system: System, **keywords: Unpack[Keywords]) -> bool:
     """Whether the finitely many zeros, over the algebraic closure, all differ in their last coordinate."""
-    _, larger, values = _radical(system, Options(backend, seed, certify))
+    with options_for(system, keywords).opened() as options:
+        _, larger, values = _radical(system, options)
     return values == hilbert_series(leading_monomials(larger)).multiplicity
 
 
@@ -106,4 +105,4 @@ def basis_from_points(
         )
         return GroebnerBasis(polynomials, ring, "lex", True, context.choice)
 
-    return Options(backend).within(ring.field, interpolate)
+    return Options(backend).within(System([], ring.variables, ring.field), interpolate)

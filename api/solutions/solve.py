@@ -1,19 +1,20 @@
 """Solving a system."""
 
 from itertools import islice
-from typing import Literal, overload
+from typing import Literal, Unpack, overload
 
 from ..engine.runtime.errors import InputError, SolvdegError
 from ..engine.runtime.limits import require_memory
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
-from ..ideals.bases import basis_for, handy_order
+from ..ideals.bases import any_basis, basis_for
+from ..ideals.resources import options_for
 from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import checked_points, values_at
 from ..polynomials.system import System, require_system
 from ..support.checks import integer
-from ..support.progress import ProgressCallback
+from ..support.keywords import Keywords, computing
 from .search import Point, Search
 from .substitution import AlgebraicPoint, branches
 
@@ -28,10 +29,7 @@ def solve(
     closure: Literal[False] = ...,
     limit: int | None = ...,
     order: str | None = ...,
-    backend: str = ...,
-    seed: int = ...,
-    certify: bool = ...,
-    progress: ProgressCallback | None = ...,
+    **keywords: Unpack[Keywords],
 ) -> list[Point]: ...
 @overload
 def solve(
@@ -40,21 +38,16 @@ def solve(
     closure: Literal[True],
     limit: int | None = ...,
     order: str | None = ...,
-    backend: str = ...,
-    seed: int = ...,
-    certify: bool = ...,
-    progress: ProgressCallback | None = ...,
+    **keywords: Unpack[Keywords],
 ) -> list[AlgebraicPoint]: ...
+@computing
 def solve(
     system: System,
     *,
     closure: bool = False,
     limit: int | None = None,
     order: str | None = None,
-    backend: str = "auto",
-    seed: int = 0,
-    certify: bool = False,
-    progress: ProgressCallback | None = None,
+    **keywords: Unpack[Keywords],
 ) -> list[Point] | list[AlgebraicPoint]:
     """The sorted points of the system, with coordinates in its field. Each is checked against the input.
 
@@ -65,15 +58,21 @@ def solve(
 
     The other arguments are those of `solving_degree`. Too many points to list is a `LimitError`.
     """
-    ring, options = require_system(system), Options(backend, seed, certify, progress)
+    variables = len(require_system(system).variables)
     limit = None if limit is None else integer(limit, "limit", 1)
-    order = None if order is None else term_order(order, len(ring.variables))
+    order = None if order is None else term_order(order, variables)
+    with options_for(system, keywords).opened() as options:
+        return _points(system, closure, limit, order, options)
+
+
+def _points(
+    system: System, closure: bool, limit: int | None, order: str | None, options: Options
+) -> list[Point] | list[AlgebraicPoint]:
+    ring = require_system(system)
     start = system if order in (None, "drl", "lex") else basis_for(system, str(order), options)
     points: list[Point] | list[AlgebraicPoint]
     if closure:
-        basis = finite_basis(
-            start, options, "its points over the closure cannot be listed", handy_order(start)
-        )
+        basis = finite_basis(start, options, "its points over the closure cannot be listed")
         found = branches(basis_for(basis, "lex", options), closure=True) if basis.degrees != (0,) else []
         right = not any(branch.specialize(f) for branch in found for f in system)
         every = (point for branch in found for point in branch.conjugates())
@@ -95,9 +94,9 @@ def solve(
     return points
 
 
-def finite_basis(system: System, options: Options, otherwise: str, order: str = "drl") -> GroebnerBasis:
-    """The basis of a system that must have finitely many zeros."""
-    basis = basis_for(system, order, options)
+def finite_basis(system: System, options: Options, otherwise: str) -> GroebnerBasis:
+    """A basis of a system that must have finitely many zeros."""
+    basis = any_basis(system, options)
     if (dimension := hilbert_series(leading_monomials(basis)).dimension) > 0:
         raise InputError(f"the system has dimension {dimension}, so {otherwise}")
     return basis

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.fields.field import Field, flint_context, flint_polynomials
+from ..engine.runtime import cutoffs
 from ..engine.runtime.limits import check_time
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
@@ -47,8 +48,8 @@ def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list
         quotient = Quotient(basis, basis.order, context)
         return parametrize(quotient, fewest_chains(quotient), context, whole=True)
 
-    if points >= bases.LEAST_KRYLOV_DIMENSION:
-        found = options.within(basis.field, by_fewest_chains)
+    if points >= cutoffs.CHAINS_LEAST_DIMENSION and basis.order != "lex":
+        found = options.within(basis, by_fewest_chains)
         if found is not None and found.variables is not None:
             return _at_roots(ring, ring.make(found.eliminant), list(map(ring.make, found.variables)))
         if found is not None and not ring.roots(ring.make(found.eliminant)):

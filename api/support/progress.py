@@ -14,7 +14,8 @@ class Progress:
 
     In the stage "change of order", `columns` is the dimension of the quotient, `reduced` counts the basis
     elements that were exchanged, `found` the Krylov sequences that are left, and `degree` is 0. The stage
-    "echelon form" is that of a matrix, and has no degree either.
+    "echelon form" is that of a matrix, and "normal forms" finds those of `expected` monomials, as the matrix
+    of a change of order needs. These have no degree either.
     """
     degree: int
     columns: int

@@ -103,10 +103,13 @@ def _measure(job: Job, parameters: Parameters, sample: int) -> Row:
             ):
                 if key == "solving_degree":
                     result = solving_degree(system, max_degree=max_degree, **options)
-                    row |= {key: result.degree, "proved": result.proved, "backend": result.backend}
+                    row |= {key: result.degree, "backend": result.backend}
                 else:
                     value = getattr(found, key)
                     row[key] = list(value) if isinstance(value, list) else value
+                row["proved"] = (
+                    row.get("proved", True) and found.proved and (key != "solving_degree" or result.proved)
+                )
                 row["unfinished"].remove(key)
     return row | {"seconds": round(work_clock() - started, 6)}
 

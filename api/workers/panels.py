@@ -16,12 +16,11 @@ from ..engine.elimination.batches import LocalRows, RowBatch, RowSource, SharedP
 from ..engine.elimination.layers import Layers
 from ..engine.interface.backend import Backend, Echelon, Reducer
 from ..engine.interface.plan import Plan
+from ..engine.runtime import cutoffs
 from ..engine.runtime.arrays import Array, round_up
 from ..engine.runtime.errors import BackendError
 from .resident import Order, Packed, Parcel, reduce_batch
 
-# A plan with fewer multiply-adds for each row is done here before a task could be sent and answered.
-LEAST_PRODUCTS = 5_000_000
 # A task gets whole strips of the CPU kernels, and at least this many of them.
 STRIP_ROWS, BIT_STRIP_ROWS = 64, 1024
 LEAST_STRIPS = 2
@@ -58,11 +57,14 @@ class ClusterPool(SharedPool[Any]):
     def entries(self) -> Array:
         return self._local.entries()
 
+    def host_bytes(self) -> Array:
+        return self._local.host_bytes()
+
     def load(self, plan: Plan) -> Reducer[Any]:
         return self._local.load(plan)
 
     def share(self, plan: Plan) -> RowSource[Any]:
-        if plan.products < LEAST_PRODUCTS:
+        if plan.products < cutoffs.SHARED_LEAST_PRODUCTS:
             return LocalRows(self.backend, self, plan)
         self.cluster.refresh()
         if self._unsent:

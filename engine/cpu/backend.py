@@ -6,33 +6,32 @@ from functools import cache
 import numpy as np
 
 from ..elimination.selftest import product_is_exact
-from ..fields.compact import nonzero
+from ..fields.compact import nonzero, to_compact
 from ..fields.field import Field
+from ..fields.kinds import has_word_kernel
 from ..fields.packing import fill_rows, packed_bits
 from ..fields.words import integer_words
 from ..interface.backend import Backend, Echelon
+from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from ..runtime.clock import work_clock
 from ..runtime.errors import BackendError
 from ..runtime.limits import require_memory
 from ..runtime.threads import in_bands, run_tasks, thread_count
 from . import leaves, products, random
-from .kernels.compiler import Kernels, choose_scheme, compile_kernels, has_word_kernel
+from .kernels.compiler import Kernels, choose_scheme, compile_kernels
 from .kernels.tiers import Tier, forced_tier, supported_tiers
 from .layout import CpuMatrix, Layout, copy_rows
 from .plans import CpuPool
 from .wide_leaves import eliminate_wide
-from .window import window_echelon
+from .window import row_operations, window_echelon
 
 # Rows that are eliminated one by one. With fewer, the recursion's calls in Python cost more than that.
 LEAF_ROWS = 48
 LEAF_BIT_ROWS = 192
 # Where each pivot reduces a strip of every row. A window of so many rows just fills one strip.
 WIDE_LEAF_ROWS = 24
-# A matrix that is this many times wider than high is eliminated on a window, unless row by row it would
-# move so few bytes that the window's calls in Python take longer.
-WINDOWED_WIDTH = 6
-WINDOWED_WORK = 1_000_000
+# How many times as long such a leaf takes for each byte.
 WIDE_LEAF_COST = 3
 # Random entries in one task: about a quarter of a millisecond.
 RANDOM_TASK_BYTES = 1 << 18
@@ -62,6 +61,9 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def download_compact(self, matrix: CpuMatrix) -> Array:
         return self._layout.to_array(matrix)
+
+    def zeros(self, rows: int, columns: int) -> CpuMatrix:
+        return self._layout.zeros(rows, columns)
 
     def random(self, rows: int, columns: int, seed: int) -> CpuMatrix:
         field, matrix = self.field, self._layout.zeros(rows, columns)
@@ -120,6 +122,10 @@ class CpuBackend(Backend[CpuMatrix]):
         matrix.data[rows] = others.data
         return matrix
 
+    def with_entries(self, matrix: CpuMatrix, columns: Array, values: Array) -> CpuMatrix:
+        self._layout.put(matrix, np.arange(matrix.rows), columns, to_compact(self.field, values))
+        return matrix
+
     def stack(self, matrices: Sequence[CpuMatrix]) -> CpuMatrix:
         require_memory(sum(matrix.data.nbytes for matrix in matrices), "an echelon form")
         data, top = np.empty((sum(each.rows for each in matrices), matrices[0].data.shape[1]), np.uint8), 0
@@ -157,9 +163,13 @@ class CpuBackend(Backend[CpuMatrix]):
     def wide_echelon(self, matrix: CpuMatrix) -> Echelon[CpuMatrix] | None:
         rows, columns = matrix.rows, matrix.columns
         work = rows * matrix.data.nbytes * (1 if has_word_kernel(self.field) else WIDE_LEAF_COST)
-        if columns > WINDOWED_WIDTH * rows and work > WINDOWED_WORK:
+        if columns > cutoffs.WINDOW_LEAST_WIDTH * rows and work > cutoffs.WINDOW_LEAST_BYTES:
             return window_echelon(self, self._layout, matrix)
         return None
+
+    def row_operations(self, matrix: CpuMatrix) -> tuple[Array, CpuMatrix]:
+        """As `window.row_operations`, on all the columns."""
+        return row_operations(self, self._layout, matrix, np.arange(matrix.columns))
 
     def new_pool(self) -> CpuPool:
         return CpuPool(self._kernels, self.threads)

@@ -13,6 +13,7 @@ import numpy as np
 from ..fields.arithmetic import digit_type, from_digits, times_generator, to_digits, uniform_elements
 from ..fields.compact import to_compact, to_integers
 from ..fields.field import Field
+from ..fields.packing import packed_bits
 from ..interface.backend import Backend, Pool, Reducer
 from ..interface.plan import Plan
 from ..runtime.arrays import Array
@@ -50,13 +51,13 @@ class DigitBackend(Backend[DigitMatrix]):
         self.kernels = f"digits on {self._prime.kernels}"
         self.panel_rows = 64
 
-    def zeros(self, rows: int, columns: int) -> Array:
+    def _digits(self, rows: int, columns: int) -> Array:
         size = 8 if self.field.characteristic < 2**31 else 40 + self.field.characteristic.bit_length() // 7
         require_memory(3 * rows * columns * self.field.degree * size, f"a {rows:,} × {columns:,} matrix")
         return np.zeros((rows, columns, self.field.degree), digit_type(self.field))
 
     def upload(self, array: Array) -> DigitMatrix:
-        digits = self.zeros(*array.shape)
+        digits = self._digits(*array.shape)
         digits[:] = to_digits(self.field, to_integers(self.field, array))
         return DigitMatrix(digits)
 
@@ -64,7 +65,7 @@ class DigitBackend(Backend[DigitMatrix]):
         return to_compact(self.field, from_digits(self.field, matrix.digits))
 
     def random(self, rows: int, columns: int, seed: int) -> DigitMatrix:
-        digits = self.zeros(rows, columns)
+        digits = self._digits(rows, columns)
         digits.ravel()[:] = uniform_elements(Field(self.field.characteristic), digits.size, f"{seed}")
         return DigitMatrix(digits)
 
@@ -72,7 +73,29 @@ class DigitBackend(Backend[DigitMatrix]):
         return DigitMatrix(matrix.digits[start:stop])
 
     def take_columns(self, matrix: DigitMatrix, columns: Array) -> DigitMatrix:
-        return DigitMatrix(matrix.digits.take(columns, axis=1))
+        digits = matrix.digits.take(columns, axis=1)
+        digits[:, columns < 0] = 0
+        return DigitMatrix(digits)
+
+    def take_rows(self, matrix: DigitMatrix, rows: Array) -> DigitMatrix:
+        return DigitMatrix(matrix.digits[rows])
+
+    def with_rows(self, matrix: DigitMatrix, rows: Array, others: DigitMatrix) -> DigitMatrix:
+        matrix.digits[rows] = others.digits
+        return matrix
+
+    def with_entries(self, matrix: DigitMatrix, columns: Array, values: Array) -> DigitMatrix:
+        matrix.digits[np.arange(matrix.rows), columns] = self.upload(values[None]).digits[0]
+        return matrix
+
+    def supports(self, matrix: DigitMatrix) -> Array:
+        return packed_bits((matrix.digits != 0).any(axis=2))
+
+    def transpose(self, matrix: DigitMatrix) -> DigitMatrix:
+        return DigitMatrix(matrix.digits.transpose(1, 0, 2).copy())
+
+    def zeros(self, rows: int, columns: int) -> DigitMatrix:
+        return DigitMatrix(self._digits(rows, columns))
 
     def stack(self, matrices: Sequence[DigitMatrix]) -> DigitMatrix:
         return DigitMatrix(np.concatenate([matrix.digits for matrix in matrices]))
@@ -130,6 +153,9 @@ class DigitPool(Pool[DigitMatrix]):
     def entries(self) -> Array:
         return self.backend.download_compact(DigitMatrix(self.digits[None]))[0]
 
+    def host_bytes(self) -> Array:
+        raise NotImplementedError("no prime of one word is held as digits")
+
     def load(self, plan: Plan) -> "DigitReducer":
         return DigitReducer(self, plan)
 
@@ -140,7 +166,7 @@ class DigitReducer(Reducer[DigitMatrix]):
 
     def reduce(self, weights: DigitMatrix) -> DigitMatrix:
         plan, backend = self._plan, self._pool.backend
-        panel = backend.zeros(plan.columns + plan.sources, weights.columns)
+        panel = backend.zeros(plan.columns + plan.sources, weights.columns).digits
         panel[plan.columns :] = weights.digits
         for first, depth, first_target, count, skip in plan.blocks.tolist():
             sources = panel[plan.reads[first : first + depth]]

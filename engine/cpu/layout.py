@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..fields.compact import compact_element
 from ..fields.packing import fill_rows, read_rows
 from ..runtime.arrays import Array, round_up
 from ..runtime.jit import jit
@@ -79,12 +78,13 @@ class Layout:
         fill_rows(self._field, matrix.data, array)
         return matrix
 
-    def put(self, matrix: CpuMatrix, rows: Array, columns: Array, value: int) -> None:
-        """Set entries that are zero, at most one in each row."""
+    def put(self, matrix: CpuMatrix, rows: Array, columns: Array, values: Array) -> None:
+        """Set at most one entry in each row, to compact values."""
         if self._bits == 1:
-            matrix.data[rows, columns >> 3] |= (1 << (columns & 7)).astype(np.uint8)
+            kept = matrix.data[rows, columns >> 3] & ~(1 << (columns & 7))
+            matrix.data[rows, columns >> 3] = kept | values.astype(np.int64) << (columns & 7)
         else:
-            self.entries(matrix)[rows, columns] = compact_element(self._field, value)
+            self.entries(matrix)[rows, columns] = values
 
     def to_array(self, matrix: CpuMatrix) -> Array:
         require_memory(2 * matrix.rows * matrix.columns * self._dtype.itemsize, "a copy of a matrix")

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ..fields.compact import to_compact
 from ..fields.packing import fill_rows, read_rows
 from ..interface.backend import Backend, Pool, Reducer
 from ..interface.plan import COUNT, DEPTH, Plan
+from ..runtime import cutoffs
 from ..runtime.arrays import Array, grown, round_up
 from ..runtime.limits import available_memory, require_memory
 from ..runtime.threads import run_tasks
@@ -22,8 +24,6 @@ from .thinning import thinning
 
 # Entries are split, or joined, this many at a time.
 SPLIT_BATCH = 1 << 16
-# A plan is pruned if at most this share of its multiply-adds is live. Copying costs about as much as a strip.
-MOST_LIVE = 0.6
 
 
 class CpuPool(Pool[CpuMatrix]):
@@ -57,14 +57,14 @@ class CpuPool(Pool[CpuMatrix]):
         copy_rows(rows, matrix.data[:, :size], self.threads)
         return (start + size * np.arange(matrix.rows)) * 8 // self._bits
 
-    def host_bytes(self) -> Array | None:
-        return None if self.kernels.scheme.residue_planes else self.data[0]
+    def host_bytes(self) -> Array:
+        return self.data[0]
 
     def pruned(self, plan: Plan) -> "tuple[CpuPool, Plan]":
         if self.kernels.scheme.residue_planes:
             return self, plan
         part = LivePart(plan, self._bits)
-        if part.products > MOST_LIVE * plan.products or part.size > available_memory() // 8:
+        if part.products > cutoffs.PRUNED_MOST_LIVE * plan.products or part.size > available_memory() // 8:
             return self, plan
         pool = CpuPool(self.kernels, self.threads)
         start = pool._extend(part.size)
@@ -173,7 +173,12 @@ class CpuReducer(Reducer[CpuMatrix]):
         """A strip has only its own sources to fill and to read."""
         lanes = self._kernels_for(count).scheme.lanes
         units = self._layout.zeros(min(lanes, count), min(lanes, count))
-        self._layout.put(units, np.arange(units.rows), np.arange(units.rows), 1)
+        self._layout.put(
+            units,
+            np.arange(units.rows),
+            np.arange(units.rows),
+            to_compact(backend.field, np.ones(1, backend.field.dtype)),
+        )
         return self._run(count, lambda strip: (first + strip * lanes, units.data[: count - strip * lanes], 0))
 
     def _run(self, count: int, weights_of: Callable[[int], tuple[int, Array, int]]) -> CpuMatrix:

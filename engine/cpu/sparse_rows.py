@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..fields.field import Field
 from ..runtime.arrays import Array, grown
 from ..runtime.jit import inline, jit_in_place
 from ..runtime.limits import check_time
@@ -42,10 +41,6 @@ class SparseRows:
             counts.sum()
         )
         return self.targets[places], self.values.view(np.uint32)[places]
-
-
-def has_sparse_kernel(field: Field) -> bool:
-    return field.degree == 1 and field.order < 2**31
 
 
 class Remainders:

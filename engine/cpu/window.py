@@ -8,7 +8,7 @@ the other columns. That takes the multiply-adds of the recursion, without its co
 import numpy as np
 
 from ..elimination.echelon import by_halves, join
-from ..fields.compact import nonzero
+from ..fields.compact import nonzero, to_compact
 from ..interface.backend import Backend, Echelon
 from ..runtime.arrays import Array
 from .layout import CpuMatrix, Layout
@@ -17,15 +17,31 @@ MARGIN = 16
 
 
 def window_echelon(backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatrix) -> Echelon[CpuMatrix]:
-    rows, field = matrix.rows, backend.field
+    rows = matrix.rows
     window = _used_columns(layout, matrix, rows + MARGIN)
-    width = len(window)
-    if width == 0:
+    if len(window) == 0:
         return Echelon(window, np.arange(matrix.columns), backend.row_range(matrix, 0, 0))
+    pivots, operations = row_operations(backend, layout, matrix, window)
+    found = len(pivots)
+    free = np.delete(np.arange(matrix.columns), pivots)
+    tails = layout.zeros(rows, len(free))
+    backend.subtract_product(tails, operations, backend.take_columns(matrix, free))
+    top = Echelon(pivots, free, backend.row_range(tails, 0, found))
+    rest = backend.row_range(tails, found, rows)
+    return join(backend, top, by_halves(backend, rest)) if rest.data.any() else top
 
+
+def row_operations(
+    backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatrix, window: Array
+) -> tuple[Array, CpuMatrix]:
+    """The pivots among some columns, and minus the square matrix that brings those to reduced form."""
+    rows, width = matrix.rows, len(window)
+    one, minus_one = to_compact(
+        backend.field, np.array([[1], [backend.field.negate(1)]], backend.field.dtype)
+    )
     # Starting from minus the identity, the row operations come out negated, as a subtraction wants them.
     small = layout.take_columns(matrix, window, spare_columns=rows)
-    layout.put(small, np.arange(rows), width + np.arange(rows), field.characteristic - 1)
+    layout.put(small, np.arange(rows), width + np.arange(rows), minus_one)
     form = by_halves(backend, small)
     order = np.argsort(form.pivots)
     pivots, tail = form.pivots[order], CpuMatrix(form.tail.data[order], form.tail.columns)
@@ -34,14 +50,8 @@ def window_echelon(backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatri
     places = np.full(width + rows, -1)
     places[form.free] = np.arange(len(form.free))
     operations = layout.take_columns(tail, places[width:])
-    layout.put(operations, np.arange(found, rows), pivots[found:] - width, 1)
-
-    free = np.delete(np.arange(matrix.columns), window[pivots[:found]])
-    tails = layout.zeros(rows, len(free))
-    backend.subtract_product(tails, operations, backend.take_columns(matrix, free))
-    top = Echelon(window[pivots[:found]], free, backend.row_range(tails, 0, found))
-    rest = backend.row_range(tails, found, rows)
-    return join(backend, top, by_halves(backend, rest)) if rest.data.any() else top
+    layout.put(operations, np.arange(found, rows), pivots[found:] - width, one)
+    return window[pivots[:found]], operations
 
 
 def _used_columns(layout: Layout, matrix: CpuMatrix, count: int) -> Array:

@@ -13,8 +13,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..fields.arithmetic import negate_array
-from ..fields.compact import compact_identity
 from ..interface.backend import Backend, Echelon, M, Pool
 from ..interface.plan import Plan
 from ..runtime.arrays import Array
@@ -48,7 +46,7 @@ def falling_rows(backend: Backend[M], pool: Pool[M], plan: Plan, top: int, seed:
         width = reducer.thinning.rows or width
     while drawn + width < count:
         on_free = backend.random(count, width, derived_seed(seed, drawn))
-        on_pivots = backend.upload(np.zeros((form.rank, width), backend.field.dtype))
+        on_pivots = backend.zeros(form.rank, width)
         backend.subtract_product(on_pivots, form.tail, on_free)
         held, gain = take_in(on_pivots, on_free)
         if held < width:  # one false dependency spoils most combinations, so each must go by itself
@@ -77,5 +75,9 @@ def _dependencies(backend: Backend[M], pool: Pool[M], plan: Plan) -> Echelon[M]:
 
 
 def _minus_units(backend: Backend[M], rows: int, chosen: Array) -> M:
-    units = compact_identity(backend.field, rows, len(chosen), -int(chosen[0]))
-    return backend.upload(negate_array(backend.field, units))
+    units = backend.with_entries(
+        backend.zeros(len(chosen), rows),
+        chosen,
+        np.full(len(chosen), backend.field.negate(1), backend.field.dtype),
+    )
+    return backend.transpose(units)

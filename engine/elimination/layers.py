@@ -10,8 +10,6 @@
 from collections.abc import Iterable
 from typing import Generic
 
-import numpy as np
-
 from ..interface.backend import Backend, Echelon, M
 from .echelon import echelon, join, remainder
 
@@ -49,7 +47,7 @@ class Layers(Generic[M]):
         """The reduced form of it all, by back-substitution. The layers are used up, to free their memory."""
         backend = self.backend
         if not self.forms:
-            return echelon(backend, backend.upload(np.zeros((0, self.columns), backend.field.dtype)))
+            return echelon(backend, backend.zeros(0, self.columns))
         form = self.forms.pop()
         while self.forms:
             form = join(backend, self.forms.pop(), form)

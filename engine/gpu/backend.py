@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..elimination.assembly import Assembly
+from ..fields.kinds import has_word_kernel
 from ..interface.backend import Backend
 from ..runtime.arrays import Array
 from .device import DeviceArray
@@ -13,6 +14,7 @@ from .matrix import GpuMatrix, Program
 from .packed import DenseOperands, subtract_packed
 from .plans import GpuPool
 from .source import LAUNCH_WORK, LEAF, TILE, blocks_for, limbs, tiles_along
+from .streaming import StreamingBackend
 
 # Rows reduced in one round. The launches of a plan are paid once per round, so rounds should be wide; but
 # the last one is partly in vain. This has not been tuned on a GPU.
@@ -40,6 +42,9 @@ class GpuBackend(Backend[GpuMatrix]):
     def download_compact(self, matrix: GpuMatrix) -> Array:
         return self.program.unpack(self.device.download(matrix.words), matrix.columns)
 
+    def zeros(self, rows: int, columns: int) -> GpuMatrix:
+        return GpuMatrix(self.device.zeros((rows, self.program.pitch(columns))), columns)
+
     def random(self, rows: int, columns: int, seed: int) -> GpuMatrix:
         return self.program.filled("fill_random", rows, columns, seed)
 
@@ -56,6 +61,18 @@ class GpuBackend(Backend[GpuMatrix]):
     def take_rows(self, matrix: GpuMatrix, rows: Array) -> GpuMatrix:
         picks = self.device.upload(rows, np.int64)
         return self.program.filled("take_rows", len(rows), matrix.columns, matrix.words, picks)
+
+    def with_rows(self, matrix: GpuMatrix, rows: Array, others: GpuMatrix) -> GpuMatrix:
+        given = matrix.words, matrix.pitch, len(rows), others.words, self.device.upload(rows, np.int64)
+        self.program.launch("put_rows", blocks_for(others.words.size), *given)
+        return matrix
+
+    def with_entries(self, matrix: GpuMatrix, columns: Array, values: Array) -> GpuMatrix:
+        given = matrix.words, self.device.upload(columns, np.int64), self.upload(values[None]).words
+        return self.program.filled("with_entries", matrix.rows, matrix.columns, *given)
+
+    def transpose(self, matrix: GpuMatrix) -> GpuMatrix:
+        return self.program.filled("transpose", matrix.columns, matrix.rows, matrix.words, matrix.pitch)
 
     def supports(self, matrix: GpuMatrix) -> Array:
         bits = self.device.empty((matrix.rows, 2 * max(-(-matrix.columns // 64), 1)))
@@ -92,15 +109,25 @@ class GpuBackend(Backend[GpuMatrix]):
         self.program.launch("find_pivots", 1, found, transform.words, transform.pitch, *given)
         pivots = self.device.download(found)
         pivots = pivots[pivots >= 0]
-        reduced = GpuMatrix(self.device.zeros((len(pivots), matrix.pitch)), matrix.columns)
+        reduced = self.zeros(len(pivots), matrix.columns)
         self.subtract_product(reduced, self.row_range(transform, 0, len(pivots)), matrix)
         return pivots, reduced
 
     def new_pool(self) -> GpuPool:
         return GpuPool(self.program)
 
+    def for_dense(self, rows: int, columns: int) -> list[Backend[Any]]:
+        """A matrix that does not fit stays on the host, and its products are streamed."""
+        if not has_word_kernel(self.field):
+            return [self]
+        # The recursion holds the matrix, its halves' remainders and their stack.
+        fits = 3 * rows * columns * self.field.entry_bits // 8 < self.device.free_bytes()
+        return [*[self] * fits, StreamingBackend(self, self.program)]
+
+    def exchange_on(self, device: int | None) -> "GpuBackend | None":
+        return self if device == self.device.index and has_word_kernel(self.field) else None
+
     def import_array(self, array: DeviceArray, reverse: bool) -> GpuMatrix | None:
-        """A user's CuPy array of integers, perhaps with its columns reversed. None if an entry is refused."""
         (rows, columns), (down, across) = array.shape, array.strides
         place = ((columns - 1) * across, down, -across) if reverse else (0, down, across)
         refused = self.device.zeros((1,), np.int64)

@@ -9,16 +9,13 @@ from ..fields.arithmetic import from_digits, to_digits
 from ..fields.compact import digits_of, to_compact
 from ..fields.field import Field
 from ..fields.packing import fill_rows, read_rows
+from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from .device import Device, DeviceArray
 from .source import blocks_for, digit_words, entry_bits, is_wide, limbs
 
 Route = Literal["plain", "mma.sync", "cuBLAS"]
 """What makes the large products: the plain tiles, or a product of packed limbs by our kernel or by cuBLAS."""
-
-# Packing takes three more launches, in which the plain tiles would make so many products of bytes. A product
-# that is less deep is bound by its sums' traffic. Neither has been tuned on a GPU.
-PACKED_WORK, PACKED_DEPTH = 1 << 28, 32
 
 
 @dataclass(frozen=True)
@@ -120,6 +117,6 @@ def is_packed(field: Field, rows: Any, depth: Any, cells: int, packs_all: bool =
     """Whether products of these sizes, which may be arrays, are worth packing."""
     if packs_all:
         return (rows > 0) & (depth > 0) & (cells > 0)
-    return (rows * depth * float(cells * limbs(field) ** 2) >= PACKED_WORK) & (
-        depth * limbs(field) >= PACKED_DEPTH
+    return (rows * depth * float(cells * limbs(field) ** 2) >= cutoffs.PACKED_LEAST_WORK) & (
+        depth * limbs(field) >= cutoffs.PACKED_LEAST_DEPTH
     )

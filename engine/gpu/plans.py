@@ -7,7 +7,7 @@ import numpy as np
 
 from ..interface.backend import Backend, Pool, Reducer
 from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP, Plan
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, grown
 from ..runtime.errors import DeviceLimitError
 from ..runtime.limits import check_time
 from .device import DeviceArray
@@ -32,13 +32,13 @@ class _Prepared:
 
 
 class GpuPool(Pool[GpuMatrix]):
-    """The host keeps a packed copy, from which the CPU goes on if the device is lost."""
+    """The host keeps a packed copy, for the sparse route, and for the CPU if the device is lost."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
         self.words = program.device.empty((0,))
         self._used = 0
-        self._copies: list[Array] = []
+        self._copy = np.zeros(0, np.uint32)
         self.append(np.ones(1, program.field.dtype))
 
     def append(self, entries: Array) -> int:
@@ -56,13 +56,18 @@ class GpuPool(Pool[GpuMatrix]):
             self.program.launch("copy_words", blocks_for(start), larger, self.words, start)
             self.words = larger
         self.program.launch("copy_words", blocks_for(copy.size), self.words[start:stop], content, copy.size)
-        self._used = stop
-        self._copies.append(copy.ravel())
+        if stop + 2 > len(self._copy):
+            self._copy = grown(self._copy[:start], stop + start // 2 + 2)
+        self._copy[start:stop], self._used = copy.ravel(), stop
         return start * 32 // self.program.entry_bits
 
     def entries(self) -> Array:
-        words = np.concatenate(self._copies)
-        return self.program.unpack(words[None], self._used * 32 // self.program.entry_bits)[0]
+        return self.program.unpack(
+            self._copy[None, : self._used], self._used * 32 // self.program.entry_bits
+        )[0]
+
+    def host_bytes(self) -> Array:
+        return self._copy.view(np.uint8)
 
     def load(self, plan: Plan) -> "GpuReducer":
         return GpuReducer(self, plan)

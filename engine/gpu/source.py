@@ -4,8 +4,8 @@ import re
 from functools import cache
 from importlib.resources import files
 
-from ..cpu.kernels.compiler import has_word_kernel
 from ..fields.field import Field
+from ..fields.kinds import has_word_kernel
 
 THREADS = 256
 TILE = 64

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..cpu.backend import CpuBackend
 from ..cpu.layout import CpuMatrix
+from ..interface.backend import Backend
 from ..runtime.arrays import Array
-from .backend import GpuBackend
-from .matrix import GpuMatrix
+from .matrix import GpuMatrix, Program
 
 # Pieces start on a whole word in every field.
 ALIGNMENT = 32
@@ -21,11 +21,11 @@ ALIGNMENT = 32
 class StreamingBackend(CpuBackend):
     name = "gpu"
 
-    def __init__(self, gpu: GpuBackend) -> None:
+    def __init__(self, gpu: Backend[GpuMatrix], program: Program) -> None:
         super().__init__(gpu.field)
-        self._gpu = gpu
+        self._gpu, self._program = gpu, program
         # Three square pieces are in use, and a fourth while one is replaced.
-        self._side = _aligned(isqrt(8 * gpu.device.free_bytes() // (5 * gpu.field.entry_bits)))
+        self._side = _aligned(isqrt(8 * program.device.free_bytes() // (5 * gpu.field.entry_bits)))
 
     def subtract_product(self, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
         pending = [(range(c.rows), range(c.columns))]
@@ -53,13 +53,13 @@ class StreamingBackend(CpuBackend):
             self._gpu.subtract_product(
                 piece, self._upload_piece(a, rows, depth), self._upload_piece(b, depth, columns)
             )
-        self._words(c, rows, columns)[:] = self._gpu.device.download(piece.words)
+        self._words(c, rows, columns)[:] = self._program.device.download(piece.words)
 
     def _upload_piece(self, matrix: CpuMatrix, rows: range, columns: range) -> GpuMatrix:
-        return GpuMatrix(self._gpu.device.upload(self._words(matrix, rows, columns)), len(columns))
+        return GpuMatrix(self._program.device.upload(self._words(matrix, rows, columns)), len(columns))
 
     def _words(self, matrix: CpuMatrix, rows: range, columns: range) -> Array:
-        pitch = self._gpu.program.pitch
+        pitch = self._program.pitch
         return matrix.data.view(np.uint32)[rows.start : rows.stop, pitch(columns.start) : pitch(columns.stop)]
 
 

@@ -1,19 +1,19 @@
 """What a device must provide. Elimination is written once, on top of this.
 
 A backend is bound to one field. Nothing here checks its arguments: shapes must agree, and entries
-must be field elements. Host arrays may come in either form of `fields/compact.py`.
+must be field elements. Host arrays may come in either form of `fields/compact.py`. No method goes by way of
+the host unless its backend says so in `kernels`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from ..fields.compact import compact_identity, nonzero, to_integers
+from ..fields.compact import compact_identity, to_integers
 from ..fields.field import Field
-from ..fields.packing import packed_bits
 from ..runtime.arrays import Array
 from .plan import Plan
 
@@ -82,9 +82,9 @@ class Pool(ABC, Generic[M]):
         """Add the rows of a matrix that is on the device, and return the offset of each."""
         return self.append(backend.download_compact(matrix).ravel()) + matrix.columns * np.arange(matrix.rows)
 
-    def host_bytes(self) -> Array | None:
-        """The entries as they lie in the host's memory, with 8 more bytes to read, if they do lie there."""
-        return None
+    @abstractmethod
+    def host_bytes(self) -> Array:
+        """Over a prime of one word: the entries in the host's memory, with 8 more bytes to read."""
 
     def pruned(self, plan: Plan) -> "tuple[Pool[M], Plan]":
         """A pool and a plan with the same outputs, and perhaps less work on slots that no output needs."""
@@ -123,6 +123,9 @@ class Backend(ABC, Generic[M]):
         return to_integers(self.field, self.download_compact(matrix))
 
     @abstractmethod
+    def zeros(self, rows: int, columns: int) -> M: ...
+
+    @abstractmethod
     def random(self, rows: int, columns: int, seed: int) -> M:
         """Uniform entries, which depend only on the field, the shape and the 64-bit seed."""
 
@@ -132,27 +135,29 @@ class Backend(ABC, Generic[M]):
 
     @abstractmethod
     def take_columns(self, matrix: M, columns: Array) -> M:
-        """A new matrix of the given columns."""
+        """A new matrix of the given columns. Column −1 is zero."""
 
+    @abstractmethod
     def supports(self, matrix: M) -> Array:
         """Which entries are not zero, as `packed_bits` gives them, perhaps with more words.
 
         Do not change it.
         """
-        return packed_bits(nonzero(self.download_compact(matrix)))
 
-    def transpose(self, matrix: M) -> M:
-        return self.upload(self.download_compact(matrix).T)
+    @abstractmethod
+    def transpose(self, matrix: M) -> M: ...
 
+    @abstractmethod
     def take_rows(self, matrix: M, rows: Array) -> M:
         """A new matrix of the given rows."""
-        return self.upload(self.download_compact(matrix)[rows])
 
+    @abstractmethod
     def with_rows(self, matrix: M, rows: Array, others: M) -> M:
-        """`matrix` with the given rows replaced. It may be changed in place."""
-        entries = self.download_compact(matrix)
-        entries[rows] = self.download_compact(others)
-        return self.upload(entries)
+        """`matrix` with the given rows, which are distinct, replaced. It may be changed in place."""
+
+    @abstractmethod
+    def with_entries(self, matrix: M, columns: Array, values: Array) -> M:
+        """`matrix` with `values[i]` in row i and column `columns[i]`. It may be changed in place."""
 
     @abstractmethod
     def stack(self, matrices: Sequence[M]) -> M:
@@ -172,3 +177,19 @@ class Backend(ABC, Generic[M]):
 
     @abstractmethod
     def new_pool(self) -> Pool[M]: ...
+
+    def for_dense(self, rows: int, columns: int) -> "list[Backend[Any]]":
+        """The backends to try on the elimination of a dense matrix, each if the last ran out of memory."""
+        return [self]
+
+    def exchange_on(self, device: int | None) -> "ArrayExchange[M] | None":
+        """A way in and out that avoids the host, for a user's arrays on that GPU."""
+        return None
+
+
+class ArrayExchange(Protocol[M]):
+    def import_array(self, array: Any, reverse: bool) -> M | None:
+        """An array of integers, perhaps with its columns reversed. None if an entry is refused."""
+
+    def export_array(self, tail: M, assembly: Any, dtype: np.dtype[Any]) -> Any:
+        """What `elimination.assembly.assemble` makes."""

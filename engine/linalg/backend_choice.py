@@ -13,18 +13,16 @@ from typing import Any, TypeVar
 
 from ..cpu.backend import CpuBackend
 from ..cpu.digits import DigitBackend
-from ..cpu.kernels.compiler import has_kernel
 from ..fields.field import Field
+from ..fields.kinds import kernel_kind
 from ..interface.backend import Backend
+from ..runtime import cutoffs
 from ..runtime.errors import BackendError, DeviceFailure, InputError
 from ..runtime.limits import available_memory
 
 Result = TypeVar("Result")
 
-# What starting CUDA is expected to cost. Until a GPU has been timed against this machine's threads, that is
-# taken to be GPU_WORK multiply-adds of bytes; wider entries are slower, and bits are faster.
-START_SECONDS, GPU_WORK = 1.0, 1e11
-# No GPU gains on so small a share of that, so the record of its timing is not even read.
+# No GPU gains on so small a share of its least work, so the record of its timing is not even read.
 LEAST_SHARE = 1e-4
 # CuPy, NVRTC and a context are expected to take so much of the host's memory.
 CUDA_BYTES = 1 << 29
@@ -60,7 +58,7 @@ class BackendChoice:
 
     def _is_large(self, work: float) -> bool:
         bits = self._field.entry_bits
-        untuned = GPU_WORK / (1 / 32 if bits == 1 else bits / 8)
+        untuned = cutoffs.GPU_LEAST_WORK / (1 / 32 if bits == 1 else bits / 8)
         if work < LEAST_SHARE * untuned:
             return False
         if "cupy" not in sys.modules and available_memory() < CUDA_BYTES:
@@ -77,7 +75,9 @@ class BackendChoice:
                 from ..gpu.probe import was_timed
 
                 return work == inf or not was_timed(tuning, self._device, worker_number.get())
-        return work >= max(tuning.least_work, 0 if "cupy" in sys.modules else START_SECONDS * tuning.cpu_rate)
+        return work >= max(
+            tuning.least_work, 0 if "cupy" in sys.modules else cutoffs.GPU_START_SECONDS * tuning.cpu_rate
+        )
 
     def surviving(self, job: Callable[[], Result]) -> Result:
         """Do a job that reads `backend` anew.
@@ -97,7 +97,7 @@ class BackendChoice:
         from ..gpu.probe import open_gpu
         from ..gpu.source import has_gpu_kernel
 
-        if not (has_gpu_kernel(self._field) and has_kernel(self._field)):
+        if not (has_gpu_kernel(self._field) and kernel_kind(self._field)):
             raise BackendError(
                 f"the GPU has no kernels for {self._field}, only for GF(2^k) with k ≤ 32, "
                 "and for odd fields whose digits fill at most twelve 32-bit words"
@@ -106,7 +106,24 @@ class BackendChoice:
 
 
 def _open_cpu(field: Field) -> Backend[Any]:
-    return CpuBackend(field) if has_kernel(field) else DigitBackend(field)
+    return CpuBackend(field) if kernel_kind(field) else DigitBackend(field)
+
+
+def device_of(array: Any) -> Any:
+    """The GPU that holds a CuPy array, with its `index`, `upload` and `download`. Otherwise None."""
+    cupy = sys.modules.get("cupy")
+    if cupy is None or not isinstance(array, cupy.ndarray):
+        return None
+    from ..gpu.probe import open_device
+
+    return open_device(cupy, array.device.id)
+
+
+def time_anew(name: str, field: Field) -> None:
+    """Have the next use of this GPU time its products again."""
+    from ..gpu.probe import retune
+
+    retune(field, check_backend_name(name))
 
 
 def check_backend_name(name: str) -> int | None:

@@ -10,125 +10,80 @@ sources │       *       │     *     │     What is left of these, on the ot
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..elimination.echelon import remainder
-from ..elimination.sampler import Sampler
-from ..elimination.schur import schur_echelon, schur_rows
+from ..elimination.schur import schur_rows
 from ..fields.arithmetic import negate_array
 from ..fields.compact import to_integers
 from ..fields.field import Field
-from ..interface.plan import UNIT_OFFSET, Plan
+from ..interface.backend import Echelon
+from ..routes.schedule import make_plan
+from ..routes.step import Outcome, Site, SparseForm, StepMatrix
+from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from ..runtime.limits import require_memory
-from .backend_choice import BackendChoice
-from .clusters import monic_rows
+from .monic_rows import monic_rows
 from .pivots import triangular_order
 from .short_rows import pieces, without_cheap_pivots
 from .triples import Triples, renumbered, row_bounds, sorted_triples
 
-# Longer rows than this, on average, reach nearly every column, so a search for more pivots finds few.
-SHORT_ROW = 32
-
 
 @dataclass(frozen=True)
-class SparseForm:
+class ReducedEntries:
     pivots: Array
     proved: bool
     tails: tuple[Array, ...]
     """If they were asked for, the rows, columns and values of the entries outside the pivots."""
 
 
-def sparse_form(
-    matrix: Triples,
-    choice: BackendChoice,
-    sampler: Sampler,
-    report: Callable[[int, int], None],
-    with_tails: bool,
-) -> SparseForm:
-    """`report` is told the rows that are done, and the rank so far."""
-    found, tails, proved, before = [], [], True, np.zeros(2, np.int64)
+Eliminate = Callable[[StepMatrix, Site, Array], Outcome]
+"""Takes a piece's step, and the column of the whole matrix behind each of the step's."""
+
+
+def reduced_entries(
+    matrix: Triples, new_site: Callable[[], Site], eliminate: Eliminate, with_tails: bool
+) -> ReducedEntries:
+    found, tails, proved = [], [], True
     for piece in pieces(matrix):
-        form = _Elimination(piece, choice, sampler, lambda *counts: report(*(before + counts).tolist()))
+        form = _Elimination(piece, new_site(), eliminate)
         found.append(form.pivots)
         tails += [form.tails()] if with_tails else []
         proved &= form.proved
-        before[:] += len(row_bounds(piece)) - 1, len(form.pivots)
     pivots, entries = np.sort(np.concatenate(found)), list(map(np.concatenate, zip(*tails, strict=True)))
-    return SparseForm(
+    return ReducedEntries(
         pivots, proved, (np.searchsorted(pivots, entries[0]), *entries[1:]) if with_tails else ()
     )
 
 
 class _Elimination:
-    def __init__(
-        self,
-        matrix: Triples,
-        choice: BackendChoice,
-        sampler: Sampler,
-        report: Callable[[int, int], None],
-    ) -> None:
-        self._field = choice.backend.field
-        require_memory(16 * len(matrix.values), "eliminating a sparse matrix")
+    def __init__(self, matrix: Triples, site: Site, eliminate: Eliminate) -> None:
+        self._site, self._field = site, site.backend.field
+        require_memory(20 * len(matrix.values), "eliminating a sparse matrix")
         # From here on, columns are numbered among those that are not zero.
         self._columns, indices = renumbered(matrix.columns, matrix.shape[1])
         self._rows = rows = monic_rows(self._field, row_bounds(matrix), indices, matrix.values)
         order = np.lexsort((rows.counts, rows.leads))
         self._leads, first = np.unique(rows.leads[order], return_index=True)
-        self._pivot_rows, sources = order[first], np.delete(order, first)
-        # The sources of a cluster stay together, where the first of them is.
-        _, earliest, cluster = np.unique(rows.clusters[sources], return_index=True, return_inverse=True)
-        sources = sources[np.argsort(earliest[cluster], kind="stable")]
-        self._outputs = np.delete(np.arange(len(self._columns), dtype=np.int32), self._leads)
-        most = min(len(sources), len(self._outputs))
-        self._backend = backend = choice.for_work(most * (len(indices) + most * len(self._outputs)))
-        self._pool = backend.new_pool()
-        self._offset = self._pool.append(rows.values)
-        space = schur_echelon(
-            backend,
-            self._pool,
-            self._plan(sources, True),
-            sampler,
-            most_rank=None,
-            report=lambda state: report(len(self._leads) + state.done, len(self._leads) + state.rank),
-        )
-        self._form, self.proved = space.form, space.proved
-        self.pivots = self._columns[np.sort(np.concatenate([self._leads, self._outputs[self._form.pivots]]))]
-
-    def _plan(self, sources: Array, with_leads: bool) -> Plan:
-        """The tails of the sources, then those of the pivots. Neighbours from one cluster are one block."""
-        rows, columns, each = self._rows, len(self._columns), np.arange(len(sources))
-        chosen = np.concatenate([sources, self._pivot_rows])
-        begins = np.diff(rows.clusters[chosen], prepend=-1) != 0
-        begins[len(sources) : len(sources) + 1] = True
-        first = np.flatnonzero(begins)
-        top, depths = chosen[first], np.diff(first, append=len(chosen))
-        skips = rows.skips[top]
-        blocks = np.column_stack([first, depths, rows.starts[top] + skips, rows.counts[top] - skips, skips])
-        blocks = blocks[rows.counts[top] > skips]
-        reads, offsets, targets = (
-            np.concatenate([columns + each, self._leads]),
-            self._offset + rows.offsets[chosen],
-            rows.targets,
-        )
-        if with_leads:
-            ones = np.ones_like(each)
-            blocks = np.concatenate(
-                [np.column_stack([len(reads) + each, ones, len(targets) + each, ones, ones - 1]), blocks]
-            )
-            reads, offsets = (
-                np.concatenate([reads, columns + each]),
-                np.concatenate([offsets, UNIT_OFFSET * ones]),
-            )
-            targets = np.concatenate([targets, rows.leads[sources]])
-        return Plan(columns, len(sources), blocks, reads.astype(np.int32), offsets, targets, self._outputs)
+        self._reducers, sources = order[first], np.delete(order, first)
+        # The sources of a group stay together, where the first of them is.
+        _, earliest, group = np.unique(rows.groups[sources], return_index=True, return_inverse=True)
+        sources = sources[np.argsort(earliest[group], kind="stable")]
+        self._offset, moved = site.pool.append(rows.values), site.moved
+        step = rows.step_matrix(sources, self._reducers, len(self._columns), self._offset, whole=True)
+        self._outputs, self._outcome = step.outputs, eliminate(step, site, self._columns)
+        self._offset += site.moved - moved
+        self.proved, found = self._outcome.proved, self._outcome.columns[self._outcome.form.pivots]
+        self.pivots = np.sort(np.concatenate([self._columns[self._leads], found]))
 
     def tails(self) -> tuple[Array, Array, Array]:
-        """The entries of the reduced form outside its pivots: the pivots of their rows, their columns and values."""
+        """The entries of the reduced form outside its pivots: their rows' pivots, columns and values."""
         parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, self._field.dtype))]
-        free, size = self._columns[self._outputs[self._form.free]], 0
-        for leads, batch in self._batches() if len(free) else ():
+        form, size = self._dense_form(), 0
+        free = self._columns[self._outputs[form.free]]
+        for leads, batch in self._batches(form) if len(free) else ():
             rows, columns = np.nonzero(batch)
             size += len(rows)
             require_memory(80 * size, "the reduced form, which is not sparse,")
@@ -142,10 +97,28 @@ class _Elimination:
         rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
         return rows, columns, values
 
-    def _batches(self) -> Iterator[tuple[Array, Array]]:
-        backend, form, leads = self._backend, self._form, self._leads
+    def _dense_form(self) -> Echelon[Any]:
+        """The outcome on all the outputs, of which a checkpoint leaves out those that are zero."""
+        backend, form = self._site.backend, self._outcome.form
+        places = np.searchsorted(self._columns[self._outputs], self._outcome.columns)
+        free = np.delete(np.arange(len(self._outputs)), places[form.pivots])
+        if isinstance(form, SparseForm):
+            require_memory(form.rank * len(free) * self._field.dtype.itemsize, "an echelon form")
+            tail = np.zeros((form.rank, len(free)), self._field.dtype)
+            tail[np.arange(form.rank).repeat(form.counts), np.searchsorted(free, places[form.columns])] = (
+                form.values
+            )
+            return Echelon(places[form.pivots], free, backend.upload(tail))
+        picks = np.full(len(free), -1)
+        picks[np.searchsorted(free, places[form.free])] = np.arange(len(form.free))
+        tail = form.tail if len(free) == len(form.free) else backend.take_columns(form.tail, picks)
+        return Echelon(places[form.pivots], free, tail)
+
+    def _batches(self, form: Echelon[Any]) -> Iterator[tuple[Array, Array]]:
+        backend, leads, reducers = self._site.backend, self._leads, self._reducers
+        step = self._rows.step_matrix(reducers, reducers, len(self._columns), self._offset, whole=False)
         yield self._outputs[form.pivots], backend.download(form.tail)
-        for batch in schur_rows(backend, self._pool, self._plan(self._pivot_rows, False)):
+        for batch in schur_rows(backend, self._site.pool, make_plan(step)):
             yield (
                 leads[: batch.rows],
                 to_integers(
@@ -156,9 +129,30 @@ class _Elimination:
             leads = leads[batch.rows :]
 
 
+def with_units(field: Field, shape: tuple[int, int], units: Array, *entries: Array) -> Triples:
+    """The rows, columns and values `entries`, and a 1 in column `units[i]` of each row i."""
+    ones = np.arange(len(units)), units, np.ones(len(units), field.dtype)
+    return sorted_triples(field, shape, *map(np.concatenate, zip(ones, entries, strict=True)))
+
+
+def mirrored(matrix: Triples, field: Field) -> Triples:
+    """With its columns reversed. The reduced form of that gives the null space in reduced form."""
+    require_memory(64 * matrix.shape[1], "a null space with so many columns")
+    return sorted_triples(
+        field, matrix.shape, matrix.rows, matrix.shape[1] - 1 - matrix.columns, matrix.values
+    )
+
+
+def null_space_entries(mirror: ReducedEntries, width: int, field: Field) -> Triples:
+    (rows, columns, values), pivots = mirror.tails, width - 1 - mirror.pivots
+    units = np.delete(np.arange(width), pivots)
+    entries = np.searchsorted(units, width - 1 - columns), pivots[rows], negate_array(field, values)
+    return with_units(field, (len(units), width), units, *entries)
+
+
 def with_rank_of(matrix: Triples, field: Field) -> tuple[int, Triples]:
     """Some of the rank, and a matrix with the rest, that leaves little to eliminate if its rows are short."""
-    if len(matrix.values) > SHORT_ROW * (len(row_bounds(matrix)) - 1):
+    if len(matrix.values) > cutoffs.SHORT_ROW * (len(row_bounds(matrix)) - 1):
         return 0, matrix
     rank, matrix = without_cheap_pivots(matrix, field)
     if len(bounds := row_bounds(matrix)) <= 1:

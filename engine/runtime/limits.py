@@ -68,6 +68,16 @@ def limited(
         _current.reset(token)
 
 
+@contextmanager
+def without_limits() -> Iterator[None]:
+    """For saving the work once a limit has been reached. It takes little memory."""
+    token = _current.set(_NONE)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
 def time_left() -> tuple[float, float]:
     """The seconds until the nearest time limit, and that limit."""
     limits = _current.get()

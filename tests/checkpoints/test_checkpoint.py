@@ -113,7 +113,7 @@ def test_what_is_not_this_runs_checkpoint_is_refused_by_name(tmp_path):
             solving_degree(system, checkpoint=tmp_path)
     first.unlink()
     assert solving_degree(system, checkpoint=tmp_path).degree == 3
-    (tmp_path / "checkpoint.json").write_text('{"format": 2, "system": ""}')
+    (tmp_path / "checkpoint.json").write_text('{"format": 3, "system": ""}')
     with pytest.raises(InputError, match="upgrade"):
         solving_degree(system, checkpoint=tmp_path)
     (tmp_path / "checkpoint.json").unlink()
@@ -127,7 +127,7 @@ def test_format_1_opens_whole(tmp_path, monkeypatch):
     system, seen = solvdeg.random_mq(8, 12, 31).system, []
     result = solving_degree(system, checkpoint=tmp_path / "saved", progress=seen.append)
     assert (seen[0].degree, seen[0].found) == (4, 16) and outcome(result) == outcome(solving_degree(system))
-    monkeypatch.setattr(Run, "_reduce", None)
+    monkeypatch.setattr(Run, "_matrix", None)
     assert outcome(solving_degree(system, checkpoint=tmp_path / "saved")) == outcome(result)
 
 
@@ -143,10 +143,10 @@ def test_format_1_over_large_fields_opens_whole(tmp_path, name, field):
 def test_a_half_done_step_moves_to_other_columns():
     monomials = np.arange(9, 2, -1, dtype=np.int32)[:, None]
     layers = [(np.array([1]), np.array([[0, 0, 2, 3]])), (np.array([2]), np.array([[0, 0, 4]]))]
-    saved = journal._Saved(monomials[[0, 1, 2, 4, 5]], layers, False, 2)
-    moved = journal._on_columns(saved, monomials[[1, 3, 4, 5, 6]])
+    saved = monomials[[0, 1, 2, 4, 5]], layers
+    moved = journal._on_columns(*saved, monomials[[1, 3, 4, 5, 6]])
     assert [(p.tolist(), t.tolist()) for p, t in moved] == [([0], [[0, 2, 3, 0]]), ([1], [[0, 4, 0]])]
-    assert journal._on_columns(saved, monomials[:5]) is None
+    assert journal._on_columns(*saved, monomials[:5]) is None
 
 
 def test_one_folder_serves_every_order_and_variable(tmp_path):

@@ -75,7 +75,8 @@ def test_names_stay_text(tmp_path, capsys):
 
 
 def test_sigterm_shows_the_cursor_again():
-    script = "import time\nfrom solvdeg.cli.live import live_display\nwith live_display(): print(flush=True); time.sleep(60)"
+    script = "import time\nfrom solvdeg.cli.live import live_display\n"
+    script += "with live_display(): print(flush=True); time.sleep(60)"
     screen, terminal = pty.openpty()
     options = {"stdout": subprocess.PIPE, "stderr": terminal, "env": os.environ | {"TERM": "xterm"}}
     with subprocess.Popen([sys.executable, "-c", script], **options) as child:

@@ -3,7 +3,7 @@ import pytest
 import solvdeg
 from solvdeg import estimate
 from solvdeg.degrees.estimate import _new_elements, _series
-from solvdeg.engine.cpu.kernels.residue_system import residue_system
+from solvdeg.engine.fields.residue_system import residue_system
 from solvdeg.polynomials.costs import PLANE_RATE, kernel_costs
 
 

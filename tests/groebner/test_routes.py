@@ -8,37 +8,25 @@ import pytest
 from samples import SHARED, needs_shared, random_system
 
 import solvdeg
-from solvdeg.engine.cpu import plans, thinning
+from solvdeg.engine.cpu import plans
 from solvdeg.engine.elimination import falls, schur
-from solvdeg.groebner import homogenized, preprocessing, run, schedule, sparse_step, store
+from solvdeg.engine.runtime import cutoffs
+from solvdeg.groebner import preprocessing, run, step
 from solvdeg.groebner.context import Options
 
+SPARSE = {"SPARSE_LEAST_ROWS": 1, "SPARSE_NS": 1e-9, "DEPTH_SCATTERED": 99, "SPARSE_SAMPLE_ROWS": 2}
+FALLS = {"FALLS_LEAST_ROWS": 1, "FALLS_LEAST_WIDTH": 0.01, "DEPTH_DEEP": 0, "FALLS_MOST_PRODUCTS": 1e9}
+THIN = {"THIN_LEAST_TARGETS": 0, "DEPTH_THIN": 99, "THIN_LEAST_BIT_PRODUCTS": 0, "SINGLE_LEAST_TARGETS": 0}
 ROUTES = {
-    "sparse rows": [
-        (sparse_step, {"LEAST_ROWS": 1, "SPARSE_NS": 1e-9, "MOST_DEPTH": 99, "SAMPLE_ROWS": 2}),
-    ],
-    "scattered": [(store, {"LEAST_TARGETS": 1, "MOST_DEPTH": 99}), (schedule, {"SHALLOW": 99})],
+    "sparse rows": [(cutoffs, SPARSE)],
+    "scattered": [(cutoffs, {"TELLING_TARGETS": 1, "DEPTH_SCATTERED": 99, "DEPTH_FLAT": 99})],
     "waves": [(preprocessing, {"THREADED_TARGETS": 1, "THREADED_COLUMNS": 1, "WAVE_JOBS": 3})],
-    "no Hilbert function": [(homogenized, {"COSTLY_EXPONENTS": 0})],
-    "falls": [
-        (
-            run,
-            {
-                "LEAST_FALL_ROWS": 1,
-                "LEAST_FALL_WIDTH": 0.01,
-                "LEAST_FALL_DEPTH": 0,
-                "MOST_FALL_PRODUCTS": 1e9,
-            },
-        ),
-        (homogenized, {"LEAST_FALL_ROWS": 1, "VERY_WIDE": 0, "HUGE_BYTES": 0, "LONG_TAIL": 0}),
-    ],
+    "no Hilbert function": [(cutoffs, {"COSTLY_EXPONENTS": 0})],
+    "falls": [(cutoffs, FALLS | {"FIRST_FALLS_WIDTH": 0, "FIRST_FALLS_BYTES": 0, "FIRST_FALLS_TAIL": 0})],
+    "thin strips": [(cutoffs, THIN), (schur, {"MANY_BATCHES": 0})],
 }
 ROUTES["falls from too few columns"] = [*ROUTES["falls"], (falls, {"SPARE_COLUMNS": -1})]
-ROUTES["falls from pruned plans"] = [*ROUTES["falls"], (plans, {"MOST_LIVE": 1})]
-ROUTES["thin strips"] = [
-    (thinning, {"LEAST_TARGETS": 0, "MOST_DEPTH": 99, "LEAST_BIT_PRODUCTS": 0, "LEAST_LIMB_TARGETS": 0}),
-    (schur, {"MANY_BATCHES": 0}),
-]
+ROUTES["falls from pruned plans"] = [*ROUTES["falls"], (cutoffs, {"PRUNED_MOST_LIVE": 1})]
 ROUTES["all"] = [each for name in list(ROUTES)[:4] for each in ROUTES[name]]
 
 
@@ -61,7 +49,7 @@ def test_against_the_literal_matrix(route, monkeypatch, narrow_panels):
         system = random_system(seed, [None, 2, 2**31 - 1][seed % 3])
         basis, result = naive.groebner(system), solvdeg.solving_degree(system)
         assert as_dicts(result.basis) == as_dicts(solvdeg.groebner_basis(system)) == basis, seed
-        steps = [(step.rows, step.columns, step.rank) for step in result.steps]
+        steps = [(s.rows, s.columns, s.rank) for s in result.steps]
         assert steps == naive.solving_degree(system, basis), seed
 
 
@@ -76,7 +64,7 @@ def structured():
 def measurements(system):
     literal, mutant = (solvdeg.solving_degree(system, mutants=mutants) for mutants in (False, True))
     certified, found = solvdeg.groebner_basis(system, certify=True), solvdeg.invariants(system)
-    ranks = [(step.rank, step.new_elements, step.degree_falls) for step in literal.steps]
+    ranks = [(s.rank, s.new_elements, s.degree_falls) for s in literal.steps]
     return (
         ranks,
         mutant.degree,
@@ -120,18 +108,18 @@ def test_single_rows_over_large_primes(p, monkeypatch):
     assert 1 in lanes
 
 
-@pytest.mark.parametrize(("route", "kind"), [("sparse rows", "SparseOutcome"), ("falls", "Falls")])
+@pytest.mark.parametrize(("route", "kind"), [("sparse rows", "sparse"), ("falls", "falls")])
 def test_the_route_is_really_taken(route, kind, monkeypatch):
     take(route, monkeypatch)
-    seen, reduce = Counter(), run.Run._reduce
+    seen, reduce = Counter(), step.eliminate
 
     def counted(*arguments):
         outcome = reduce(*arguments)
-        seen[type(outcome).__name__] += 1
+        seen[outcome and outcome.route] += 1
         return outcome
 
-    monkeypatch.setattr(run.Run, "_reduce", counted)
-    instance = solvdeg.random_hfe(10, 17, 2)
+    monkeypatch.setattr(step, "eliminate", counted)
+    instance = solvdeg.random_hfe(16, 17, 2)
     assert instance.solution in solvdeg.solve(instance.system)
     assert seen[kind] >= 2
 
@@ -181,8 +169,8 @@ def test_classical_sparse_systems(name, size):
 def test_a_common_zero_proves_the_last_step(q, planted, monkeypatch, narrow_panels):
     """Without a zero, the rows before the last one name a point too, which must be refused."""
     narrow_panels(1)
-    answers, shows = [], run.shows_zeros
-    monkeypatch.setattr(run, "shows_zeros", lambda *given: answers.append(shows(*given)) or answers[-1])
+    answers, shows = [], step.shows_zeros
+    monkeypatch.setattr(step, "shows_zeros", lambda *given: answers.append(shows(*given)) or answers[-1])
     for seed in range(6):
         system = solvdeg.random_mq(4, 9, q, seed=seed, planted=planted).system
         result, basis = solvdeg.solving_degree(system), naive.groebner(system)
@@ -195,7 +183,7 @@ def test_a_common_zero_proves_the_last_step(q, planted, monkeypatch, narrow_pane
 def test_several_zeros_prove_a_step_only_if_it_has_no_more_rows(q, n, m, monkeypatch, narrow_panels):
     """Each claim is checked on the spot: the free monomials must be independent modulo the ideal."""
     narrow_panels(2)
-    claims, shows = Counter(), run.shows_zeros
+    claims, shows = Counter(), step.shows_zeros
 
     def checked(system, store, keys, form):
         answer = shows(system, store, keys, form)
@@ -212,30 +200,30 @@ def test_several_zeros_prove_a_step_only_if_it_has_no_more_rows(q, n, m, monkeyp
         system = solvdeg.random_mq(n, m, q, seed=seed).system.with_field_equations()
         expected = solvdeg.solving_degree(system, certify=True)
         with monkeypatch.context() as patch:
-            patch.setattr(run, "shows_zeros", checked)
+            patch.setattr(step, "shows_zeros", checked)
             result = solvdeg.solving_degree(system)
         assert result.basis == expected.basis
-        assert [step.rank for step in result.steps] == [step.rank for step in expected.steps]
+        assert [s.rank for s in result.steps] == [s.rank for s in expected.steps]
     assert claims[True, True] and claims[False, True]
 
 
 @pytest.mark.parametrize("order", ["drl", "lex"])
 def test_the_columns_in_the_initial_ideal_bound_a_step(order, monkeypatch, narrow_panels):
     narrow_panels(2)
-    count, bounds = run.Run._count_multiples, []
+    tighten, bounds = step.PairsStep.tighten, []
 
-    def ranks(counter):
-        monkeypatch.setattr(run.Run, "_count_multiples", counter)
+    def ranks(method):
+        monkeypatch.setattr(step.PairsStep, "tighten", method)
         systems = [solvdeg.random_mq(3, 3, 7).system, solvdeg.eco(4, 31).system]
         systems += [solvdeg.random_mq(6, 5, 2, seed=seed).system.with_field_equations() for seed in range(5)]
-        return [[step.rank for step in solvdeg.solving_degree(each, order).steps] for each in systems]
+        return [[each.rank for each in solvdeg.solving_degree(system, order).steps] for system in systems]
 
-    def counted(self, keys, leads):
-        bounds.append((count(self, keys, leads), len(keys)))
-        return bounds[-1][0]
+    def noted(self):
+        tighten(self)
+        bounds.append((self.most_rank or 0, self.largest_rank))
 
-    assert ranks(counted) == ranks(lambda self, keys, leads: len(keys))
-    assert any(0 < bound < columns for bound, columns in bounds)
+    assert ranks(noted) == ranks(lambda self: None)
+    assert any(0 < bound < before for bound, before in bounds)
 
 
 def test_a_scattered_run_groups_its_rows_again_once_they_are_dense():

@@ -4,7 +4,7 @@ from samples import random_system
 
 import solvdeg
 from solvdeg import System
-from solvdeg.ideals import bases as orders
+from solvdeg.engine.runtime import cutoffs
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -13,7 +13,7 @@ def test_fglm_and_the_direct_route_agree(monkeypatch, seed):
     basis = solvdeg.groebner_basis(system, "lex")
     assert solvdeg.groebner_basis(basis) == solvdeg.groebner_basis(system)
     assert [f.leading_monomial for f in basis] == sorted(max(naive.as_dict(f)) for f in basis)
-    monkeypatch.setattr(orders, "MOST_FGLM_DIMENSION", 0)
+    monkeypatch.setattr(cutoffs, "FGLM_MOST_DIMENSION", 0)
     assert solvdeg.groebner_basis(system, "lex") == basis
 
 

@@ -40,5 +40,7 @@ def test_refusals():
         solvdeg.macaulay_matrix(F, 3, homogeneous=True)
     with pytest.raises(solvdeg.InputError, match="at least 0"):
         solvdeg.macaulay_matrix(F, -1)
-    with pytest.raises(solvdeg.LimitError, match="GiB"):
-        solvdeg.macaulay_matrix(solvdeg.random_mq(60, 2, 31).system, 10)
+    huge = solvdeg.macaulay_matrix(solvdeg.random_mq(60, 2, 31).system, 10)
+    for write in huge.to_scipy, huge.to_numpy, lambda: huge.row_labels, lambda: solvdeg.kernel(huge):
+        with pytest.raises(solvdeg.LimitError, match=r"iB|bytes"):
+            write()

@@ -8,10 +8,10 @@ from samples import random_system
 
 import solvdeg
 from solvdeg import System
-from solvdeg.engine.runtime import limits
+from solvdeg.engine.runtime import cutoffs, limits
 from solvdeg.ideals import bases
 from solvdeg.polynomials import univariate
-from solvdeg.quotient import krylov, parametrization
+from solvdeg.quotient import krylov
 from solvdeg.solutions.substitution import has_shape
 
 FIELDS = [2, 3, 4, 9, 31, 65537, 2**64 - 2**32 + 1, 2**255 - 19, 2**64]
@@ -19,7 +19,7 @@ FIELDS = [2, 3, 4, 9, 31, 65537, 2**64 - 2**32 + 1, 2**255 - 19, 2**64]
 
 def by_fglm(monkeypatch, system):
     with monkeypatch.context() as patch:
-        patch.setattr(bases, "LEAST_KRYLOV_DIMENSION", 10**9)
+        patch.setattr(cutoffs, "CHAINS_LEAST_DIMENSION", 10**9)
         return solvdeg.groebner_basis(system, "lex")
 
 
@@ -36,14 +36,14 @@ def awkward_systems(field, seed):
 @pytest.mark.parametrize("field", FIELDS, ids=lambda q: str(q)[:8])
 @pytest.mark.parametrize("few", [1, 2, 5])
 def test_lex_bases_and_eliminants(monkeypatch, field, few):
-    monkeypatch.setattr(bases, "LEAST_KRYLOV_DIMENSION", 1)
-    monkeypatch.setattr(parametrization, "FEW_CHAINS", few)
+    monkeypatch.setattr(cutoffs, "CHAINS_LEAST_DIMENSION", 1)
+    monkeypatch.setattr(cutoffs, "FEW_CHAINS", few)
     monkeypatch.setattr(krylov, "SPARE_TOPS", few - 1)
     for system in awkward_systems(field, few):
         expected = by_fglm(monkeypatch, system)
         assert solvdeg.groebner_basis(system, "lex") == expected
         with monkeypatch.context() as patch:
-            patch.setattr(bases, "LEAST_KRYLOV_DIMENSION", 10**9)
+            patch.setattr(cutoffs, "CHAINS_LEAST_DIMENSION", 10**9)
             points = solvdeg.solve(system)
         assert solvdeg.solve(system) == points
         least = expected[0] if not any(expected[0].leading_monomial[:-1]) else 0 * expected[0]

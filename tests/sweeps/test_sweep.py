@@ -172,8 +172,9 @@ def test_a_worker_dies_in_a_sweep(cluster, tmp_path):
 
 @pytest.mark.parametrize("field", [2, 31, 9, 2**127 - 1])
 def test_one_system_on_workers_of_which_one_dies(cluster, monkeypatch, field):
-    for name, value in ("LEAST_PRODUCTS", 0), ("STRIP_ROWS", 4), ("BIT_STRIP_ROWS", 16):
+    for name, value in ("STRIP_ROWS", 4), ("BIT_STRIP_ROWS", 16):
         monkeypatch.setattr(panels, name, value)
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.SHARED_LEAST_PRODUCTS", 0)
     monkeypatch.setattr(layers, "JOINED_RANK", 64)
     monkeypatch.setattr(layers, "JOINED_BIT_RANK", 64)
     system = solvdeg.random_mq(10, 17, field).system

@@ -9,6 +9,8 @@ from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from ...fields.field import Field
+from ...fields.kinds import has_word_kernel
+from ...fields.residue_system import residue_system
 from ...runtime.clock import work_clock
 from ...runtime.threads import heeding_limits
 from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables, ThinBitTables
@@ -16,7 +18,6 @@ from .carryless_scheme import Carryless
 from .limb_scheme import Limbs, has_limb_kernel
 from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
 from .residue_scheme import Residues
-from .residue_system import residue_system
 from .scheme import THINNING, Scheme, build_module
 from .tiers import Tier, host_features
 
@@ -43,17 +44,6 @@ class Kernels:
     machine_tier: Tier
     owner: Any
     """The machine code lives as long as this does."""
-
-
-def has_word_kernel(field: Field) -> bool:
-    """Whether an entry, and the arithmetic on it, fit one machine word."""
-    return field.order < 2**31 if field.degree == 1 else field.characteristic == 2 and field.degree <= 32
-
-
-def has_kernel(field: Field) -> bool:
-    if field.characteristic == 2:
-        return field.degree <= 128
-    return has_word_kernel(field) or residue_system(field) is not None
 
 
 def choose_scheme(field: Field, tier: Tier) -> Scheme:

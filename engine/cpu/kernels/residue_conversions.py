@@ -9,8 +9,8 @@ from math import prod
 
 from llvmlite import ir
 
+from ...fields.residue_system import ResidueSystem
 from .emitter import F64, I16, I32, I64, POINTER, Emitter, Value, constant, vector
-from .residue_system import ResidueSystem
 from .scheme import any_set
 from .tiers import Tier
 

@@ -11,10 +11,10 @@ import numpy as np
 from llvmlite import ir
 
 from ...fields.field import Field
+from ...fields.residue_system import ResidueSystem
 from .emitter import F32, I16, I32, I64, Emitter, Value, vector
 from .prime_schemes import multiply_words, zipped
 from .residue_conversions import Conversions
-from .residue_system import ResidueSystem
 from .scheme import Scheme
 from .tiers import Tier
 from .tiling import UPDATE_ARGUMENTS, TiledScheme, Update

@@ -6,14 +6,15 @@ from contract import literal_outputs, random_plan
 from samples import random_matrix
 
 import solvdeg
-from solvdeg.engine.cpu import plans, pruning
+from solvdeg.engine.cpu import pruning
 from solvdeg.engine.cpu.backend import CpuBackend
+from solvdeg.engine.runtime import cutoffs
 
 
 @pytest.mark.parametrize("q", [2, 31, 65521, 2**31 - 1, 256, 2**16, 2**17, 2**64])
 @pytest.mark.parametrize("outputs", [0, 1, 9, 70])
 def test_a_pruned_plan_gives_the_same_outputs(q, outputs, monkeypatch):
-    monkeypatch.setattr(plans, "MOST_LIVE", 1)
+    monkeypatch.setattr(cutoffs, "PRUNED_MOST_LIVE", 1)
     monkeypatch.setattr(pruning, "SLICE", 500)
     field = solvdeg.as_field(q)
     backend = CpuBackend(field)

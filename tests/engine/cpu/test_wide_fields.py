@@ -15,14 +15,15 @@ from samples import HIGH_EXTENSION, WIDE_FIELDS, random_matrix
 import solvdeg
 from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.cpu.kernels.carryless_scheme import Carryless
-from solvdeg.engine.cpu.kernels.compiler import choose_scheme, compile_kernels, has_kernel
+from solvdeg.engine.cpu.kernels.compiler import choose_scheme, compile_kernels
 from solvdeg.engine.cpu.kernels.residue_scheme import Residues
-from solvdeg.engine.cpu.kernels.residue_system import residue_system
 from solvdeg.engine.cpu.kernels.tiers import supported_tiers
 from solvdeg.engine.elimination.echelon import echelon
 from solvdeg.engine.fields.arithmetic import multiply_arrays, negate_array
 from solvdeg.engine.fields.compact import nonzero, to_compact, to_integers
+from solvdeg.engine.fields.kinds import kernel_kind
 from solvdeg.engine.fields.packing import pack_entries, packed_size, unpack_entries
+from solvdeg.engine.fields.residue_system import residue_system
 
 MAIN_WIDE_FIELDS = [solvdeg.as_field(q) for q in (2**64 - 59, 2**255 - 19, 9, 251**5, 2**64, 2**65)]
 
@@ -166,10 +167,10 @@ def test_compact_entries(field):
 
 def test_a_field_without_a_kernel_keeps_working():
     instance = solvdeg.random_mq(3, 5, HIGH_EXTENSION)
-    assert not has_kernel(HIGH_EXTENSION) and solvdeg.solve(instance.system) == [instance.solution]
+    assert not kernel_kind(HIGH_EXTENSION) and solvdeg.solve(instance.system) == [instance.solution]
 
 
 @pytest.mark.heavy
 def test_the_largest_primes():
     instance = solvdeg.random_mq(4, 6, 2**4095 + 579)
-    assert has_kernel(instance.system.field) and solvdeg.solve(instance.system) == [instance.solution]
+    assert kernel_kind(instance.system.field) and solvdeg.solve(instance.system) == [instance.solution]

@@ -9,6 +9,7 @@ import solvdeg
 from solvdeg.engine.cpu import backend as cpu
 from solvdeg.engine.elimination import layers
 from solvdeg.engine.elimination.echelon import echelon
+from solvdeg.engine.runtime import cutoffs
 from solvdeg.matrices import linalg
 
 
@@ -30,7 +31,7 @@ def wide_matrices(field):
 
 @pytest.mark.parametrize("field", MAIN_FIELDS, ids=str)
 def test_a_window_finds_pivots_wherever_they_are(monkeypatch, field):
-    monkeypatch.setattr(cpu, "WINDOWED_WORK", 0)
+    monkeypatch.setattr(cutoffs, "WINDOW_LEAST_BYTES", 0)
     backend = cpu.CpuBackend(field)
     backend.leaf_rows = 8
     for array in wide_matrices(field):

@@ -6,16 +6,12 @@ system all join one group, and those of a sparse system stay apart.
 
 import numpy as np
 
-from ..engine.runtime.arrays import Array
-from ..engine.runtime.jit import inline, jit
+from ..runtime import cutoffs
+from ..runtime.arrays import Array
+from ..runtime.jit import inline, jit
 
-# Finding and updating one target costs about as much as this many multiply-adds into it. At least 3 is
-# needed for random rows over GF(2), which are half zeros, to come together.
-SCATTER_COST = 6
 # A row is compared with this many of the latest groups.
 CANDIDATES = 32
-# Groups are dense if they have this share of the terms that random rows would, and so many rows on average.
-DENSE_SHARE, DENSE_HEIGHT = 0.8, 32
 
 
 def group_rows(supports: Array, order: Array, scatter_cost: int) -> tuple[Array, Array, Array]:
@@ -32,7 +28,10 @@ def are_dense(labels: Array, unions: Array, sizes: Array, q: int) -> bool:
     """Of what `group_rows` gave, over GF(q)."""
     widths = np.bitwise_count(unions).sum(axis=1, dtype=np.int64)
     area = int(widths @ np.bincount(labels))
-    return bool(sizes.sum() >= DENSE_SHARE * (1 - 1 / q) * area and area >= DENSE_HEIGHT * widths.sum())
+    return bool(
+        sizes.sum() >= cutoffs.DENSE_SHARE * (1 - 1 / q) * area
+        and area >= cutoffs.DENSE_HEIGHT * widths.sum()
+    )
 
 
 @inline

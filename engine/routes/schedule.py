@@ -6,70 +6,56 @@ largest pivot that is left never waits, so a cycle is broken by running the read
 
 import numpy as np
 
-from ..engine.interface.plan import UNIT_OFFSET, Plan
-from ..engine.runtime.arrays import Array
-from ..engine.runtime.jit import jit
-from ..engine.runtime.limits import require_memory
-from .preprocessing import BASE, BLOCK, COLUMN, ELEMENT, SIZE, SymbolicMatrix
-from .store import Store
-
-# With so few multiply-adds for each target, blocks save less than their ordering costs, and each row goes
-# alone.
-SHALLOW = 1.15
+from ..interface.plan import UNIT_OFFSET, Plan
+from ..runtime import cutoffs
+from ..runtime.arrays import Array
+from ..runtime.jit import jit
+from ..runtime.limits import require_memory
+from .step import BASE, SIZE, StepMatrix
 
 
-def make_plan(store: Store, matrix: SymbolicMatrix, lead_columns: Array | None) -> Plan:
-    """The plan whose outputs are minus the remainders of the source rows, largest monomial first.
-
-    `lead_columns` has the column of each source's lead. Without it, only the tails are reduced.
-    """
-    columns, sources = len(matrix.keys), matrix.sources
-    order = matrix.order
-    require_memory(40 * columns + 200 * len(matrix.rows), "the plan of a step")
-    elements, blocks = matrix.rows[:, ELEMENT], matrix.rows[:, BLOCK]
-    reads = np.concatenate([columns + np.arange(sources), matrix.rows[sources:, COLUMN]])
+def make_plan(matrix: StepMatrix) -> Plan:
+    """The plan whose outputs are minus the remainders of the source rows, in the order of the columns."""
+    columns, sources, order = matrix.columns, matrix.sources, matrix.order
+    # Five words for each column, and some twenty-five for each row, in the tables below.
+    require_memory(40 * columns + 200 * len(matrix.leads), "the plan of a step")
+    reads = np.concatenate([columns + np.arange(sources), matrix.leads[sources:]])
     row_of = np.full(columns, -1)
-    if matrix.products <= SHALLOW * matrix.filled:
+    if matrix.products <= cutoffs.DEPTH_FLAT * matrix.filled:
         row_of[reads[sources:]] = np.arange(sources, len(reads))
         pivots = row_of[order]
-        by_lead = np.concatenate([np.arange(sources), pivots[pivots >= 0]])
-        elements, blocks, reads = elements[by_lead], blocks[by_lead], reads[by_lead]
-        starts, first = store.start[elements], np.arange(len(reads))
+        rows = np.concatenate([np.arange(sources), pivots[pivots >= 0]])
+        blocks, reads, starts = matrix.blocks[rows], reads[rows], matrix.skips[rows]
+        first = np.arange(len(reads))
         stop = first + 1
     else:
-        # Rows by block, and within a block from the largest lead down. Blocks of sources have the first
-        # numbers.
+        # Rows by block, and within a block from the largest lead down.
         place = np.empty(columns, np.int64)
         place[order] = np.arange(columns)
-        by_block = np.lexsort(
-            (np.concatenate([store.start[elements[:sources]], place[reads[sources:]]]), blocks)
-        )
-        elements, blocks, reads = elements[by_block], blocks[by_block], reads[by_block]
-        starts = store.start[elements]
-        bounds = np.searchsorted(blocks, np.arange(len(matrix.blocks) + 1))
+        rows = np.lexsort((np.concatenate([matrix.skips[:sources], place[reads[sources:]]]), matrix.blocks))
+        blocks, reads, starts = matrix.blocks[rows], reads[rows], matrix.skips[rows]
+        bounds = np.searchsorted(blocks, np.arange(len(matrix.shapes) + 1))
         row_of[reads[sources:]] = np.arange(sources, len(reads))
-        pivots, source_blocks = row_of[order], blocks[sources - 1] + 1
+        pivots, source_blocks = row_of[order], blocks[sources - 1] + 1 if sources else 0
         source_runs = np.column_stack([bounds[:source_blocks], bounds[1 : source_blocks + 1]])
-        shape = bounds[source_blocks:], matrix.blocks, matrix.targets
+        shape = bounds[source_blocks:], matrix.shapes, matrix.targets
         reducer_runs = _order((reads, starts, blocks), *shape, row_of, pivots[pivots >= 0])
         first, stop = np.concatenate([source_runs, reducer_runs]).T
-    skip, shapes = starts[first], matrix.blocks[blocks[first]]
+
+    skip, shapes = starts[first], matrix.shapes[blocks[first]]
     table = np.column_stack([first, stop - first, shapes[:, BASE] + skip, shapes[:, SIZE] - skip, skip])
     table = table[shapes[:, SIZE] > skip]
-    offsets, targets = store.offset[elements], matrix.targets
-
-    if lead_columns is not None:
+    offsets, targets = matrix.offsets[rows], matrix.targets
+    if sources and matrix.leads[0] >= 0:
         # A source's lead is a block of its own, whose one coefficient is the pool's 1.
         each, ones = np.arange(sources), np.ones(sources, np.int64)
         leads = np.column_stack([len(reads) + each, ones, each, ones, ones - 1])
         table = np.concatenate([leads, table])
         reads = np.concatenate([reads, columns + each])
         offsets = np.concatenate([offsets, ones * UNIT_OFFSET])
-        targets[:sources] = lead_columns
-    outputs = order[pivots < 0].astype(np.int32)
-    return Plan(
-        columns, sources, np.ascontiguousarray(table), reads.astype(np.int32), offsets, targets, outputs
-    )
+        targets[:sources] = matrix.leads[:sources]
+    table = np.ascontiguousarray(table)
+    return Plan(columns, sources, table, reads.astype(np.int32), offsets, targets, matrix.outputs)
 
 
 @jit

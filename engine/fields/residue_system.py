@@ -18,8 +18,8 @@ from math import isqrt, prod
 
 import numpy as np
 
-from ...fields.field import Field
-from ...runtime.arrays import Array
+from ..runtime.arrays import Array
+from .field import Field
 
 # With centred residues, 128 products and an accumulator stay below 2^31.
 LARGEST_MODULUS = 8179

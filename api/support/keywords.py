@@ -1,0 +1,49 @@
+"""The keywords that every computing call takes."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypedDict, TypeVar, cast
+
+from .disk import PathLike
+from .progress import ProgressCallback
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Keywords(TypedDict, total=False):
+    """`solving_degree` says what each means."""
+
+    backend: str
+    seed: int
+    certify: bool
+    progress: ProgressCallback | None
+    checkpoint: PathLike | None
+    cluster: Any
+    route: str
+
+
+DEFAULTS = Keywords(
+    backend="auto", seed=0, certify=False, progress=None, checkpoint=None, cluster=None, route="auto"
+)
+
+
+def computing(function: Function) -> Function:
+    """For a function that takes `**keywords`. It gets them all, and its help shows each with its default."""
+    own = inspect.signature(function)
+    shared = (
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=value, annotation=Keywords.__annotations__[name]
+        )
+        for name, value in DEFAULTS.items()
+    )
+    signature = own.replace(parameters=[*list(own.parameters.values())[:-1], *shared])
+
+    @wraps(function)
+    def call(*arguments: Any, **given: Any) -> Any:
+        if unknown := [name for name in given if name not in signature.parameters]:
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
+        return function(*arguments, **{**DEFAULTS, **given})
+
+    vars(call)["__signature__"] = signature
+    return cast(Function, call)

@@ -1,0 +1,1 @@
+"""The ways to eliminate one step's matrix, and the one function that chooses among them."""

@@ -1,0 +1,114 @@
+"""The route for rows that stay sparse: each is reduced by itself, on the host.
+
+Some rows are reduced first, as a trial. Their cost, and how many of them leave something, say what all the
+rows would take.
+"""
+
+from dataclasses import replace
+from math import inf
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..cpu.sparse_rows import COUNT, LEAD, Remainders, SparseRows, reduced_echelon, remainders
+from ..fields.field import Field
+from ..runtime import cutoffs
+from ..runtime.arrays import Array
+from ..runtime.jit import jit_in_place
+from ..runtime.limits import check_time, require_memory
+from ..runtime.threads import run_tasks, thread_count
+from .blocks import block_time
+from .route import Route
+from .step import BASE, SIZE, Outcome, SparseForm, Step
+
+Listed = tuple[SparseRows, SparseRows, Array]
+"""The sources, the reducers, and the reducer of each column or −1. Columns are numbered in their order."""
+
+
+class Sparse(Route):
+    name = "sparse"
+
+    def __init__(self) -> None:
+        self._tried: WeakKeyDictionary[Step, Listed] = WeakKeyDictionary()
+
+    def never(self, field: Field, has_falls: bool) -> str | None:
+        is_word = field.degree == 1 and field.order < 2**31
+        return None if is_word else f"it has kernels only for primes below 2^31, and not for {field}"
+
+    def unable(self, step: Step) -> str | None:
+        return "only the falls are wanted" if step.falls == "only" else super().unable(step)
+
+    def cost(self, step: Step) -> float:
+        matrix, samples = step.matrix, cutoffs.SPARSE_SAMPLE_ROWS
+        is_scattered = matrix.products <= cutoffs.DEPTH_SCATTERED * matrix.filled
+        if matrix.sources < cutoffs.SPARSE_LEAST_ROWS or not is_scattered:
+            return inf
+        sources, reducers, reducer_of = listed = _listed(step)
+        trial, most = (
+            Remainders(matrix.columns, step.site.backend.field.order),
+            block_time(step, step.largest_rank),
+        )
+        scale = cutoffs.SPARSE_NS * matrix.sources / (samples * thread_count())
+        for row in np.linspace(0, matrix.sources - 1, samples).astype(int):
+            for _ in trial.add(replace(sources, table=sources.table[row : row + 1]), reducers, reducer_of):
+                check_time()
+            if scale * trial.work > most:
+                return inf
+        # Remainders that are not zero mostly depend on each other, so the rank is taken to be half of them.
+        step.likely_rank = min(
+            step.largest_rank, matrix.sources * (len(trial.rows.table) + 1) // (2 * samples)
+        )
+        if scale * trial.work > block_time(step, step.likely_rank):
+            return inf
+        self._tried[step] = listed
+        return scale * trial.work
+
+    def run(self, step: Step, budget: float) -> Outcome | None:
+        field, matrix = step.site.backend.field, step.matrix
+        step.report(0, 0)
+        parts = remainders(*self._tried.pop(step, None) or _listed(step), field.order, thread_count())
+        rows = reduced_echelon(parts, matrix.columns, field.order, budget / cutoffs.SPARSE_NS)
+        if rows is None:
+            return None
+        step.report(matrix.sources, len(rows.table))
+        columns, values = rows.entries()
+        form = SparseForm(rows.table[:, LEAD], rows.table[:, COUNT], columns, values.astype(field.dtype))
+        return Outcome(self.name, matrix.order, form, True)
+
+
+def _listed(step: Step) -> Listed:
+    matrix, site = step.matrix, step.site
+    require_memory(
+        40 * matrix.columns + 120 * len(matrix.leads) + matrix.targets.nbytes, "the rows of a step"
+    )
+    place, reducer_of = np.empty(matrix.columns, np.int32), np.full(matrix.columns, -1, np.int32)
+    place[matrix.order] = np.arange(matrix.columns)
+    leads, shapes, skips = place[matrix.leads], matrix.shapes[matrix.blocks], matrix.skips
+    table = np.column_stack([leads, shapes[:, BASE] + skips, shapes[:, SIZE] - skips, matrix.offsets + skips])
+    rows = SparseRows(
+        table, _renamed(matrix.targets, place), site.pool.host_bytes(), site.backend.field.entry_bits
+    )
+    reducer_of[leads[matrix.sources :]] = np.arange(len(table) - matrix.sources)
+    return (
+        replace(rows, table=table[: matrix.sources]),
+        replace(rows, table=table[matrix.sources :]),
+        reducer_of,
+    )
+
+
+def _renamed(targets: Array, place: Array) -> Array:
+    result, size = np.empty_like(targets), 1 << 20
+
+    def rename(worker: int, at: int) -> None:
+        _rename(targets[at : at + size], place, result[at : at + size])
+
+    run_tasks(rename, range(0, len(targets), size), thread_count())
+    return result
+
+
+@jit_in_place
+def _rename(targets: Array, place: Array, result: Array) -> None:
+    """The stretches of a target list that no row uses may hold anything."""
+    last = np.uint32(len(place) - 1)
+    for k in range(len(targets)):
+        result[k] = place[min(np.uint32(targets[k]), last)]
