@@ -63,6 +63,8 @@ class WatchedStep(Step):
 class PairsStep(WatchedStep):
     """One of F4, whose columns are monomials."""
 
+    is_of_pairs = True
+
     def __init__(
         self,
         matrix: StepMatrix,

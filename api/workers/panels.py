@@ -14,7 +14,7 @@ import distributed
 
 from ..engine.elimination.batches import LocalRows, RowBatch, RowSource, SharedPool
 from ..engine.elimination.layers import Layers
-from ..engine.interface.backend import Backend, Echelon, Reducer
+from ..engine.interface.backend import Backend, Echelon, Pool, Reducer
 from ..engine.interface.plan import Plan
 from ..engine.runtime import cutoffs
 from ..engine.runtime.arrays import Array, round_up
@@ -46,13 +46,23 @@ class ClusterPool(SharedPool[Any]):
         self._local = backend.new_pool()
         self.name = uuid.uuid4().hex
         self.sent: list[Any] = []
-        """Futures of lists of (offset, entries)."""
-        self._unsent: list[tuple[int, Array]] = []
+        """Futures of lists of (offset, entries), and of (offsets, rows)."""
+        self._unsent: list[tuple[Any, Array | Packed]] = []
 
     def append(self, entries: Array) -> int:
         offset = self._local.append(entries)
         self._unsent.append((offset, entries))
         return offset
+
+    def append_rows(self, backend: Backend[Any], matrix: Any) -> Array:
+        offsets = self._local.append_rows(backend, matrix)
+        self._unsent.append((offsets, Packed(backend, matrix)))
+        return offsets
+
+    def pruned(self, plan: Plan) -> tuple[Pool[Any], Plan]:
+        """What is left of a plan that can be cut is small, and stays here."""
+        pool, cut = self._local.pruned(plan)
+        return (self if pool is self._local else pool), cut
 
     def entries(self) -> Array:
         return self._local.entries()

@@ -58,8 +58,13 @@ class _Resident:
     def fill_pool(self, parcels: tuple[Parcel, ...]) -> None:
         for parcel in parcels[self._parcels :]:
             for offset, entries in parcel.content:
-                self._starts.append(offset)
-                self._shifts.append(self._pool.append(np.array(entries)) - offset)
+                here: Any
+                if isinstance(entries, Packed):
+                    here = self._pool.append_rows(self.backend, entries.on(self.backend))
+                else:
+                    here = self._pool.append(np.array(entries))
+                self._starts += np.atleast_1d(offset).tolist()
+                self._shifts += np.atleast_1d(here - offset).tolist()
             self._parcels += 1
 
     def rows(self, parcel: Parcel) -> LocalRows[Any]:

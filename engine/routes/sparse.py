@@ -41,7 +41,9 @@ class Sparse(Route):
     def cost(self, step: Step) -> float:
         matrix, samples = step.matrix, cutoffs.SPARSE_SAMPLE_ROWS
         is_scattered = matrix.products <= cutoffs.DEPTH_SCATTERED * matrix.filled
-        if matrix.sources < cutoffs.SPARSE_LEAST_ROWS or not is_scattered:
+        # In a written matrix the rank is often a small part of the rows that leave something. A trial cannot
+        # see that, and blocks find such a rank from a few combinations.
+        if matrix.sources < cutoffs.SPARSE_LEAST_ROWS or not (is_scattered and step.is_of_pairs):
             return inf
         sources, reducers, reducer_of = listed = _listed(step)
         trial, most = (

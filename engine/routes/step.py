@@ -89,6 +89,9 @@ class Site:
 class Step:
     """One elimination. A caller that knows more about it, or that watches it, overrides the last methods."""
 
+    is_of_pairs = False
+    """Whether it is a step of F4, and not a matrix that was written out."""
+
     def __init__(
         self,
         matrix: StepMatrix,

@@ -121,7 +121,7 @@ def test_the_route_is_really_taken(route, kind, monkeypatch):
     monkeypatch.setattr(step, "eliminate", counted)
     instance = solvdeg.random_hfe(16, 17, 2)
     assert instance.solution in solvdeg.solve(instance.system)
-    assert seen[kind] >= 2
+    assert seen[kind] >= 1
 
 
 @pytest.mark.parametrize("first", ["waves", "all"])

@@ -92,12 +92,12 @@ def test_each_cell(name, route, backend, checkpoint, cluster, stand_in, tmp_path
     assert {s.route for s in log.steps} == {"sparse" if route == "sparse" else "blocks"}
 
 
-@pytest.mark.parametrize("field", [31, 65521])
+@pytest.mark.parametrize("field", [65521, 2**31 - 1])
 def test_the_change_of_order_leaves_its_matrix_on_the_device(stand_in, field):
     basis = solvdeg.groebner_basis(solvdeg.katsura(10, field).system)
-    chains, dimension = 126, 512
+    chains, dimension = 171, 512
     counts = open_gpu(basis.field, None).device.counts
     before = counts.bytes_up + counts.bytes_down, counts.launches
     assert solvdeg.groebner_basis(basis, "lex", backend="gpu") == solvdeg.groebner_basis(basis, "lex")
     size = chains * dimension * np.dtype(basis.field.dtype).itemsize
-    assert size < counts.bytes_up + counts.bytes_down - before[0] < 6 * size and counts.launches > before[1]
+    assert size < counts.bytes_up + counts.bytes_down - before[0] < 3 * size and counts.launches > before[1]
