@@ -76,7 +76,9 @@ INPUTS: dict[str, Any] = {
 }
 JOBS: dict[str, Any] = {
     "basis": solvdeg.groebner_basis,
-    "solving degree": lambda system: [step.rank for step in solvdeg.solving_degree(system).steps],
+    "solving degree": lambda system, **keywords: [
+        step.rank for step in solvdeg.solving_degree(system, **keywords).steps
+    ],
     "solve": lambda system, **keywords: list(solvdeg.solve(system, **keywords)),
     "rank": rank,
 }
@@ -106,6 +108,9 @@ def run(job: Any, given: Any, keywords: dict[str, Any], maker: str, arguments: l
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
     text = solvdeg.format_system(answer) if isinstance(answer, solvdeg.System) else repr(answer)
     Path(sys.argv[3]).write_text(text)
+    counts = dict(line.split(": ") for line in Path("/proc/self/io").read_text().splitlines())
+    traffic = {"read_gib": int(counts["rchar"]) / 2**30, "written_gib": int(counts["wchar"]) / 2**30}
+    Path(f"{sys.argv[3]}.io").write_text(json.dumps(traffic))
     print(json.dumps([seconds, int(peak.split()[1]) >> 10]))
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import orders
 import races
 import routes
+import scratch
 import sizes
 import structured
 import workers
@@ -26,6 +27,7 @@ GROUPS = (
     "structured",
     "orders",
     "routes",
+    "scratch",
     "threads",
     "scale",
     "memory",
@@ -51,6 +53,8 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         return chain(orders.bases(arguments.limit), orders.multigraded(folder, arguments.limit))
     if group == "routes":
         return routes.rows(arguments.cases, folder, 5 * arguments.limit)
+    if group == "scratch":
+        return scratch.rows(folder, 20 * arguments.limit)
     if group == "threads":
         return races.threads()
     if group == "scale":

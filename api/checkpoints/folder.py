@@ -1,21 +1,22 @@
 """The folder of a checkpoint: its manifest, its lock, and the signals that save to it."""
 
 import json
-import signal
-import threading
+import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..engine.runtime.errors import InputError, LimitError
+from ..engine.runtime.errors import InputError, SolvdegError
 from ..polynomials.system import System
 from ..support.disk import PathLike, opened, replaced
 from ..support.locks import lock
+from ..support.signals import handling, stopping_on_sigterm
 from .files import FORMAT
 from .journal import FileJournal, system_digest
 
 _MANIFEST, _LOCK = "checkpoint.json", "lock"
+_STOPPED = "stopped by SIGTERM; the checkpoint is saved, and the same command resumes it"
 
 
 @contextmanager
@@ -39,12 +40,16 @@ def open_journal(path: PathLike, system: System) -> Iterator[FileJournal]:
         for draft in folder.glob(".*.tmp"):  # left by a run that was killed
             draft.unlink()
         journal = FileJournal(folder, system, digest, began_as == 1)
-        stack.enter_context(_saving_on_signals(journal))
+        stack.enter_context(handling("SIGUSR1", journal.save))
+        stack.enter_context(stopping_on_sigterm(_STOPPED))
         try:
             yield journal
         except BaseException:
-            with suppress(LimitError):  # there may be no memory left for it
+            try:
                 journal.save()
+            except SolvdegError as error:  # there may be no room, or no sound scratch file, left for it
+                message = f"the step that was under way is not in the checkpoint: {error}"
+                warnings.warn(message, RuntimeWarning, stacklevel=1)
             raise
 
 
@@ -69,22 +74,3 @@ def _check_manifest(folder: Path, digest: str) -> dict[str, Any] | None:
         if system != digest:
             raise InputError("the checkpoint belongs to another system")
     return manifest
-
-
-@contextmanager
-def _saving_on_signals(journal: FileJournal) -> Iterator[None]:
-    """SIGUSR1 saves. SIGTERM ends the run, which saves on its way out. Only the main thread can hear them."""
-
-    def stop(*_: object) -> None:
-        raise LimitError("stopped by SIGTERM; the checkpoint is saved, and the same command resumes it")
-
-    handlers = {signal.SIGTERM: stop}
-    if hasattr(signal, "SIGUSR1"):
-        handlers[signal.SIGUSR1] = lambda *_: journal.save()
-    main = threading.current_thread() is threading.main_thread()
-    before = {number: signal.signal(number, handler) for number, handler in handlers.items() if main}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler or signal.SIG_DFL)

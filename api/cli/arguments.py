@@ -214,6 +214,7 @@ def _add_summary(parser: argparse.ArgumentParser) -> None:
 
 def _add_long_run(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--checkpoint", metavar="DIR", help="save the work there, and resume from it")
+    parser.add_argument("--scratch", metavar="DIR", help="what does not fit in --memory goes to files there")
     _add_cluster(parser)
     _add_route(parser)
 

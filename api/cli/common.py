@@ -75,7 +75,7 @@ def keywords(arguments: Namespace, watch: Watch) -> dict[str, Any]:
     """Those of every computing call, as far as the command has flags for them."""
     given = {**options(arguments), "route": arguments.route, "progress": watch.progress}
     return given | (
-        {"checkpoint": arguments.checkpoint, "cluster": cluster(arguments)}
+        {"checkpoint": arguments.checkpoint, "scratch": arguments.scratch, "cluster": cluster(arguments)}
         if "checkpoint" in arguments
         else {}
     )

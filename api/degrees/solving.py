@@ -51,6 +51,7 @@ def solving_degree(
         cluster: a Dask client, a scheduler's address or file, or a number of local workers, to share
             the work.
         route: "auto", or "blocks", "sparse" or "falls" for each step that this route can serve.
+        scratch: a folder for files, which take what does not fit in the limit on memory.
     """
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
     order = term_order(order, len(require_system(system).variables))

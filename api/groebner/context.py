@@ -12,7 +12,7 @@ from ..engine.fields.field import Field
 from ..engine.interface.backend import Backend, Pool
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.linalg.dense import Dense
-from ..engine.runtime.limits import memory_as_limit
+from ..engine.runtime.limits import advising_scratch, memory_as_limit
 from ..polynomials.system import System
 from ..support.certainty import note_result
 from ..support.checks import integer
@@ -133,7 +133,7 @@ class Options:
                 context.journal.begin(context.sampler, system, self.least_saved_seconds)
             return job(context)
 
-        with self.opened(), memory_as_limit():
+        with self.opened(), advising_scratch(), memory_as_limit():
             context = self.context(system.field, exact)
             return context.choice.surviving(begin)
 

@@ -13,6 +13,7 @@ from ..engine.interface.backend import Echelon
 from ..engine.routes.choice import eliminate
 from ..engine.routes.step import FallSearch, Outcome, Site, Step, StepMatrix
 from ..engine.runtime.arrays import Array
+from ..engine.runtime.limits import advising_scratch
 from ..monomials.divisors import build_trie, find_divisors
 from ..polynomials.system import System
 from ..support.progress import Progress
@@ -37,7 +38,16 @@ class WatchedStep(Step):
         self._context, self._names, self._state = context, names, state
 
     def run(self) -> Outcome | None:
-        return eliminate(self, self._context.route)
+        with advising_scratch(self._room):
+            return eliminate(self, self._context.route)
+
+    def _room(self) -> int:
+        """The pool so far, the layers, and the new rows, both in their reduced form and in the pool."""
+        rank, width = self.largest_rank, self.matrix.width
+        entries = (
+            int(self.matrix.offsets.max(initial=0)) + rank * width - rank**2 // 2 + 2 * rank * (width - rank)
+        )
+        return entries * self.site.backend.field.entry_bits // 8
 
     @cached_property
     def _output_names(self) -> Array:

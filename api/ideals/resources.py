@@ -1,10 +1,12 @@
-"""From the keywords of a call to its options, which open its checkpoint and its cluster."""
+"""From the keywords of a call to its options, which open its scratch files, checkpoint and cluster."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ..checkpoints.folder import open_journal
+from ..engine.fields.kinds import kernel_kind
 from ..engine.routes.choice import check_route
 from ..groebner.context import Cluster, Options
 from ..groebner.journal import Journal
@@ -16,13 +18,22 @@ def options_for(system: System, keywords: Keywords, has_falls: bool = True) -> O
     """`has_falls` unless the call needs every row of every step."""
     field = require_system(system).field
     given: dict[str, Any] = dict(keywords)
-    checkpoint, cluster = given.pop("checkpoint"), given.pop("cluster")
+    checkpoint, cluster, scratch = (given.pop(name) for name in ("checkpoint", "cluster", "scratch"))
     options = Options(**given)
     check_route(options.route, field, has_falls)
 
     @contextmanager
     def resources() -> Iterator[tuple[Journal | None, Cluster | None]]:
         with ExitStack() as stack:
+            if scratch is not None:
+                from ..support.scratch import scratch_files
+
+                if kernel_kind(field) is None:
+                    message = (
+                        f"{field} has no kernels of its own, and so its matrices cannot go to scratch files"
+                    )
+                    warnings.warn(message, RuntimeWarning, stacklevel=1)
+                stack.enter_context(scratch_files(scratch))
             journal = None if checkpoint is None else stack.enter_context(open_journal(checkpoint, system))
             if cluster is None:
                 yield journal, None

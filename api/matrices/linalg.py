@@ -69,8 +69,8 @@ def rref(
     `matrix` is a NumPy or CuPy array or nested lists of integers, a SciPy sparse matrix, a galois array or a
     `MacaulayMatrix`. The last two bring their field. An array gives the same kind of array back.
 
-    Only a sparse matrix uses randomness. The keywords are those of `solving_degree`, but for `checkpoint`
-    and `cluster`.
+    Only a sparse matrix uses randomness. The keywords are those of `solving_degree`, but for `checkpoint`,
+    `cluster` and `scratch`.
     """
     given = GivenMatrix(matrix, field)
     if given.sparse:
@@ -149,7 +149,7 @@ def _eliminate_sparse(
 
 
 def _refuse_long_run(keywords: Keywords) -> None:
-    for name in "checkpoint", "cluster":
+    for name in "checkpoint", "cluster", "scratch":
         if keywords.get(name) is not None:
             raise InputError(
                 f"{name}= needs a system; of matrices, it serves rank and kernel of a MacaulayMatrix"

@@ -54,11 +54,11 @@ class Chains:
         """In the round that is under way; `_wanted` is 0 between rounds."""
 
     @staticmethod
-    def starting(below: Array, tops: Array, rows: Array, backend: Backend[Any]) -> Snapshot:
+    def starting(below: Array, tops: Array, rows: Any, backend: Backend[Any]) -> Snapshot:
         """`below[c]` is the element under c, or −1. `rows` are any vectors, then the relations of `tops`."""
         lengths = np.array([len(chain) for chain in _members(below, tops)])
         numbers = {"first": len(tops), "exchanged": 0, "chains_drawn": 0, "kept": 0, "wanted": 0}
-        return Snapshot(numbers, [below, tops, lengths], [backend.upload(rows)], backend)
+        return Snapshot(numbers, [below, tops, lengths], [rows], backend)
 
     def snapshot(self) -> Snapshot:
         """Between two exchanges. The next works in place, so this costs a copy of the matrix."""

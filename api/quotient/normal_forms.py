@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice, repeat
+from math import prod
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from ..monomials.tables import distinct_rows, positions
 from ..polynomials.polynomial import Polynomial, constant, from_row, in_order, scaled
 from ..polynomials.system import System, require_system
 from ..support.progress import Progress
+
+BAND_ENTRIES = 1 << 21
 
 
 class Quotient:
@@ -75,43 +78,62 @@ class Quotient:
 
     def coordinates(self, monomials: Array, standard: Array) -> Array:
         """A compact row for the normal form of each monomial, on standard monomials that hold all of it."""
-        field = self.ring.field
-        shape = len(monomials), len(standard)
-        require_memory(
-            2 * shape[0] * shape[1] * field.compact_dtype.itemsize, f"a {shape[0]:,} × {shape[1]:,} matrix"
+        field, shape = self.ring.field, (len(monomials), len(standard))
+        require_memory(prod(shape) * field.compact_dtype.itemsize, f"a {shape[0]:,} × {shape[1]:,} matrix")
+        matrix = np.empty(shape, field.compact_dtype)
+        for rows, band in self.coordinate_bands(monomials, standard):
+            matrix[rows] = band
+        return matrix
+
+    def coordinate_bands(self, monomials: Array, standard: Array) -> Iterator[tuple[Array, Array]]:
+        """The same, some rows at a time, each band with the numbers of its rows."""
+        field, places, elements = (
+            self.ring.field,
+            positions(standard, monomials),
+            positions(self._leads, monomials),
         )
-        matrix = np.zeros(shape, field.compact_dtype)
-        places = positions(standard, monomials)
-        matrix[places >= 0, places[places >= 0]] = compact_element(field, 1)
-        elements = positions(self._leads, monomials)
-        self._copy_tails(matrix, elements, standard)
+
+        def zeros(rows: Array) -> Array:
+            check_time()
+            require_memory(len(rows) * len(standard) * field.compact_dtype.itemsize, "some normal forms")
+            return np.zeros((len(rows), len(standard)), field.compact_dtype)
+
+        # A standard monomial is its own normal form, and that of a lead is minus its tail.
+        known, height = (
+            np.flatnonzero((places >= 0) | (elements >= 0)),
+            BAND_ENTRIES // (len(standard) + 1) + 1,
+        )
+        tails = self._tails(elements[elements >= 0], standard)
+        for rows in (known[at : at + height] for at in range(0, len(known), height)):
+            for row, number in zip(band := zeros(rows), rows.tolist(), strict=True):
+                if places[number] >= 0:
+                    row[places[[number]]] = compact_element(field, 1)
+                else:
+                    columns, values = next(tails)
+                    row[columns] = negate_array(field, to_compact(field, values))
+            yield rows, band
         if total := len(rest := np.flatnonzero((places < 0) & (elements < 0))):
-            support, batches = self._run.remainders(self._one.repeat(len(rest)), monomials[rest], whole=True)
+            support, batches = self._run.remainders(self._one.repeat(total), monomials[rest], whole=True)
             columns = positions(standard, support)
             for batch in batches:
                 if (tell := self._context.progress) is not None:
                     done = total - len(rest)
                     tell(Progress("normal forms", 0, len(standard), done, done, total, done / total))
-                rows, rest = rest[: len(batch)], rest[len(batch) :]
+                band = zeros(rows := rest[: len(batch)])
                 # A group's support can hold monomials that none of these rows has.
-                matrix[np.ix_(rows, columns[columns >= 0])] = batch[:, columns >= 0]
-        return matrix
+                band[:, columns[columns >= 0]], rest = batch[:, columns >= 0], rest[len(batch) :]
+                yield rows, band
 
-    def _copy_tails(self, matrix: Array, elements: Array, standard: Array) -> None:
-        """The normal form of a lead is minus its tail. Elements mostly share a table of monomials."""
-        field, rows, tables = self.ring.field, np.flatnonzero(elements >= 0), dict[int, list[int]]()
-        polynomials = {row: in_order(self.basis[elements[row]], self.order) for row in rows.tolist()}
-        for row, f in polynomials.items():
-            tables.setdefault(id(f._monomials), []).append(row)
-        sizes = [len(polynomials[sharing[0]]._monomials) for sharing in tables.values()]
-        every = [standard[:0], *(polynomials[sharing[0]]._monomials for sharing in tables.values())]
-        found = np.split(positions(standard, np.concatenate(every)), np.cumsum(sizes, dtype=np.int64))
-        for sharing, columns in zip(tables.values(), found, strict=False):
-            for row in sharing:
-                check_time()
-                f = polynomials[row]
-                places = columns[1:] if f._picks is None else columns[f._picks[1:]]
-                matrix[row, places] = negate_array(field, to_compact(field, f.coefficients[1:]))
+    def _tails(self, elements: Array, standard: Array) -> Iterator[tuple[Array, Array]]:
+        """The places and the coefficients of each. Elements mostly share a table of monomials."""
+        polynomials = [in_order(self.basis[k], self.order) for k in elements.tolist()]
+        tables = {id(f._monomials): f._monomials for f in polynomials}
+        ends = np.cumsum([len(table) for table in tables.values()], dtype=np.int64)
+        found = np.split(positions(standard, np.concatenate([standard[:0], *tables.values()])), ends)
+        columns = dict(zip(tables, found, strict=False))
+        for f in polynomials:
+            places = columns[id(f._monomials)]
+            yield places[1:] if f._picks is None else places[f._picks[1:]], f.coefficients[1:]
 
     def multiplications(self, source: Array, target: Array) -> Array:
         """For each variable, the matrix of multiplying by it from some standard monomials to others."""

@@ -108,14 +108,18 @@ def _chains(quotient: Quotient, variable: int, backend: Backend[Any], host: Dens
     above = positions(standard, standard + units[variable])
     tops, below = np.flatnonzero(above < 0), np.full(len(standard), -1)
     below[above[above >= 0]] = np.flatnonzero(above >= 0)
-    ones = np.zeros((3, len(units)), np.int32)
-    rows = quotient.coordinates(np.concatenate([ones, units, standard[tops] + units[variable]]), standard)
-    products = rows[len(rows) - len(tops) :]
+    monomials = np.concatenate([0 * units[:1], units, standard[tops] + units[variable]])
     probe = uniform_elements(field, len(standard), "probe")[None]
-    moved = np.where(below >= 0, probe[:, below], 0).astype(field.dtype)
-    rows[:2] = to_compact(field, np.concatenate([probe, host.accumulator(products)(moved, probe[:, tops])]))
-    products[:] = negate_array(field, products)
-    return Chains.starting(below, tops, rows, backend)
+    # The matrix is never whole on the host, so x times the random vector is summed up band by band.
+    moved = to_compact(field, np.where(below >= 0, probe[:, below], 0).astype(field.dtype))
+    weights = np.concatenate([np.zeros(1 + len(units), field.dtype), probe[0, tops]])
+    matrix = backend.zeros(2 + len(monomials), len(standard))
+    for rows, band in quotient.coordinate_bands(monomials, standard):
+        moved, is_top = host.accumulator(band)(moved, weights[None, rows]), rows > len(units)
+        band[is_top] = negate_array(field, band[is_top])
+        matrix = backend.with_rows(matrix, 2 + rows, backend.upload(band))
+    vectors = backend.upload(np.concatenate([to_compact(field, probe), moved]))
+    return Chains.starting(below, tops, backend.with_rows(matrix, np.arange(2), vectors), backend)
 
 
 def fewest_chains(quotient: Quotient) -> int:

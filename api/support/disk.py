@@ -13,7 +13,7 @@ from ..engine.runtime.errors import InputError, SolvdegError
 PathLike = str | os.PathLike[str]
 
 
-def _name(path: PathLike) -> str:
+def checked_name(path: PathLike) -> str:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
         raise InputError(f"{path!r} cannot be read or written: it is not the path of a file")
     return os.fspath(path)
@@ -21,7 +21,7 @@ def _name(path: PathLike) -> str:
 
 @contextmanager
 def opened(path: PathLike) -> Iterator[BinaryIO]:
-    name = _name(path)
+    name = checked_name(path)
     try:
         with open(name, "rb") as file:
             yield file
@@ -37,7 +37,7 @@ def replaced(path: PathLike) -> Iterator[BinaryIO]:
 
     Until then, and on any error, the old one stays.
     """
-    name = _name(path)
+    name = checked_name(path)
     target = Path(os.path.realpath(name))
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:

@@ -21,10 +21,18 @@ class Keywords(TypedDict, total=False):
     checkpoint: PathLike | None
     cluster: Any
     route: str
+    scratch: PathLike | None
 
 
 DEFAULTS = Keywords(
-    backend="auto", seed=0, certify=False, progress=None, checkpoint=None, cluster=None, route="auto"
+    backend="auto",
+    seed=0,
+    certify=False,
+    progress=None,
+    checkpoint=None,
+    cluster=None,
+    route="auto",
+    scratch=None,
 )
 
 

@@ -6,6 +6,17 @@ from typing import IO, Any
 from ..engine.runtime.errors import InputError
 
 
+def try_lock(file: IO[Any]) -> bool:
+    """False if another process holds it, or if there are no locks here."""
+    try:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (ImportError, OSError):
+        return False
+    return True
+
+
 def lock(file: IO[Any], name: str) -> None:
     """Windows has no such locks, nor have some parallel and network file systems, each with its own errno."""
     try:

@@ -67,6 +67,10 @@ class ClusterPool(SharedPool[Any]):
     def entries(self) -> Array:
         return self._local.entries()
 
+    @property
+    def is_on_host(self) -> bool:
+        return self._local.is_on_host
+
     def host_bytes(self) -> Array:
         return self._local.host_bytes()
 

@@ -56,6 +56,10 @@ class Layout:
         self._lanes = scheme.lanes
         self._field, self._dtype = scheme.field, scheme.field.compact_dtype
 
+    def pitch(self, columns: int) -> int:
+        """The bytes of a row."""
+        return round_up(max(columns, 1), self._lanes) * self._bits // 8
+
     def zeros(self, rows: int, columns: int, spare_rows: int = 0) -> CpuMatrix:
         """A zero matrix, with `spare_rows` more that may be read behind its end."""
         return self._allocate(np.zeros, rows, columns, spare_rows)
@@ -63,7 +67,7 @@ class Layout:
     def _allocate(
         self, make: Callable[..., Array], rows: int, columns: int, spare_rows: int = 0
     ) -> CpuMatrix:
-        width = round_up(max(columns, 1), self._lanes) * self._bits // 8
+        width = self.pitch(columns)
         require_memory(rows * width, f"a {rows:,} × {columns:,} matrix")
         raw = make((rows + spare_rows) * width + CACHE_LINE, np.uint8)
         data = _aligned(raw) if len(raw) > ALIGNED_BYTES else raw

@@ -1,6 +1,7 @@
 """Block plans on the CPU: the pool of their coefficients, and their run on the threads."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,33 +30,37 @@ SPLIT_BATCH = 1 << 16
 class CpuPool(Pool[CpuMatrix]):
     """`data` has a row of bytes for each plane of residues, or just one for the entries themselves."""
 
-    def __init__(self, kernels: Kernels, threads: int) -> None:
+    def __init__(self, kernels: Kernels, threads: int, room: Array | None = None) -> None:
         self.kernels = kernels
         self.threads = threads
         scheme = kernels.scheme
-        self.data = np.zeros((scheme.residue_planes or 1, 0), np.uint8)
-        self._bits = 16 if scheme.residue_planes else scheme.entry_bits
+        self.data = np.zeros((scheme.residue_planes or 1, 0), np.uint8) if room is None else room
+        self.bits = 16 if scheme.residue_planes else scheme.entry_bits
         self._used = self._joined = 0
         self._plain = np.zeros((0, scheme.narrow_bytes), np.uint8)
         self.append(np.ones(1, scheme.field.dtype))
 
+    @property
+    def used_bytes(self) -> int:
+        return len(self.data) * self._used
+
     def append(self, entries: Array) -> int:
-        start = self._extend(-(-len(entries) * self._bits // 8))
+        start = self._extend(-(-len(entries) * self.bits // 8))
         if self.kernels.scheme.residue_planes:
             self._split(start // 2, entries)
         else:
             fill_rows(self.kernels.scheme.field, self.data[0, start : self._used], entries)
-        return start * 8 // self._bits
+        return start * 8 // self.bits
 
     def append_rows(self, backend: Backend[CpuMatrix], matrix: CpuMatrix) -> Array:
         """The rows are copied as they are, so that bits stay packed."""
         if self.kernels.scheme.residue_planes:
             return super().append_rows(backend, matrix)
-        size = -(-matrix.columns * self._bits // 8)
+        size = -(-matrix.columns * self.bits // 8)
         start = self._extend(matrix.rows * size)
         rows = self.data[0, start : self._used].reshape(matrix.rows, size)
         copy_rows(rows, matrix.data[:, :size], self.threads)
-        return (start + size * np.arange(matrix.rows)) * 8 // self._bits
+        return (start + size * np.arange(matrix.rows)) * 8 // self.bits
 
     def host_bytes(self) -> Array:
         return self.data[0]
@@ -63,7 +68,7 @@ class CpuPool(Pool[CpuMatrix]):
     def pruned(self, plan: Plan) -> "tuple[CpuPool, Plan]":
         if self.kernels.scheme.residue_planes:
             return self, plan
-        part = LivePart(plan, self._bits)
+        part = LivePart(plan, self.bits)
         if part.products > cutoffs.PRUNED_MOST_LIVE * plan.products or part.size > available_memory() // 8:
             return self, plan
         pool = CpuPool(self.kernels, self.threads)
@@ -98,7 +103,7 @@ class CpuPool(Pool[CpuMatrix]):
         run_tasks(split, range(0, len(entries), SPLIT_BATCH), self.threads)
 
     def entries(self) -> Array:
-        return read_rows(self.kernels.scheme.field, self.plain()[0], self._used * 8 // self._bits)
+        return read_rows(self.kernels.scheme.field, self.plain()[0], self._used * 8 // self.bits)
 
     @property
     def unjoined(self) -> int:
@@ -131,25 +136,95 @@ class CpuPool(Pool[CpuMatrix]):
         return CpuReducer(self, plan)
 
 
+@dataclass(frozen=True)
+class Strips:
+    """The rows of one call of a reducer."""
+
+    count: int
+    kernels: Kernels
+    weights_of: Callable[[int], tuple[int, Array, int]]
+    """For a strip: the first source with a weight, the weights, and their strip to use."""
+    results: CpuMatrix
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.kernels.scheme
+
+
+@dataclass
+class _Strip:
+    """One of them on its way through a plan, in a thread's panel."""
+
+    strips: Strips
+    number: int
+    plan: Plan
+    pool: Array
+    layout: Layout
+    panel: Array
+    scratch: Array
+    counted: Callable[[int], None]
+    filled: tuple[int, int] = 0, 0
+    added: int = 0
+    """Since the panel was last reduced."""
+
+    def load(self) -> None:
+        source, weights, column = self.strips.weights_of(self.number)
+        self.filled = self.plan.columns + source, self.plan.columns + source + len(weights)
+        load_panel(self.strips.kernels.calls, self.panel, self.plan.columns, self.filled[0], weights, column)
+
+    def advance(self, slices: list[Array]) -> Iterator[None]:
+        plan, kernels = self.plan, self.strips.kernels
+        given = (plan.columns, plan.reads, plan.offsets, plan.targets), self.filled, self.pool
+        for blocks in slices:
+            self.added, work = run_blocks(kernels.calls, blocks, *given, self.panel, self.scratch, self.added)
+            self.counted(work * kernels.scheme.lanes)
+            yield
+
+    def store(self) -> None:
+        plan, scheme, calls, rows = (
+            self.plan,
+            self.strips.scheme,
+            self.strips.kernels.calls,
+            self.strips.results.data,
+        )
+        if scheme.lanes == 1:  # a column of entries is a row already
+            store_panel(calls, self.panel, plan.outputs, rows[self.number].reshape(-1, scheme.narrow_bytes))
+            return
+        outputs = self.layout.zeros(len(plan.outputs), scheme.lanes)
+        store_panel(calls, self.panel, plan.outputs, outputs.data)
+        self.layout.transpose_into(
+            rows[self.number * scheme.lanes : (self.number + 1) * scheme.lanes], outputs
+        )
+
+
 class CpuReducer(Reducer[CpuMatrix]):
     """Each thread reduces whole strips in a panel of its own, which it keeps from call to call."""
+
+    panel_share = 1 / 2
+    """Of the memory that is left. The rest is for the layers."""
 
     def __init__(self, pool: CpuPool, plan: Plan) -> None:
         self._pool = pool
         self._plan = plan
         self._layout = Layout(pool.kernels)
-        # Reaching a target costs about as much as four more rows of depth.
-        work = np.cumsum((plan.blocks[:, DEPTH] + 4) * (plan.blocks[:, COUNT] + 4)) * pool.kernels.scheme.cost
-        self._slices = np.split(plan.blocks, np.flatnonzero(np.diff(work // SLICE_WORK)) + 1)
+        self._slices = self._sliced(plan.blocks)
         panel_bytes = (plan.columns + plan.sources) * pool.kernels.scheme.wide_bytes
         self._threads = 1
-        if len(work) and work[-1] >= THREADED_WORK:
-            # Panels may take half of the memory that is left.
-            self._threads = max(min(pool.threads, available_memory() // (2 * panel_bytes)), 1)
+        if self._work(plan.blocks).sum() >= THREADED_WORK:
+            self._threads = max(
+                min(pool.threads, int(self.panel_share * available_memory()) // panel_bytes), 1
+            )
         self.multiply_adds = [0] * self._threads
         """Of each thread so far. Rows of zero weight are skipped, so this is less than the plan says."""
         self._buffers: dict[int, tuple[Array, Array]] = {}
         self.thinning = thinning(pool.kernels.scheme, plan, self._threads, pool.unjoined)
+
+    def _work(self, blocks: Array) -> Array:
+        """Reaching a target costs about as much as four more rows of depth."""
+        return (blocks[:, DEPTH] + 4) * (blocks[:, COUNT] + 4) * self._pool.kernels.scheme.cost
+
+    def _sliced(self, blocks: Array) -> list[Array]:
+        return np.split(blocks, np.flatnonzero(np.diff(np.cumsum(self._work(blocks)) // SLICE_WORK)) + 1)
 
     def _kernels_for(self, count: int) -> Kernels:
         thin = thin_kernels(self._pool.kernels) if count <= self.thinning.most_rows else None
@@ -182,28 +257,26 @@ class CpuReducer(Reducer[CpuMatrix]):
         return self._run(count, lambda strip: (first + strip * lanes, units.data[: count - strip * lanes], 0))
 
     def _run(self, count: int, weights_of: Callable[[int], tuple[int, Array, int]]) -> CpuMatrix:
-        """`weights_of(strip)` gives the first source with a weight, the weights, and their strip to use."""
-        plan, kernels, layout = self._plan, self._kernels_for(count), self._layout
-        scheme, calls = kernels.scheme, kernels.calls
-        arrays = plan.columns, plan.reads, plan.offsets, plan.targets
-        results = layout.zeros(count, len(plan.outputs))
-        pool = self._pool.data if scheme.residue_planes else self._pool.plain()
-
-        def run(worker: int, strip: int) -> Iterator[None]:
-            (panel, scratch), load = self._buffers_for(worker, scheme), 0
-            source, weights, column = weights_of(strip)
-            filled = plan.columns + source, plan.columns + source + len(weights)
-            load_panel(calls, panel, plan.columns, filled[0], weights, column)
-            for blocks in self._slices:
-                load, work = run_blocks(calls, blocks, arrays, filled, pool, panel, scratch, load)
-                self.multiply_adds[worker] += work * scheme.lanes
-                yield
-            if scheme.lanes == 1:  # a column of entries is a row already
-                store_panel(calls, panel, plan.outputs, results.data[strip].reshape(-1, scheme.narrow_bytes))
-                return
-            outputs = layout.zeros(len(plan.outputs), scheme.lanes)
-            store_panel(calls, panel, plan.outputs, outputs.data)
-            layout.transpose_into(results.data[strip * scheme.lanes : (strip + 1) * scheme.lanes], outputs)
-
-        run_tasks(run, range(-(-count // scheme.lanes)), self._threads)
+        kernels, results = self._kernels_for(count), self._layout.zeros(count, len(self._plan.outputs))
+        self._run_strips(Strips(-(-count // kernels.scheme.lanes), kernels, weights_of, results))
         return results
+
+    def _strip(self, strips: Strips, worker: int, number: int) -> _Strip:
+        def counted(work: int) -> None:
+            self.multiply_adds[worker] += work
+
+        pool = self._pool.data if strips.scheme.residue_planes else self._pool.plain()
+        buffers = self._buffers_for(worker, strips.scheme)
+        return _Strip(strips, number, self._plan, pool, self._layout, *buffers, counted)
+
+    def _run_strips(self, strips: Strips) -> None:
+        if not strips.scheme.residue_planes:
+            self._pool.plain()  # before the threads ask for it
+
+        def run(worker: int, number: int) -> Iterator[None]:
+            strip = self._strip(strips, worker, number)
+            strip.load()
+            yield from strip.advance(self._slices)
+            strip.store()
+
+        run_tasks(run, range(strips.count), self._threads)

@@ -8,9 +8,13 @@
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Generic
 
+import numpy as np
+
 from ..interface.backend import Backend, Echelon, M
+from ..runtime.limits import check_time
 from .echelon import echelon, join, remainder
 
 # Layers are joined up to this rank, since a shallower product spends much of its time on moving its target.
@@ -38,17 +42,30 @@ class Layers(Generic[M]):
         form = echelon(self.backend, remainders)
         most = JOINED_BIT_RANK if self.backend.field.order == 2 else JOINED_RANK
         if form.rank and self.forms and self.forms[-1].rank + form.rank <= most:
-            self.forms[-1] = join(self.backend, self.forms[-1], form)
+            self.forms[-1] = self._kept(join(self.backend, self.forms[-1], form))
         elif form.rank:
-            self.forms.append(form)
+            self.forms.append(self._kept(form))
         return form
+
+    def _kept(self, form: Echelon[M]) -> Echelon[M]:
+        return replace(form, tail=self.backend.kept(form.tail))
 
     def finish(self) -> Echelon[M]:
         """The reduced form of it all, by back-substitution. The layers are used up, to free their memory."""
         backend = self.backend
         if not self.forms:
             return echelon(backend, backend.zeros(0, self.columns))
-        form = self.forms.pop()
+        last = self.forms.pop()
+        # The pivots of each finished layer, and the free columns, among those that the next one up left free.
+        pivots, free, tails = [last.pivots], last.free, [last.tail]
         while self.forms:
-            form = join(backend, self.forms.pop(), form)
-        return form
+            form = self.forms.pop()
+            # One copy of the layer is in memory for all of its products.
+            whole = backend.stack([form.tail]) if len(tails) > 1 and backend.spills else form.tail
+            tail = backend.take_columns(whole, free)
+            for columns, below in zip(pivots, tails, strict=True):
+                check_time()
+                backend.subtract_product(tail, backend.take_columns(whole, columns), below)
+            pivots, free = [form.pivots, *(form.free[each] for each in pivots)], form.free[free]
+            tails.insert(0, backend.kept(tail))
+        return Echelon(np.concatenate(pivots), free, backend.stack(tails) if len(tails) > 1 else tails[0])

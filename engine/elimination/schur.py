@@ -27,10 +27,8 @@ from .sampler import Sampler
 BATCH_SHARE = 4
 # Source rows are taken as they are while this share of them adds to the rank.
 PRODUCTIVE = 0.6
-# The weights of a batch are held at once; this caps them at 2^27 entries.
-MOST_WEIGHTS = 1 << 27
-# Source rows need no weights, and a batch of them has at most so many entries.
-MOST_ENTRIES = 3 << 23
+# The weights of a batch of combinations may have so many times the entries of a batch of rows.
+WEIGHTS_SHARE = 16 / 3
 # A search that stalls with at most so many free columns asks whether they can be proved to stay free.
 MOST_NULLITY = 16
 # With so many batches of source rows, one of combinations costs far more than one of the last rows.
@@ -159,7 +157,10 @@ class _RankSearch(Generic[M]):
             # The few rows that are left are no dearer than combinations, and leave nothing to chance.
             are_few = not self._resumed and self._untaken <= unit
             takes_rows = (take_rows or are_few) and self._untaken > 0
-            most = MOST_ENTRIES // self._layers.columns if takes_rows else MOST_WEIGHTS // self._rows
+            entries = self._layers.backend.batch_entries()
+            most = (
+                entries // self._layers.columns if takes_rows else int(WEIGHTS_SHARE * entries) // self._rows
+            )
             wanted = 1 if has_stalled else max(best_rank // BATCH_SHARE, 1)
             count = round_up(min(wanted, self._bound - best_rank, most + 1), unit)
             if takes_rows:

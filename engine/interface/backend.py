@@ -17,6 +17,8 @@ from ..fields.field import Field
 from ..runtime.arrays import Array
 from .plan import Plan
 
+BATCH_ENTRIES = 3 << 23
+
 
 class Matrix(Protocol):
     """A dense matrix on a device, in a layout that only its backend knows."""
@@ -82,6 +84,11 @@ class Pool(ABC, Generic[M]):
         """Add the rows of a matrix that is on the device, and return the offset of each."""
         return self.append(backend.download_compact(matrix).ravel()) + matrix.columns * np.arange(matrix.rows)
 
+    @property
+    def is_on_host(self) -> bool:
+        """False while a part of it is only in files."""
+        return True
+
     @abstractmethod
     def host_bytes(self) -> Array:
         """Over a prime of one word: the entries in the host's memory, with 8 more bytes to read."""
@@ -109,6 +116,8 @@ class Backend(ABC, Generic[M]):
     """The most rows that `panel_echelon` is given."""
     panel_rows: int
     """Reducing this many rows keeps the device busy, and fewer take about as long."""
+    spills = False
+    """Whether what it keeps can go to scratch files."""
 
     @abstractmethod
     def upload(self, array: Array) -> M:
@@ -170,6 +179,14 @@ class Backend(ABC, Generic[M]):
     @abstractmethod
     def panel_echelon(self, matrix: M) -> tuple[Array, M]:
         """The pivot columns and the non-zero rows of the reduced echelon form, in any one order."""
+
+    def batch_entries(self) -> int:
+        """The most that a batch of rows should have. A few copies of it are held at once."""
+        return BATCH_ENTRIES
+
+    def kept(self, matrix: M) -> M:
+        """The same matrix, for one that is to live long and no longer change. It may go to slower memory."""
+        return matrix
 
     def wide_echelon(self, matrix: M) -> Echelon[M] | None:
         """The reduced form, if the backend has a quicker way than halving for a matrix of this shape."""

@@ -18,7 +18,7 @@ from ..fields.kinds import kernel_kind
 from ..interface.backend import Backend
 from ..runtime import cutoffs
 from ..runtime.errors import BackendError, DeviceFailure, InputError
-from ..runtime.limits import available_memory
+from ..runtime.limits import available_memory, current_spill
 
 Result = TypeVar("Result")
 
@@ -106,7 +106,13 @@ class BackendChoice:
 
 
 def _open_cpu(field: Field) -> Backend[Any]:
-    return CpuBackend(field) if kernel_kind(field) else DigitBackend(field)
+    if not kernel_kind(field):
+        return DigitBackend(field)
+    if (pager := current_spill.get()) is None:
+        return CpuBackend(field)
+    from ..cpu.paged_backend import PagedBackend
+
+    return PagedBackend(field, pager)
 
 
 def device_of(array: Any) -> Any:

@@ -36,6 +36,8 @@ class Sparse(Route):
         return None if is_word else f"it has kernels only for primes below 2^31, and not for {field}"
 
     def unable(self, step: Step) -> str | None:
+        if not step.site.pool.is_on_host:
+            return "a part of the basis is in scratch files, which its rows would read at random"
         return "only the falls are wanted" if step.falls == "only" else super().unable(step)
 
     def cost(self, step: Step) -> float:

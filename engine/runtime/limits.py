@@ -1,11 +1,12 @@
 """Limits on time, memory and degree. Work asks before it allocates, and looks at the clock as it goes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from math import inf
 from time import monotonic
+from typing import Any, Protocol
 
 from .clock import work_clock
 from .errors import DeviceFailure, LimitError, reached
@@ -18,6 +19,8 @@ DEFAULT_SHARE = 0.9
 # Far from the limit, one reading of the process's size serves for so long.
 FRESH_SECONDS = 0.2
 WATCH_SECONDS = 0.02
+# Pages go to files from this share of the limit on, and then so much more than they must.
+SPILL_SHARE, SPILL_STEP = 0.96, 0.01
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,26 @@ memory_share: ContextVar[int | None] = ContextVar("solvdeg_memory", default=None
 """Set by a task that shares its machine with others. It is the limit unless the user gives one."""
 
 
+class Spill(Protocol):
+    """Memory that can go to files."""
+
+    def spare_bytes(self) -> int: ...
+
+    def release(self, size: int) -> None: ...
+
+
+current_spill: ContextVar[Any] = ContextVar("solvdeg_spill", default=None)
+
+
+@contextmanager
+def spilling(spill: Spill) -> Iterator[None]:
+    token = current_spill.set(spill)
+    try:
+        yield
+    finally:
+        current_spill.reset(token)
+
+
 @contextmanager
 def limited(
     timeout: float | None, memory: int | None, degree: int | None, compiling: bool = True
@@ -70,8 +93,8 @@ def limited(
 
 @contextmanager
 def without_limits() -> Iterator[None]:
-    """For saving the work once a limit has been reached. It takes little memory."""
-    token = _current.set(_NONE)
+    """For saving the work at a limit. It takes little memory, but for pages in scratch files."""
+    token = _current.set(_NONE if current_spill.get() is None else _Limits(memory=_current.get().memory))
     try:
         yield
     finally:
@@ -128,6 +151,9 @@ def require_memory(size: int, what: str) -> None:
     if 0 <= now - _reading.time < FRESH_SECONDS and 2 * _reading.bytes < allowed:
         return
     used = resident_bytes()
+    if (spill := current_spill.get()) is not None and size + used > SPILL_SHARE * allowed:
+        spill.release(size + used - int((SPILL_SHARE - SPILL_STEP) * allowed))
+        used = resident_bytes()
     _reading.time, _reading.bytes = now, used + size
     if size + used > allowed:
         message = (
@@ -146,6 +172,20 @@ def memory_as_limit() -> Iterator[None]:
         raise as_limit(error) from None
 
 
+@contextmanager
+def advising_scratch(room: Callable[[], int] | None = None) -> Iterator[None]:
+    """A limit on memory in here names the way out, and the bytes of files that `room` expects it to take."""
+    try:
+        yield
+    except LimitError as error:
+        if error._reached.get("memory") and current_spill.get() is None and "scratch" not in str(error):
+            needed = "" if room is None else f", up to about {format_bytes(room())} for this step"
+            error.args = (
+                f"{error}; with --scratch DIR, or scratch=, what does not fit goes to files{needed}",
+            )
+        raise
+
+
 def as_limit(error: LimitError | MemoryError) -> LimitError:
     if isinstance(error, LimitError):
         return error
@@ -154,7 +194,8 @@ def as_limit(error: LimitError | MemoryError) -> LimitError:
 
 
 def available_memory() -> int:
-    return _allowed_bytes() - resident_bytes()
+    spill = current_spill.get()
+    return _allowed_bytes() - resident_bytes() + (0 if spill is None else spill.spare_bytes())
 
 
 def _allowed_bytes() -> int:

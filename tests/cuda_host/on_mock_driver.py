@@ -11,7 +11,7 @@ import solvdeg
 from solvdeg.engine.gpu import records, tuning
 from solvdeg.engine.gpu.device import UPLOAD_BYTES
 from solvdeg.engine.gpu.probe import open_gpu
-from solvdeg.engine.linalg import backend_choice
+from solvdeg.engine.runtime import cutoffs
 
 from .mock_driver import install, install_cublas
 
@@ -44,7 +44,7 @@ def main():
     assert driver.device == 0, "the user's device was not selected again"
 
     open_gpu(solvdeg.as_field(31), 0)
-    backend_choice.GPU_WORK, system = 0, solvdeg.random_mq(10, 20, 31).system
+    cutoffs.GPU_LEAST_WORK, system = 0, solvdeg.random_mq(10, 20, 31).system
     pool = cupy.get_default_memory_pool()
     pool.free_all_blocks()
     pool.set_limit(size=50_000)

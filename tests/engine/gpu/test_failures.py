@@ -40,7 +40,7 @@ JOBS = {
 @pytest.fixture
 def machine(stand_in, monkeypatch):
     open_gpu(FIELD, None)
-    monkeypatch.setattr(backend_choice, "GPU_WORK", 0)
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.GPU_LEAST_WORK", 0)
     stand_in.machine.launched.clear()
     return stand_in.machine
 

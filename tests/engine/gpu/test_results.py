@@ -11,7 +11,6 @@ from solvdeg.cli.main import main
 from solvdeg.doctor import FIELDS
 from solvdeg.engine.gpu import backend as gpu_backend
 from solvdeg.engine.gpu.probe import open_gpu
-from solvdeg.engine.linalg import backend_choice as select
 
 
 def summary(result):
@@ -19,7 +18,7 @@ def summary(result):
 
 
 def test_a_field_that_the_gpu_lacks_is_named(monkeypatch):
-    monkeypatch.setattr(select, "GPU_WORK", 0)
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.GPU_LEAST_WORK", 0)
     for size in (3**13, 2**33, 2**521 - 1):
         with pytest.raises(solvdeg.BackendError, match="the GPU has no kernels for GF"):
             solvdeg.rank([[1]], size, backend="gpu")
@@ -65,7 +64,7 @@ def test_auto_moves_to_the_gpu_in_the_middle_of_a_run(cupy, monkeypatch, size, t
     system = solvdeg.random_mq(7, 10, size).system
     expected = solvdeg.solving_degree(system)
     assert (expected.backend, expected.backend_reason) == ("cpu", "the job is too small to gain from a GPU")
-    monkeypatch.setattr(select, "GPU_WORK", threshold)
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.GPU_LEAST_WORK", threshold)
     result = solvdeg.solving_degree(system)
     assert summary(result) == summary(expected)
     assert (result.backend, result.basis.backend) == ("gpu", "gpu")

@@ -48,7 +48,7 @@ def test_auto_falls_back_and_says_why_and_gpu_never_does(fresh_stand_in, monkeyp
         solvdeg.rank([[1]], FIELD, backend="gpu")
     assert main(["degree", str(ROOT / "examples" / "small.ms"), "--field", "31", "--backend", "gpu"]) == 2
     assert capsys.readouterr() == ("", f"solvdeg: {caught.value}\n")
-    monkeypatch.setattr(select, "GPU_WORK", 0)
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.GPU_LEAST_WORK", 0)
     form = solvdeg.rref([[2]], FIELD)
     assert (form.matrix.tolist(), form.backend, form.backend_reason) == ([[1]], "cpu", str(caught.value))
 
@@ -67,8 +67,8 @@ def test_a_route_is_used_only_after_it_has_matched(fresh_stand_in, monkeypatch, 
     vars(fresh_stand_in.machine).update(machine)
     assert open_gpu(FIELD, None).program.route == route
     fresh_stand_in.machine.launched.clear()
-    monkeypatch.setattr("solvdeg.engine.gpu.matrix.PACKED_WORK", 10_000)
-    monkeypatch.setattr("solvdeg.engine.gpu.matrix.PACKED_DEPTH", 8)
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.PACKED_LEAST_WORK", 10_000)
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.PACKED_LEAST_DEPTH", 8)
     system = solvdeg.random_mq(8, 16, FIELD).system
     assert solvdeg.groebner_basis(system, backend="gpu") == solvdeg.groebner_basis(system, backend="cpu")
     launched = set(fresh_stand_in.machine.launched)
