@@ -19,11 +19,12 @@ import numpy as np
 import solvdeg
 from solvdeg.comparison import jobs
 from solvdeg.engine.cpu.backend import CpuBackend
-from solvdeg.engine.cpu.plans import CpuPool, CpuReducer
+from solvdeg.engine.cpu.plans import CpuReducer
+from solvdeg.engine.cpu.pool import CpuPool
 from solvdeg.engine.elimination.batches import LocalRows, RowBatch
 from solvdeg.engine.gpu import records, tuning
 from solvdeg.engine.gpu.backend import PANEL_ROWS, listed_columns
-from solvdeg.engine.gpu.launches import MOST_CELLS, plan_launches
+from solvdeg.engine.gpu.launches import MOST_CELLS, plan_launches, weighted_slots
 from solvdeg.engine.gpu.matrix import is_packed
 from solvdeg.engine.gpu.probe import open_gpu
 from solvdeg.engine.gpu.source import LEAF, tiles_along
@@ -65,7 +66,7 @@ def as_on_a_gpu(totals: Counter[str]) -> Iterator[None]:
     def remainders(original: Any, rows: LocalRows[Any], batch: RowBatch, layers: Any) -> Any:
         plan, cells = vars(rows)["_reducer"]._plan, min(batch.count, MOST_CELLS)
         sources = (0, plan.sources) if batch.is_random else (batch.first, batch.count)
-        planned = plan_launches(plan, *sources, partial(is_packed, FIELD, cells=cells))
+        planned = plan_launches(plan, weighted_slots(plan, *sources), partial(is_packed, FIELD, cells=cells))
         totals["products"] += batch.count * int(planned.blocks[:, DEPTH] @ planned.blocks[:, COUNT])
         for table in planned.units, planned.blocks, planned.reads, planned.offsets:
             upload(table.nbytes)

@@ -67,7 +67,7 @@ class FileJournal:
 
     def begin(self, sampler: Sampler, system: System, least_seconds: float) -> None:
         is_own = system is self._own[0]
-        self._sampler, self._least_seconds = sampler, least_seconds
+        self._sampler, self._least_seconds, self._held = sampler, least_seconds, None
         self.follows_format_1 = self._has_format_1 and is_own
         self._history = cache(
             lambda: f"{self._own[1] if is_own else system_digest(system)} {sampler.certify}"

@@ -69,7 +69,7 @@ def kernel(
 
     def attempt(context: Context) -> ReducedEntries:
         context.derive(f"{side} kernel of {matrix.degree} {matrix.homogeneous} {matrix.blocks}")
-        new_site = partial(Site, context.choice.for_work, context.new_pool)
+        new_site = partial(Site, context.choice.for_work)
         return reduced_entries(listed, new_site, partial(_eliminate, context), with_tails=True)
 
     vectors = null_space_entries(options.run(matrix.system, attempt), listed.shape[1], matrix.field)

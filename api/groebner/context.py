@@ -1,17 +1,19 @@
 """The options that every computing call takes, and the context that they give each attempt at it."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
+from functools import partial
 from itertools import count
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from ..engine.elimination.sampler import Sampler
 from ..engine.fields.field import Field
-from ..engine.interface.backend import Backend, Pool
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.linalg.dense import Dense
+from ..engine.runtime.errors import BackendError, WorkerLost
 from ..engine.runtime.limits import advising_scratch, memory_as_limit
 from ..polynomials.system import System
 from ..support.certainty import note_result
@@ -19,10 +21,13 @@ from ..support.checks import integer
 from ..support.progress import ProgressCallback
 from .journal import Journal
 
+# A computation that loses workers more often is itself the likely cause.
+MOST_LOSSES = 5
+
 
 class Cluster(Protocol):
-    def new_pool(self, backend: Backend[Any]) -> Pool[Any]:
-        """A pool whose plans are run by the workers."""
+    def choice(self, field: Field) -> BackendChoice:
+        """Of a backend whose large matrices are on the workers."""
         ...
 
 
@@ -37,16 +42,12 @@ class Context:
     """Whether a result that is not proved would be thrown away."""
 
     journal: Journal | None = None
-    cluster: Cluster | None = None
     route: str = "auto"
 
     @property
     def follows_format_1(self) -> bool:
         """Such a checkpoint has a bound in each question, and no search for falls."""
         return self.journal is not None and self.journal.follows_format_1
-
-    def new_pool(self, backend: Backend[Any]) -> Pool[Any]:
-        return backend.new_pool() if self.cluster is None else self.cluster.new_pool(backend)
 
     def derive(self, label: str) -> None:
         """Another system could ask the journal the same questions, and must not get these answers."""
@@ -121,21 +122,29 @@ class Options:
 
     def context(self, field: Field, exact: bool = False) -> Context:
         sampler = Sampler(integer(self.seed, "seed"), exact, next(self._call.numbers))
-        choice, needs_proof = BackendChoice(self.backend, field), self.certify and not exact
         journal, cluster = self._call.resources or (None, None)
-        return Context(choice, sampler, self.progress, needs_proof, journal, cluster, self.route)
+        choice = BackendChoice(self.backend, field) if cluster is None else cluster.choice(field)
+        return Context(choice, sampler, self.progress, self.certify and not exact, journal, self.route)
 
     def within(self, system: System, job: Callable[[Context], Value], exact: bool = False) -> Value:
-        """Do a job on a system, and start it again if its GPU fails where it cannot go on by itself."""
+        """Do a job on a system, and start it again if a worker is lost, or a GPU where it cannot go on."""
 
-        def begin() -> Value:
+        def begin(context: Context) -> Value:
             if context.journal is not None:
                 context.journal.begin(context.sampler, system, self.least_saved_seconds)
             return job(context)
 
         with self.opened(), advising_scratch(), memory_as_limit():
-            context = self.context(system.field, exact)
-            return context.choice.surviving(begin)
+            losses = 0
+            while True:
+                try:
+                    context = self.context(system.field, exact)
+                    return context.choice.surviving(partial(begin, context))
+                except WorkerLost as error:
+                    if (losses := losses + 1) > MOST_LOSSES:
+                        raise BackendError(f"the cluster failed {losses} times, and last: {error}") from None
+                    origin = "the checkpoint" if (self._call.resources or [None])[0] else "the start"
+                    warnings.warn(f"{error}; the shards are made again, from {origin}", RuntimeWarning, 1)
 
     def run(self, system: System, attempt: Callable[[Context], Result | None]) -> Result:
         """A random attempt often proves itself, so every pair is reduced only after one has failed to.

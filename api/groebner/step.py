@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.elimination.schur import Partial
+from ..engine.elimination.split_pool import APART
 from ..engine.interface.backend import Echelon
 from ..engine.routes.choice import eliminate
 from ..engine.routes.step import FallSearch, Outcome, Site, Step, StepMatrix
@@ -44,8 +45,9 @@ class WatchedStep(Step):
     def _room(self) -> int:
         """The pool so far, the layers, and the new rows, both in their reduced form and in the pool."""
         rank, width = self.largest_rank, self.matrix.width
+        pool = int(self.matrix.offsets.max(initial=0, where=self.matrix.offsets < APART))
         entries = (
-            int(self.matrix.offsets.max(initial=0)) + rank * width - rank**2 // 2 + 2 * rank * (width - rank)
+            pool + self.site.pool.apart_entries() + rank * width - rank**2 // 2 + 2 * rank * (width - rank)
         )
         return entries * self.site.backend.field.entry_bits // 8
 

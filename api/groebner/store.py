@@ -14,14 +14,14 @@ Elements are only ever added, so several runs can share a store.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..engine.elimination.supports import set_bits, support_bands
 from ..engine.fields.arithmetic import multiply_arrays
 from ..engine.fields.compact import to_compact
-from ..engine.fields.field import Field
-from ..engine.fields.packing import read_rows
 from ..engine.interface.backend import Echelon
 from ..engine.routes.grouping import are_dense, group_rows
 from ..engine.routes.step import Site, SparseForm
@@ -39,7 +39,7 @@ INPUT_BATCH = 256
 
 class Store(Site):
     def __init__(self, context: Context, variables: int, order: str) -> None:
-        super().__init__(context.choice.for_work, context.new_pool)
+        super().__init__(context.choice.for_work)
         self._field = self.backend.field
         self.variables = variables
         self.order = order
@@ -104,18 +104,21 @@ class Store(Site):
 
         Their tails are the rows `order` of a matrix on the device, whose columns are a sorted support.
         """
-        backend, present = self.backend, self.backend.supports(tails)
-        labels, unions, terms = group_rows(present, order, cutoffs.SCATTER_COST)
+        backend = self.backend
+        present = partial(support_bands, backend, tails, order)
+        if not backend.is_large(tails.rows, tails.columns):
+            present = partial(iter, list(support_bands(backend, tails := backend.fetched(tails), order)))
+        labels, unions, terms = group_rows(present(), cutoffs.SCATTER_COST)
         # The zeros in a group's rows pull in columns that no row reaches, which a scattered run cannot
         # afford.
         if self.is_scattered and not are_dense(labels, unions, terms, self._field.order):
-            labels, unions, terms = group_rows(present, order, 0)
+            labels, unions, terms = group_rows(present(), 0)
         start, offset = np.empty((2, len(order)), np.int64)
         by_group, supports = np.argsort(labels, kind="stable"), []
         for rows, union in zip(
             np.split(by_group, np.flatnonzero(np.diff(labels[by_group])) + 1), unions, strict=True
         ):
-            columns = np.flatnonzero(read_rows(Field(2), union.view(np.uint8), len(support)))
+            columns = set_bits(union, len(support))
             block, places = tails, order[rows]
             if len(rows) < tails.rows:
                 block, places = backend.take_rows(tails, places), np.arange(len(rows))
@@ -128,8 +131,9 @@ class Store(Site):
         elements = self._register(lead_keys, labels, start, offset, terms, np.concatenate(supports), sizes)
         if self.order != "drl":  # a tail may then have a higher degree than its lead
             heights = self.encoding.decode(support).sum(axis=1)
-            for element, bits in zip(elements, present[order], strict=True):
-                occurs = read_rows(Field(2), bits.view(np.uint8), len(support)).view(bool)
+            each_row = (band[k] for band, picks in present() for k in picks)
+            for element, bits in zip(elements, each_row, strict=True):
+                occurs = set_bits(bits, len(support))
                 self.degrees[element] = heights[occurs].max(initial=self.degrees[element])
         return elements
 

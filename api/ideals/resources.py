@@ -34,12 +34,14 @@ def options_for(system: System, keywords: Keywords, has_falls: bool = True) -> O
                     )
                     warnings.warn(message, RuntimeWarning, stacklevel=1)
                 stack.enter_context(scratch_files(scratch))
-            journal = None if checkpoint is None else stack.enter_context(open_journal(checkpoint, system))
-            if cluster is None:
-                yield journal, None
-            else:
+            workers = None
+            if cluster is not None:  # it outlives the journal, whose last rows are on the workers
                 from ..workers.cluster import connect  # Dask takes a second to import
 
-                yield journal, stack.enter_context(connect(cluster, options.backend))
+                workers = stack.enter_context(connect(cluster, options.backend, scratch=scratch))
+            yield (
+                None if checkpoint is None else stack.enter_context(open_journal(checkpoint, system)),
+                workers,
+            )
 
     return options.opening(resources)

@@ -142,7 +142,7 @@ def _eliminate_sparse(
         return replace(outcome, columns=columns[outcome.columns])
 
     with memory_as_limit():
-        new_site = partial(Site, choice.for_work, lambda backend: backend.new_pool())
+        new_site = partial(Site, choice.for_work)
         found = choice.surviving(lambda: reduced_entries(listed, new_site, eliminate_piece, with_tails))
     note_result(found.proved)
     return found, choice

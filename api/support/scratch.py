@@ -5,7 +5,6 @@ A folder is a job's if it has our form of name and our mark. The job holds a loc
 
 import re
 import secrets
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -41,7 +40,7 @@ def scratch_files(path: PathLike) -> Iterator[Pager]:
             if try_lock(mark):
                 with suppress(OSError):
                     mark.write(_CONTENT)
-            pager = Pager(folder, shutil.disk_usage(folder).free)
+            pager = Pager(folder)
             with stopping_on_sigterm("stopped by SIGTERM"), spilling(pager):
                 yield pager
         finally:

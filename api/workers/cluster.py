@@ -11,33 +11,39 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
 from math import inf
 from pathlib import Path
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 from weakref import WeakSet
 
 import dask
 import distributed
 
-from ..engine.interface.backend import Backend, Pool
-from ..engine.linalg.backend_choice import worker_number
+from ..engine.fields.field import Field
+from ..engine.linalg.backend_choice import BackendChoice, check_backend_name, worker_number
 from ..engine.runtime.errors import BackendError
-from ..engine.runtime.limits import check_time, memory_share, process_share, time_left
+from ..engine.runtime.limits import check_time, chosen_memory, memory_share, process_share, time_left
 from ..engine.runtime.threads import thread_share
 from ..support.checks import integer
-from .panels import ClusterPool
-from .resident import forget_pools
+from ..support.disk import PathLike
+from .backend import ClusterBackend
+from .member import POLL_SECONDS
+from .team import Team
 
 # The time limit of a sweep is for one instance, and may be far too short for a busy network. So a connection
 # gets between these, and a scheduler that has answered once, or has had a worker, gets the last.
 LEAST_SECONDS, CONNECT_SECONDS, SILENT_SECONDS = 4, 30, 120
-# How often a wait looks at the clock and at the cluster, and after how long it says that there is no worker.
-POLL_SECONDS, WARNING_SECONDS = 0.25, 10
+# After how long a wait says that there is no worker, and how long one that died is waited for.
+WARNING_SECONDS = REPLACEMENT_SECONDS = 10
+# A wait ends so long before the time limit, so that its own cause is what the user is told.
+EARLY_SECONDS = 1
 # Dask pauses a worker at this share of its memory limit.
 WORKER_SHARE = 0.8
 
 
 class Cluster:
-    def __init__(self, client: Any, backend: str, patience: float | None = None) -> None:
+    def __init__(
+        self, client: Any, backend: str, patience: float | None = None, scratch: PathLike | None = None
+    ) -> None:
         """`patience` is how many seconds to wait for a scheduler's first worker."""
         self.client, self.backend = client, backend
         self._patience = inf if patience is None else patience
@@ -48,7 +54,11 @@ class Cluster:
         self._jobs_seen: set[str] = set()
         self._looked_at = -inf
         self._arrived, self._watched = threading.Event(), WeakSet[Any]()
+        self._scratch = None if scratch is None else os.path.abspath(scratch)
+        self._team: Team | None = None
+        self._failed_devices: set[str] = set()
         self.slots = 1
+        self.addresses: list[str] = []
         self.refresh()
 
     def refresh(self) -> None:
@@ -63,16 +73,23 @@ class Cluster:
             raise self._lost(error) from None
         self._patience = max(self._patience, SILENT_SECONDS) if workers else self._patience
         self._empty_since = None if workers else self._empty_since or monotonic()
-        self.slots = max(sum(workers.values()), 1)
+        self.slots, self.addresses = max(sum(workers.values()), 1), sorted(workers)
+        team = self._team
+        if team and not (team.lost or self._has_warned) and set(team.addresses) < set(workers):
+            self._has_warned = True
+            message = "workers that came after the shards were dealt out take no part in this system"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
         self._numbers = numbers = {address: k for address, k in self._numbers.items() if address in workers}
         for address in sorted(set(workers) - set(numbers)):
             taken = {k for other, k in numbers.items() if _host(other) == _host(address)}
             numbers[address] = min(set(range(len(taken) + 1)) - taken)
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def submit(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         if self.client.status != "running":
             raise self._lost(OSError("its connection was closed"))
-        return self.client.submit(_on_worker, tuple(self._numbers.items()), function, *arguments, pure=False)
+        return self.client.submit(
+            _on_worker, tuple(self._numbers.items()), function, *arguments, pure=False, **options
+        )
 
     def first_done(self, futures: Sequence[Any]) -> Any:
         if monotonic() - self._looked_at > POLL_SECONDS:
@@ -101,8 +118,38 @@ class Cluster:
             except (CancelledError, OSError) as error:
                 raise self._lost(error) from None
 
-    def new_pool(self, backend: Backend[Any]) -> Pool[Any]:
-        return ClusterPool(self, backend)
+    def choice(self, field: Field) -> BackendChoice:
+        check_backend_name(self.backend)
+        backend = ClusterBackend(BackendChoice("cpu", field).backend, self.team)
+        if self.backend.startswith("gpu"):  # a worker that has none says so now
+            backend.name = backend.far.name
+        return BackendChoice.given(backend, "each worker chooses" if self.backend == "auto" else "requested")
+
+    def team(self) -> Team:
+        """All the workers that there are when it is first needed, or needed again after a loss."""
+        if self._team is not None and self._team.lost is None:
+            return self._team
+        expected, began = 1, monotonic()
+        if (old := self._team) is not None:
+            old.close()
+            self._failed_devices |= old.failed_devices
+            expected = len(old.addresses)
+            sleep(POLL_SECONDS)  # for the scheduler to learn of it
+        self._require_workers()
+        while not self.addresses or (
+            len(self.addresses) < expected and monotonic() < began + REPLACEMENT_SECONDS
+        ):
+            sleep(POLL_SECONDS)
+            self._require_workers()
+            check_time()
+        backends = ["cpu" if address in self._failed_devices else self.backend for address in self.addresses]
+        self._team = Team(self, backends, chosen_memory(), self._scratch)
+        self._team.start()
+        return self._team
+
+    def dismiss(self) -> None:
+        if self._team is not None:
+            self._team.close()
 
     def _require_workers(self) -> None:
         self.refresh()
@@ -149,7 +196,7 @@ def _host(address: str) -> str:
 
 
 def _within_time(seconds: float) -> float:
-    return min(seconds, max(time_left()[0], 1))
+    return min(seconds, max(time_left()[0] - EARLY_SECONDS, 0.5))
 
 
 def _on_worker(numbers: tuple[tuple[str, int], ...], function: Callable[..., Any], *arguments: Any) -> Any:
@@ -173,7 +220,9 @@ def _on_worker(numbers: tuple[tuple[str, int], ...], function: Callable[..., Any
 
 
 @contextmanager
-def connect(target: Any, backend: str, patience: float | None = None) -> Iterator[Cluster]:
+def connect(
+    target: Any, backend: str, patience: float | None = None, scratch: PathLike | None = None
+) -> Iterator[Cluster]:
     """`target` is a client, a Dask cluster, a scheduler's address or file, or a number of local workers."""
     with ExitStack() as stack:
         if isinstance(target, distributed.Client):
@@ -189,13 +238,12 @@ def connect(target: Any, backend: str, patience: float | None = None) -> Iterato
                 target, _within_time(min(max(patience or inf, LEAST_SECONDS), CONNECT_SECONDS))
             )
             stack.callback(_close_client, client)
-        cluster = Cluster(client, backend, patience)
+        cluster = Cluster(client, backend, patience, scratch)
         try:
             yield cluster
         finally:
             if client.status == "running":
-                with suppress(OSError, CancelledError):
-                    client.sync(client.run, forget_pools, on_error="ignore", callback_timeout=1)
+                cluster.dismiss()
 
 
 def _open_client(target: Any, seconds: float) -> Any:

@@ -11,7 +11,7 @@ from ..fields.field import Field
 from ..fields.kinds import has_word_kernel
 from ..fields.packing import fill_rows, packed_bits
 from ..fields.words import integer_words
-from ..interface.backend import Backend, Echelon
+from ..interface.backend import Backend, Echelon, Pool
 from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from ..runtime.clock import work_clock
@@ -22,7 +22,7 @@ from . import leaves, products, random
 from .kernels.compiler import Kernels, choose_scheme, compile_kernels
 from .kernels.tiers import Tier, forced_tier, supported_tiers
 from .layout import CpuMatrix, Layout, copy_rows
-from .plans import CpuPool
+from .pool import CpuPool
 from .wide_leaves import eliminate_wide
 from .window import row_operations, window_echelon
 
@@ -168,10 +168,9 @@ class CpuBackend(Backend[CpuMatrix]):
         return None
 
     def row_operations(self, matrix: CpuMatrix) -> tuple[Array, CpuMatrix]:
-        """As `window.row_operations`, on all the columns."""
         return row_operations(self, self._layout, matrix, np.arange(matrix.columns))
 
-    def new_pool(self) -> CpuPool:
+    def new_pool(self) -> Pool[CpuMatrix]:
         return CpuPool(self._kernels, self.threads)
 
 

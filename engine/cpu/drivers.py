@@ -62,13 +62,18 @@ def _reduce_accumulators(calls: Calls, panel: int, slots: int, strip: int) -> No
 
 
 @jit
-def load_panel(calls: Calls, panel: Array, columns: int, first: int, weights: Array, strip: int) -> None:
-    """Zero the columns' slots, and fill those from `first` on with a strip of `weights`: rows of bytes."""
-    wide, corner = calls.wide_bytes, address(weights) + strip * calls.narrow_bytes
-    for k in range(columns * wide):
+def clear_bytes(panel: Array) -> None:
+    for k in range(len(panel)):
         panel[k] = 0
-    for k in range(len(weights)):
-        call(calls.widen, (address(panel) + (first + k) * wide, corner + k * weights.shape[1]))
+
+
+@jit
+def fill_slots(calls: Calls, panel: Array, slots: Array, strips: Array) -> None:
+    """From the first strip of each of these rows of bytes."""
+    for k in range(len(slots)):
+        call(
+            calls.widen, (address(panel) + slots[k] * calls.wide_bytes, address(strips) + k * strips.shape[1])
+        )
 
 
 @jit
@@ -96,7 +101,7 @@ def run_blocks(
     calls: Calls,
     blocks: Array,
     plan: tuple[int, Array, Array, Array],
-    filled: tuple[int, int],
+    weights: tuple[int, Array, int],
     pool: Array,
     panel: Array,
     scratch: Array,
@@ -104,12 +109,14 @@ def run_blocks(
 ) -> tuple[int, int]:
     """Run some blocks of a plan. Return the new `load`, and how many strips were multiplied and added.
 
-    `load` is what was added since the panel was reduced. Sources outside the slots `filled` count as zero.
+    `load` is what was added since the panel was reduced. `weights` are as in `strips.py`.
     `scratch` ends with room for `most_depth` narrow strips.
     """
     columns, reads, offsets, targets = plan
     wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, address(panel)
-    sources = address(scratch) + scratch.size - calls.most_depth * narrow
+    first, given, strip = columns + weights[0], weights[1], weights[2] * narrow
+    room = scratch[scratch.size - calls.most_depth * narrow :]
+    sources = address(room)
     chosen, work = np.empty(calls.most_depth, np.int64), 0
     for b in range(len(blocks)):
         row = blocks[b, FIRST_ROW]
@@ -121,12 +128,18 @@ def run_blocks(
             depth = 0
             while row < stop and depth < calls.most_depth:
                 slot = reads[row]
-                if slot < columns or filled[0] <= slot < filled[1]:
+                chosen[depth] = offsets[row] + blocks[b, SKIP]
+                if slot < columns:
                     for line in range(0, wide, CACHE_LINE):
                         _prefetch(base + reads[min(row + AHEAD, stop - 1)] * wide + line)
-                    chosen[depth] = offsets[row] + blocks[b, SKIP]
                     # `narrow` returns 0 for a strip of zeros, which the next strip then overwrites.
                     depth += call(calls.narrow, (base + slot * wide, sources + depth * narrow))
+                elif 0 <= slot - first < len(given):
+                    old, new, bits = given[slot - first, strip:], room[depth * narrow :], np.uint8(0)
+                    for k in range(narrow):
+                        new[k] = old[k]
+                        bits |= old[k]
+                    depth += bits != 0
                 row += 1
             if depth:
                 slots = address(targets) + 4 * blocks[b, FIRST_TARGET]

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from ..elimination.echelon import echelon
+from ..elimination.split_pool import SplitPool
 from ..fields.field import Field
 from ..interface.backend import Echelon
+from ..runtime import cutoffs
 from ..runtime.arrays import Array, round_up
 from ..runtime.limits import require_memory
 from ..runtime.paging import Pager, Region
 from .backend import CpuBackend
 from .layout import CpuMatrix, copy_rows
-from .paged_pool import PagedPool
 
 # A band is a multiple of this high, which keeps products deep and the rows of a transpose on whole words.
 BAND_ROWS = 64
@@ -50,11 +51,15 @@ class PagedBackend(CpuBackend):
         super().__init__(field)
         self._pager, self._plain = pager, CpuBackend(field)
 
+    @property
+    def plain(self) -> CpuBackend:
+        return self._plain
+
     def _paged(self, rows: int, columns: int) -> PagedMatrix:
         pitch = self._layout.pitch(columns)
         return PagedMatrix(Region(self._pager, rows * pitch), 0, rows, columns, pitch)
 
-    def _is_large(self, rows: int, columns: int) -> bool:
+    def is_large(self, rows: int, columns: int) -> bool:
         return rows * self._layout.pitch(columns) > self._pager.large_bytes
 
     def _height(self, *widths: int) -> int:
@@ -80,7 +85,7 @@ class PagedBackend(CpuBackend):
             for at, place in self.bands(self.row_range(target, first + top, first + top + band.rows), True):
                 copy_rows(place.data, band.data[at : at + place.rows], self.threads)
 
-    def _in_memory(self, matrix: Any) -> CpuMatrix:
+    def fetched(self, matrix: Any) -> CpuMatrix:
         if isinstance(matrix, CpuMatrix):
             return matrix
         self._write(copy := self._plain.zeros(matrix.rows, matrix.columns), 0, matrix)
@@ -106,11 +111,11 @@ class PagedBackend(CpuBackend):
 
     def zeros(self, rows: int, columns: int) -> Any:
         return (
-            self._paged(rows, columns) if self._is_large(rows, columns) else self._plain.zeros(rows, columns)
+            self._paged(rows, columns) if self.is_large(rows, columns) else self._plain.zeros(rows, columns)
         )
 
     def upload(self, array: Array) -> Any:
-        if not self._is_large(*array.shape):
+        if not self.is_large(*array.shape):
             return self._plain.upload(array)
         matrix, height = self._paged(*array.shape), self._height(array.shape[1])
         for top in range(0, len(array), height):
@@ -133,7 +138,7 @@ class PagedBackend(CpuBackend):
         return replace(matrix, first=matrix.first + start, rows=max(min(stop, matrix.rows) - start, 0))
 
     def take_columns(self, matrix: Any, columns: Array) -> Any:
-        if isinstance(matrix, CpuMatrix) and not self._is_large(matrix.rows, len(columns)):
+        if isinstance(matrix, CpuMatrix) and not self.is_large(matrix.rows, len(columns)):
             return self._plain.take_columns(matrix, columns)
         result = self.zeros(matrix.rows, len(columns))
         for top, band in self.bands(matrix, width=len(columns)):
@@ -188,7 +193,7 @@ class PagedBackend(CpuBackend):
         height = round_up(self._pager.large_bytes // self._layout.pitch(matrix.rows) // 4 + 1, BAND_ROWS)
         for top in range(0, matrix.columns, height):
             part = self.take_columns(matrix, np.arange(top, min(top + height, matrix.columns)))
-            self._write(result, top, self._plain.transpose(self._in_memory(part)))
+            self._write(result, top, self._plain.transpose(self.fetched(part)))
         return result
 
     def stack(self, matrices: Sequence[Any]) -> Any:
@@ -204,7 +209,7 @@ class PagedBackend(CpuBackend):
                 self._subtract(self._plain.row_range(c, top, top + band.rows), band, b)
             return
         for top, band in self.bands(c, True, a.columns):
-            self._subtract(band, self._in_memory(self.row_range(a, top, top + band.rows)), b)
+            self._subtract(band, self.fetched(self.row_range(a, top, top + band.rows)), b)
 
     def _subtract(self, c: CpuMatrix, a: CpuMatrix, b: Any) -> None:
         for top, band in self.bands(b):
@@ -212,12 +217,14 @@ class PagedBackend(CpuBackend):
             self._plain.subtract_product(c, part, band)
 
     def panel_echelon(self, matrix: Any) -> tuple[Array, Any]:
-        return self._plain.panel_echelon(self._in_memory(matrix))
+        return self._plain.panel_echelon(self.fetched(matrix))
 
     def wide_echelon(self, matrix: Any) -> Echelon[Any] | None:
-        if self._is_large(2 * matrix.rows, matrix.columns):
+        if self.is_large(2 * matrix.rows, matrix.columns):
             return None
-        return echelon(self._plain, self._in_memory(matrix))
+        return echelon(self._plain, self.fetched(matrix))
 
-    def new_pool(self) -> PagedPool:
-        return PagedPool(self._kernels, self.threads, self._pager)
+    def new_pool(self) -> SplitPool[Any]:
+        pager = self._pager
+        least = min(cutoffs.APART_LEAST_BYTES, pager.page_bytes)
+        return SplitPool(self, cutoffs.POOL_SHARE * pager.free_bytes, least)

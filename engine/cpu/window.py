@@ -9,11 +9,9 @@ import numpy as np
 
 from ..elimination.echelon import by_halves, join
 from ..fields.compact import nonzero, to_compact
-from ..interface.backend import Backend, Echelon
+from ..interface.backend import MARGIN, Backend, Echelon
 from ..runtime.arrays import Array
 from .layout import CpuMatrix, Layout
-
-MARGIN = 16
 
 
 def window_echelon(backend: Backend[CpuMatrix], layout: Layout, matrix: CpuMatrix) -> Echelon[CpuMatrix]:

@@ -41,7 +41,8 @@ def falling_rows(backend: Backend[M], pool: Pool[M], plan: Plan, top: int, seed:
         return len(held), fallen.add(fallen.remainder(backend.take_rows(rows, held))).rank
 
     # The dependencies span far fewer rows than their number, and random combinations show when all are found.
-    width, drawn = backend.panel_rows, 0
+    batch = reducer.batch or backend.panel_rows
+    width, drawn = batch, 0
     if count > 2 * width:
         width = reducer.thinning.rows or width
     while drawn + width < count:
@@ -53,9 +54,9 @@ def falling_rows(backend: Backend[M], pool: Pool[M], plan: Plan, top: int, seed:
             break
         if gain < width:
             return fallen.finish()
-        drawn, width = drawn + width, backend.panel_rows
-    for at in range(0, count, backend.panel_rows):
-        chosen = np.arange(at, min(at + backend.panel_rows, count))
+        drawn, width = drawn + width, batch
+    for at in range(0, count, batch):
+        chosen = np.arange(at, min(at + batch, count))
         if not take_in(backend.take_columns(form.tail, chosen), _minus_units(backend, count, chosen))[0]:
             break
     return fallen.finish()

@@ -10,15 +10,13 @@ in generic systems they are independent until the rank is full. So they are redu
 as most of them add to the rank. That only leaves the combinations fewer dimensions in which to miss.
 """
 
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Generic
 
-from ..interface.backend import Backend, Echelon, M, Pool
+from ..interface.backend import Backend, Echelon, M, Pool, Reducer
 from ..interface.plan import Plan
 from ..runtime.arrays import round_up
-from .batches import Pipeline, RowBatch, RowSource, row_source
 from .layers import Layers
 from .sampler import Sampler
 
@@ -77,9 +75,9 @@ def schur_echelon(
     bound = min(plan.sources, len(plan.outputs), plan.sources if most_rank is None else most_rank)
     if bound == 0:
         return RowSpace(layers.finish(), True)
-    search = _RankSearch(row_source(backend, pool, plan), plan.sources, layers, bound, report, resume)
-    batch = search.source.batch
-    if plan.sources > (search.source.thinning.rows or batch):
+    search = _RankSearch(pool.load(plan), plan.sources, layers, bound, report, resume)
+    batch = search.batch
+    if plan.sources > (search.reducer.thinning.rows or batch):
         # A caller's bound promises a large rank. Without one, a first batch of combinations finds out.
         is_large = bound > 2 * batch or (bound > batch // 2 and plan.sources > MANY_BATCHES * batch)
         search.sample(sampler, most_rank is not None and is_large, has_kernel)
@@ -93,15 +91,15 @@ def schur_echelon(
 class _RankSearch(Generic[M]):
     def __init__(
         self,
-        source: RowSource[M],
+        reducer: Reducer[M],
         rows: int,
         layers: Layers[M],
         bound: int,
         report: Callable[[Partial[M]], None],
         resume: Partial[M] | None,
     ) -> None:
-        self.source, self._layers, self._bound, self._report = source, layers, bound, report
-        self._rows = rows
+        self.reducer, self._layers, self._bound, self._report = reducer, layers, bound, report
+        self._rows, self.batch = rows, reducer.batch or layers.backend.panel_rows
         self._unreduced = rows
         """Every source row from this one on has been reduced."""
         self._resumed = resume is not None
@@ -121,69 +119,67 @@ class _RankSearch(Generic[M]):
     ) -> None:
         """Reduce last rows and random combinations, until enough combinations have added nothing."""
         surplus = sampler.next_surplus(self._layers.backend.field.order)
-        pipeline = Pipeline(self.source, self._layers)
         take_rows, rows_were_tried, has_stalled = last_rows_first, False, False
         layers, rank_shown = self._layers, 0
         while surplus > 0 and not self.is_complete:
             self._report(Partial(tuple(layers.forms), self._done))
-            self._start_batches(pipeline, sampler, take_rows, has_stalled)
-            batch, gain = pipeline.finish()
-            self._done += batch.count
-            has_stalled = gain < PRODUCTIVE * batch.count
-            most_free = MOST_NULLITY if gain < batch.count else 1
+            count, is_random = self._next_batch(take_rows, has_stalled)
+            self._untaken -= 0 if is_random else count
+            gain = self._add(count, self._untaken, sampler.next_seed() if is_random else None)
+            has_stalled = gain < PRODUCTIVE * count
+            most_free = MOST_NULLITY if gain < count else 1
             if max(layers.columns - most_free, rank_shown + 1) <= layers.rank < self._bound:
                 rank_shown = layers.rank
                 if has_kernel(Layers(layers.backend, layers.columns, layers.forms).finish()):
                     self._bound = layers.rank
-            if batch.is_random:
-                surplus -= batch.count - gain
+            if is_random:
+                surplus -= count - gain
             else:
                 rows_were_tried = True
-                self._unreduced = self._unreduced if self._resumed else batch.first
+                self._unreduced = self._unreduced if self._resumed else self._untaken
             # Once source rows have proved unproductive, productive combinations do not bring them back.
-            take_rows = not has_stalled and not (batch.is_random and rows_were_tried)
+            take_rows = not has_stalled and not (is_random and rows_were_tried)
 
-    def _start_batches(
-        self, pipeline: Pipeline[M], sampler: Sampler, take_rows: bool, has_stalled: bool
-    ) -> None:
-        """Fill the pipeline, but not with rows that are needless if those under way are all independent.
+    def _next_batch(self, take_rows: bool, has_stalled: bool) -> tuple[int, bool]:
+        """Its rows, and whether they are combinations.
 
         After a batch that added little, the next most likely only confirms the rank, so it is the smallest.
         """
-        while not pipeline.is_full and (best_rank := self._layers.rank + pipeline.rows) < self._bound:
-            thin = self.source.thinning  # it serves while the step may still turn out to find little
-            is_small = min(best_rank, self._bound - best_rank) < min(thin.most_rows, self.source.batch // 2)
-            unit = thin.rows if thin.rows and (has_stalled or is_small) else self.source.batch
-            # The few rows that are left are no dearer than combinations, and leave nothing to chance.
-            are_few = not self._resumed and self._untaken <= unit
-            takes_rows = (take_rows or are_few) and self._untaken > 0
-            entries = self._layers.backend.batch_entries()
-            most = (
-                entries // self._layers.columns if takes_rows else int(WEIGHTS_SHARE * entries) // self._rows
+        rank, thin = self._layers.rank, self.reducer.thinning
+        # Thin strips serve while the step may still turn out to find little.
+        is_small = min(rank, self._bound - rank) < min(thin.most_rows, self.batch // 2)
+        unit = thin.rows if thin.rows and (has_stalled or is_small) else self.batch
+        # The few rows that are left are no dearer than combinations, and leave nothing to chance.
+        are_few = not self._resumed and self._untaken <= unit
+        takes_rows = (take_rows or are_few) and self._untaken > 0
+        entries = self._layers.backend.batch_entries()
+        most = entries // self._layers.columns if takes_rows else int(WEIGHTS_SHARE * entries) // self._rows
+        wanted = 1 if has_stalled else max(rank // BATCH_SHARE, 1)
+        count = round_up(min(wanted, self._bound - rank, most + 1), unit)
+        return (min(count, self._untaken), False) if takes_rows else (count, True)
+
+    def _add(self, count: int, first: int, seed: int | None = None) -> int:
+        """Reduce source rows from `first` on or, with a seed, combinations of all. Return the gain."""
+        layers, backend, self._done = self._layers, self._layers.backend, self._done + count
+        return layers.add(
+            layers.remainder(
+                self.reducer.reduce_sources(backend, self._rows, first, count)
+                if seed is None
+                else self.reducer.reduce(backend.random(self._rows, count, seed))
             )
-            wanted = 1 if has_stalled else max(best_rank // BATCH_SHARE, 1)
-            count = round_up(min(wanted, self._bound - best_rank, most + 1), unit)
-            if takes_rows:
-                count = min(count, self._untaken)
-                self._untaken -= count
-                pipeline.start(RowBatch(count, self._untaken))
-            else:
-                pipeline.start(RowBatch(count, seed=sampler.next_seed()))
-                if not self._done:  # the gain of the very first batch decides what the second is made of
-                    break
+        ).rank
 
     def reduce_remaining_rows(self) -> None:
         """Reduce every source row that is not known to be done, which leaves nothing to chance."""
-        batches = deque(RowBatch(self._unreduced).split(self.source.batch))
-        pipeline = Pipeline(self.source, self._layers)
-        while self._layers.rank < self._bound and (batches or pipeline.rows):
+        for first in range(0, self._unreduced, self.batch):
+            if self._layers.rank >= self._bound:
+                break
             self._report(Partial(tuple(self._layers.forms), self._done))
-            while batches and not pipeline.is_full:
-                pipeline.start(batches.popleft())
-            self._done += pipeline.finish()[0].count
+            self._add(min(self.batch, self._unreduced - first), first)
 
 
 def schur_rows(backend: Backend[M], pool: Pool[M], plan: Plan) -> Iterator[M]:
     """The Schur complement itself: each source row reduced by itself, in order, a batch at a time."""
-    source, no_layers = row_source(backend, pool, plan), Layers(backend, len(plan.outputs))
-    return (source.start(batch, no_layers)() for batch in RowBatch(plan.sources).split(source.batch))
+    reducer, rows = pool.load(plan), plan.sources
+    batch = reducer.batch or backend.panel_rows
+    return (reducer.reduce_sources(backend, rows, at, min(batch, rows - at)) for at in range(0, rows, batch))

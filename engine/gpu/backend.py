@@ -14,7 +14,6 @@ from .matrix import GpuMatrix, Program
 from .packed import DenseOperands, subtract_packed
 from .plans import GpuPool
 from .source import LAUNCH_WORK, LEAF, TILE, blocks_for, limbs, tiles_along
-from .streaming import StreamingBackend
 
 # Rows reduced in one round. The launches of a plan are paid once per round, so rounds should be wide; but
 # the last one is partly in vain. This has not been tuned on a GPU.
@@ -115,14 +114,6 @@ class GpuBackend(Backend[GpuMatrix]):
 
     def new_pool(self) -> GpuPool:
         return GpuPool(self.program)
-
-    def for_dense(self, rows: int, columns: int) -> list[Backend[Any]]:
-        """A matrix that does not fit stays on the host, and its products are streamed."""
-        if not has_word_kernel(self.field):
-            return [self]
-        # The recursion holds the matrix, its halves' remainders and their stack.
-        fits = 3 * rows * columns * self.field.entry_bits // 8 < self.device.free_bytes()
-        return [*[self] * fits, StreamingBackend(self, self.program)]
 
     def exchange_on(self, device: int | None) -> "GpuBackend | None":
         return self if device == self.device.index and has_word_kernel(self.field) else None

@@ -45,16 +45,21 @@ class Launches:
     launches: list[Launch]
 
 
-def plan_launches(
-    plan: Plan, first: int, count: int, packs: Callable[[Array, Array], Array], cost: int = 1
-) -> Launches:
-    """For weights on `count` sources from number `first` on.
+def weighted_slots(plan: Plan, first: int, count: int) -> Array:
+    """The slots that are live at the start, with weights on `count` sources from number `first` on."""
+    live = np.zeros(plan.columns + plan.sources, bool)
+    live[plan.columns + first : plan.columns + first + count] = True
+    return live
+
+
+def plan_launches(plan: Plan, live: Array, packs: Callable[[Array, Array], Array], cost: int = 1) -> Launches:
+    """`live` says which slots may be other than zero. It is brought up to date.
 
     `packs(counts, depths)` says which blocks take the packed route. `cost` is that of a multiply-add, in
     bytes'.
     """
     slots, most = plan.columns + plan.sources, max(LAUNCH_WORK // (MOST_CELLS * cost), 1)
-    blocks, rows = _reached(plan.blocks, plan.reads, plan.targets, slots, plan.columns + first, count)
+    blocks, rows = _reached(plan.blocks, plan.reads, plan.targets, live)
     reads, offsets, tops = plan.reads[rows], plan.offsets[rows], blocks[:, FIRST_ROW]
     is_unit = (blocks[:, DEPTH] == 1) & (blocks[:, COUNT] == 1) & (reads[tops] >= plan.columns)
     is_unit &= offsets[tops] + blocks[:, SKIP] == UNIT_OFFSET
@@ -96,15 +101,12 @@ def _cut(blocks: Array, most: int, whole: Array) -> tuple[Array, Array]:
 
 
 @jit
-def _reached(
-    blocks: Array, reads: Array, targets: Array, slots: int, first: int, count: int
-) -> tuple[Array, Array]:
+def _reached(blocks: Array, reads: Array, targets: Array, live: Array) -> tuple[Array, Array]:
     """The blocks without the rows that can only read zero, and the rows that are left, which they now
     index.
     """
-    live, kept, size = np.zeros(slots, np.bool_), np.empty_like(blocks), 0
+    kept, size = np.empty_like(blocks), 0
     rows, used = np.empty(blocks[:, DEPTH].sum(), np.int64), 0
-    live[first : first + count] = True
     for b in range(len(blocks)):
         top = used
         for row in range(blocks[b, FIRST_ROW], blocks[b, FIRST_ROW] + blocks[b, DEPTH]):

@@ -1,17 +1,17 @@
 """Pools and plans on the device."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..interface.backend import Backend, Pool, Reducer
+from ..interface.backend import Backend, Panel, Pool, Reducer
 from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP, Plan
 from ..runtime.arrays import Array, grown
 from ..runtime.errors import DeviceLimitError
 from ..runtime.limits import check_time
 from .device import DeviceArray
-from .launches import MOST_CELLS, Launch, Launches, plan_launches
+from .launches import MOST_CELLS, Launch, Launches, plan_launches, weighted_slots
 from .matrix import GpuMatrix, Program
 from .packed import STEP_BYTES, BlockOperands, subtract_packed
 from .source import TILE, blocks_for, is_wide, limbs, tiles_along
@@ -99,41 +99,59 @@ class GpuReducer(Reducer[GpuMatrix]):
     def reduce_sources(self, backend: Backend[GpuMatrix], sources: int, first: int, count: int) -> GpuMatrix:
         """Only the rows that these sources reach are run."""
         return self._run(
-            self._prepare(first, count), first, self._program.filled("fill_identity", count, count)
+            self._prepare(self._plan, weighted_slots(self._plan, first, count), count),
+            first,
+            self._program.filled("fill_identity", count, count),
         )
 
     @cached_property
     def _whole(self) -> _Prepared:
-        return self._prepare(0, self._plan.sources)
+        plan = self._plan
+        return self._prepare(plan, weighted_slots(plan, 0, plan.sources), plan.sources)
 
-    def _prepare(self, first: int, count: int) -> _Prepared:
+    def _prepare(self, plan: Plan, live: Array, count: int) -> _Prepared:
         program, cells = self._program, min(count, MOST_CELLS)
-        planned = plan_launches(
-            self._plan, first, count, lambda rows, depth: program.packs(rows, depth, cells), self._cost
-        )
+        planned = plan_launches(plan, live, lambda rows, depth: program.packs(rows, depth, cells), self._cost)
         tables = planned.units, planned.blocks, planned.reads, planned.offsets
         return _Prepared(planned, *map(program.device.upload, tables))
 
     def _run(self, prepared: _Prepared, source: int, weights: GpuMatrix) -> GpuMatrix:
-        program, plan, units = self._program, self._plan, prepared.units
-        result = program.empty(weights.columns, len(plan.outputs))
-        slots, total = plan.columns + plan.sources, program.cells(weights.columns)
-        panel, width = self._allocate_panel(slots, min(total, MOST_CELLS))
-        weighted = plan.columns + source, plan.columns + source + weights.rows
+        program, plan = self._program, self._plan
+        result, total = program.empty(weights.columns, len(plan.outputs)), program.cells(weights.columns)
+        panel, width = self._allocate_panel(min(total, MOST_CELLS))
         for first in range(0, total, width):
             check_time()
             cells = min(width, total - first)
-            arguments = panel, cells, slots, *weighted, weights.words, weights.pitch, first
-            program.launch("load_panel", blocks_for(slots * cells), *arguments)
-            program.launch(
-                "unit_blocks", blocks_for(units.shape[0] * cells), panel, cells, units, units.shape[0]
-            )
-            for launch in prepared.planned.launches:
-                self._launch(prepared, launch, panel, cells)
+            self._load(panel, cells, source, weights, first)
+            self._advance(prepared, panel, cells)
             band = result.words[first * program.entries_per_cell : (first + cells) * program.entries_per_cell]
-            shape = result.pitch, band.shape[0], result.columns
-            program.launch("store_panel", blocks_for(band.size), band, *shape, panel, cells, self._outputs)
+            self._store(panel, cells, self._outputs, GpuMatrix(band, result.columns))
         return result
+
+    def _load(self, panel: DeviceArray, cells: int, source: int, weights: GpuMatrix, first: int) -> None:
+        slots, begin = self._plan.columns + self._plan.sources, self._plan.columns + source
+        given = begin, begin + weights.rows, weights.words, weights.pitch, first
+        self._program.launch("load_panel", blocks_for(slots * cells), panel, cells, slots, *given)
+
+    def _advance(self, prepared: _Prepared, panel: DeviceArray, cells: int) -> None:
+        units = prepared.units
+        self._program.launch(
+            "unit_blocks", blocks_for(units.shape[0] * cells), panel, cells, units, units.shape[0]
+        )
+        for launch in prepared.planned.launches:
+            self._launch(prepared, launch, panel, cells)
+
+    def _store(self, panel: DeviceArray, cells: int, slots: DeviceArray, rows: GpuMatrix) -> None:
+        shape = rows.pitch, rows.rows, rows.columns
+        self._program.launch(
+            "store_panel", blocks_for(rows.words.size), rows.words, *shape, panel, cells, slots
+        )
+
+    def most_rows(self) -> int:
+        return self._fitting(MOST_CELLS) * self._program.entries_per_cell
+
+    def panel(self, source: int, weights: GpuMatrix) -> "GpuPanel":
+        return GpuPanel(self, source, weights)
 
     def _launch(self, prepared: _Prepared, launch: Launch, panel: DeviceArray, cells: int) -> None:
         program, pool = self._program, self._pool.words
@@ -152,16 +170,51 @@ class GpuReducer(Reducer[GpuMatrix]):
         program.launch("level", launch.bands * tiles_along(cells), panel, cells, pool, *level, *maps)
         program.device.pace(launch.products * cells * self._cost)
 
-    def _allocate_panel(self, slots: int, wanted: int) -> tuple[DeviceArray, int]:
+    def _fitting(self, wanted: int) -> int:
+        """The cells per slot of the widest panel that seems to fit."""
+        size = 4 * self._cell_words * (self._plan.columns + self._plan.sources)
+        width = max(min(wanted, int(self._program.device.free_bytes() * PANEL_SHARE) // size), 1)
+        return width - width % TILE if TILE < width < wanted else width
+
+    def _empty_panel(self, cells: int) -> DeviceArray:
+        return self._program.device.empty(
+            ((self._plan.columns + self._plan.sources) * cells * self._cell_words,)
+        )
+
+    def _allocate_panel(self, wanted: int) -> tuple[DeviceArray, int]:
         """The widest panel that fits, and its cells per slot. Free memory is only a first guess."""
-        device = self._program.device
-        width = max(min(wanted, int(device.free_bytes() * PANEL_SHARE) // (4 * self._cell_words * slots)), 1)
+        width = self._fitting(wanted)
         while True:
-            if TILE < width < wanted:
-                width -= width % TILE
             try:
-                return device.empty((slots * width * self._cell_words,)), width
+                return self._empty_panel(width), width
             except MemoryError:
                 if width == 1:
                     raise
                 width //= 2
+
+
+class GpuPanel(Panel[GpuMatrix]):
+    def __init__(self, reducer: GpuReducer, source: int, weights: GpuMatrix) -> None:
+        self._reducer, self._program, self._rows = reducer, reducer._program, weights.columns
+        self._cells = self._program.cells(weights.columns)
+        self._words, self._live = (
+            reducer._empty_panel(self._cells),
+            weighted_slots(reducer._plan, source, weights.rows),
+        )
+        reducer._load(self._words, self._cells, source, weights, 0)
+
+    def run(self, start: int, stop: int) -> None:
+        reducer = self._reducer
+        stage = replace(reducer._plan, blocks=reducer._plan.blocks[start:stop])
+        reducer._advance(reducer._prepare(stage, self._live, self._rows), self._words, self._cells)
+
+    def read(self, slots: Array) -> GpuMatrix:
+        rows = self._program.empty(self._rows, len(slots))
+        self._reducer._store(self._words, self._cells, self._program.device.upload(slots, np.int32), rows)
+        return rows
+
+    def write(self, slots: Array, rows: GpuMatrix) -> None:
+        program, self._live[slots] = self._program, True
+        columns = program.filled("transpose", rows.columns, rows.rows, rows.words, rows.pitch)
+        given = program.device.upload(slots, np.int32), len(slots), columns.words, columns.pitch
+        program.launch("fill_slots", blocks_for(len(slots) * self._cells), self._words, self._cells, *given)

@@ -1,67 +1,99 @@
-"""Dense elimination of a matrix that is larger than the device.
+"""A GPU, with the host's memory for what does not fit on it.
 
-The matrices stay on the host, which also gathers their columns and eliminates the leaves. The products,
-which are nearly all of the work, go through the device a piece at a time.
+The host gathers the rows and columns of its own matrices. Their products, which are nearly all of the work,
+go through the device a band at a time. While everything fits, this is the plain GPU backend.
 """
 
-from math import isqrt
+from typing import Any
 
 import numpy as np
 
-from ..cpu.backend import CpuBackend
-from ..cpu.layout import CpuMatrix
-from ..interface.backend import Backend
-from ..runtime.arrays import Array
-from .matrix import GpuMatrix, Program
+from ..elimination.echelon import echelon
+from ..elimination.split_pool import SplitPool
+from ..elimination.tiers import TieredBackend
+from ..interface.backend import BATCH_ENTRIES, Backend, Echelon
+from ..runtime import cutoffs
+from ..runtime.limits import check_time
+from .backend import GpuBackend
+from .matrix import GpuMatrix
 
-# Pieces start on a whole word in every field.
-ALIGNMENT = 32
+# A band takes this share of the device's memory, and a product holds four of them.
+BAND_SHARE = 1 / 16
+# What is kept stays on the device while this share of its memory is left for panels and bands.
+WORKING_SHARE = 1 / 2
+# The driver may promise more memory than it gives. A dense matrix is then tried with so much less, in turn.
+RETREATS = (1, 1 / 8, 1 / 64)
 
 
-class StreamingBackend(CpuBackend):
+class StreamingBackend(TieredBackend):
     name = "gpu"
 
-    def __init__(self, gpu: Backend[GpuMatrix], program: Program) -> None:
-        super().__init__(gpu.field)
-        self._gpu, self._program = gpu, program
-        # Three square pieces are in use, and a fourth while one is replaced.
-        self._side = _aligned(isqrt(8 * program.device.free_bytes() // (5 * gpu.field.entry_bits)))
+    def __init__(self, gpu: GpuBackend, host: Backend[Any], memory: float | None = None) -> None:
+        super().__init__(gpu)
+        self._gpu, self._host, self.kernels, self.program = gpu, host, gpu.kernels, gpu.program
+        free = gpu.device.free_bytes()
+        self._memory = free if memory is None else min(memory, free)
+        self._unusable = free - self._memory
+        self._band_bytes = BAND_SHARE * self._memory
 
-    def subtract_product(self, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
-        pending = [(range(c.rows), range(c.columns))]
-        while pending:
-            rows, columns = pending.pop()
-            side = self._side
-            if len(rows) > side:
-                pending += [(rows[:side], columns), (rows[side:], columns)]
-            elif len(columns) > side:
-                pending += [(rows, columns[:side]), (rows, columns[side:])]
-            elif rows and columns:
-                try:
-                    self._subtract_piece(c, a, b, rows, columns)
-                except MemoryError:
-                    if side == ALIGNMENT:
-                        raise
-                    self._side = _aligned(side // 2)
-                    pending.append((rows, columns))
+    @property
+    def far(self) -> Backend[Any]:
+        return self._host
 
-    def _subtract_piece(self, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix, rows: range, columns: range) -> None:
-        """`c` changes only at the end, so a piece that runs out of memory can be tried again."""
-        piece = self._upload_piece(c, rows, columns)
-        for first in range(0, a.columns, self._side):
-            depth = range(first, min(first + self._side, a.columns))
-            self._gpu.subtract_product(
-                piece, self._upload_piece(a, rows, depth), self._upload_piece(b, depth, columns)
-            )
-        self._words(c, rows, columns)[:] = self._program.device.download(piece.words)
+    def is_far(self, matrix: Any) -> bool:
+        return not isinstance(matrix, GpuMatrix)
 
-    def _upload_piece(self, matrix: CpuMatrix, rows: range, columns: range) -> GpuMatrix:
-        return GpuMatrix(self._program.device.upload(self._words(matrix, rows, columns)), len(columns))
+    def _free_bytes(self) -> float:
+        return self._gpu.device.free_bytes() - self._unusable
 
-    def _words(self, matrix: CpuMatrix, rows: range, columns: range) -> Array:
-        pitch = self._program.pitch
-        return matrix.data.view(np.uint32)[rows.start : rows.stop, pitch(columns.start) : pitch(columns.stop)]
+    def is_large(self, rows: int, columns: int) -> bool:
+        size = self.size(rows, columns)
+        return size > self._band_bytes and 4 * size > self._free_bytes()
+
+    def batch_entries(self) -> int:
+        return min(BATCH_ENTRIES, int(8 * self._band_bytes) // self.program.entry_bits)
+
+    def kept(self, matrix: Any) -> Any:
+        return self.sent(matrix) if self._free_bytes() < WORKING_SHARE * self._memory else matrix
+
+    def _band(self, matrix: Any, top: int, height: int) -> GpuMatrix:
+        return self.fetched(self.row_range(matrix, top, top + height))
+
+    def subtract_far_product(self, c: Any, a: Any, b: Any) -> None:
+        gpu, entries = self._gpu, int(8 * self._band_bytes) // self.program.entry_bits
+        height = max(entries // max(c.columns * self.is_far(c), a.columns * self.is_far(a), 1), 1)
+        height = min(height, c.rows)
+        depth = max(entries // max(b.columns, height), 1) if self.is_far(b) else b.rows
+        for top in range(0, c.rows, height):
+            sums, left = self._band(c, top, height), self._band(a, top, height)
+            for first in range(0, b.rows, depth):
+                check_time()
+                right = self._band(b, first, depth)
+                part = left if right.rows == b.rows else gpu.take_columns(left, first + np.arange(right.rows))
+                gpu.subtract_product(sums, part, right)
+            if self.is_far(c):
+                self.with_rows(c, top + np.arange(sums.rows), sums)
+
+    def wide_echelon(self, matrix: Any) -> Echelon[Any] | None:
+        """The recursion holds a few copies of its rows."""
+        if self.is_large(2 * matrix.rows, matrix.columns):
+            return None
+        return echelon(self._gpu, self.fetched(matrix))
+
+    def new_pool(self) -> SplitPool[Any]:
+        room = 2 * cutoffs.POOL_SHARE * self._memory
+        return _HostedPool(self, room, min(cutoffs.APART_LEAST_BYTES, self._band_bytes / 4))
+
+    def for_dense(self, rows: int, columns: int) -> list[Backend[Any]]:
+        fits = 3 * self.size(rows, columns) < self._memory
+        streams = [StreamingBackend(self._gpu, self._host, share * self._memory) for share in RETREATS]
+        return [*[self._gpu] * fits, *streams]
 
 
-def _aligned(side: int) -> int:
-    return max(side - side % ALIGNMENT, ALIGNMENT)
+class _HostedPool(SplitPool[Any]):
+    """Its groups are always on the host, so the CPU can go on with them if the device is lost."""
+
+    backend: StreamingBackend
+
+    def stored(self, matrix: Any) -> Any:
+        return self.backend.far.kept(self.backend.sent(matrix))

@@ -6,9 +6,9 @@ The host draws its random numbers and finds its pivots.
 import numpy as np
 
 from ..cpu.backend import CpuBackend
-from ..cpu.window import MARGIN
 from ..fields.field import Field
 from ..fields.packing import read_rows
+from ..interface.backend import MARGIN
 from ..runtime.arrays import Array
 from .backend import GpuBackend
 from .matrix import GpuMatrix, Program

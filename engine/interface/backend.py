@@ -18,6 +18,8 @@ from ..runtime.arrays import Array
 from .plan import Plan
 
 BATCH_ENTRIES = 3 << 23
+# Random rows have all their pivots within so many more columns than there are rows.
+MARGIN = 16
 
 
 class Matrix(Protocol):
@@ -59,10 +61,39 @@ class Thinning:
     """With more than these, nothing is saved."""
 
 
+class Panel(ABC, Generic[M]):
+    """Rows on their way through a plan, for a caller that does some of its blocks in another way."""
+
+    @abstractmethod
+    def run(self, start: int, stop: int) -> None:
+        """Run these blocks."""
+
+    @abstractmethod
+    def read(self, slots: Array) -> M:
+        """The rows on some slots of columns."""
+
+    @abstractmethod
+    def write(self, slots: Array, rows: M) -> None:
+        """Put the rows on distinct slots of columns, in the place of what was there."""
+
+
 class Reducer(ABC, Generic[M]):
     """A plan that is ready to run."""
 
+    batch = 0
+    """If not 0, it takes the place of `Backend.panel_rows`."""
     thinning = Thinning()
+
+    def most_rows(self) -> int:
+        """What `panel` can take."""
+        raise NotImplementedError
+
+    def panel(self, source: int, weights: M) -> Panel[M]:
+        """With weights for the sources from this one on, as in `reduce`. An earlier panel is given up.
+
+        Only a pool that `SplitPool` wraps needs these two.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def reduce(self, weights: M) -> M:
@@ -86,7 +117,7 @@ class Pool(ABC, Generic[M]):
 
     @property
     def is_on_host(self) -> bool:
-        """False while a part of it is only in files."""
+        """False if a part of it is kept elsewhere."""
         return True
 
     @abstractmethod
@@ -100,6 +131,15 @@ class Pool(ABC, Generic[M]):
     @abstractmethod
     def entries(self) -> Array:
         """Everything in the pool, compact, each entry at its offset."""
+
+    def moved_to(self, backend: "Backend[Any]") -> "tuple[Pool[Any], int]":
+        """A copy on another backend, and how far the offsets move."""
+        pool = backend.new_pool()
+        return pool, pool.append(self.entries())
+
+    def apart_entries(self) -> int:
+        """How many are not among its `entries`."""
+        return 0
 
     @abstractmethod
     def load(self, plan: Plan) -> Reducer[M]:
@@ -117,7 +157,7 @@ class Backend(ABC, Generic[M]):
     panel_rows: int
     """Reducing this many rows keeps the device busy, and fewer take about as long."""
     spills = False
-    """Whether what it keeps can go to scratch files."""
+    """Whether what it keeps may have to be brought in for each use."""
 
     @abstractmethod
     def upload(self, array: Array) -> M:
@@ -136,11 +176,11 @@ class Backend(ABC, Generic[M]):
 
     @abstractmethod
     def random(self, rows: int, columns: int, seed: int) -> M:
-        """Uniform entries, which depend only on the field, the shape and the 64-bit seed."""
+        """Uniform entries. On one device they depend only on the field, the shape and the 64-bit seed."""
 
     @abstractmethod
     def row_range(self, matrix: M, start: int, stop: int) -> M:
-        """Consecutive rows. They may share memory with `matrix`."""
+        """Consecutive rows. They may share memory with `matrix`, and on one device they do."""
 
     @abstractmethod
     def take_columns(self, matrix: M, columns: Array) -> M:
@@ -188,8 +228,25 @@ class Backend(ABC, Generic[M]):
         """The same matrix, for one that is to live long and no longer change. It may go to slower memory."""
         return matrix
 
+    @property
+    def plain(self) -> "Backend[Any]":
+        """The backend of the quickest memory, whose matrices are this one's too."""
+        return self
+
+    def fetched(self, matrix: M) -> M:
+        """The same matrix, as one of `plain`."""
+        return matrix
+
+    def is_large(self, rows: int, columns: int) -> bool:
+        """Whether such a matrix should not be fetched whole."""
+        return False
+
     def wide_echelon(self, matrix: M) -> Echelon[M] | None:
         """The reduced form, if the backend has a quicker way than halving for a matrix of this shape."""
+        return None
+
+    def row_operations(self, matrix: M) -> tuple[Array, M] | None:
+        """The pivots, and minus the square matrix that makes the reduced form, if the backend can tell."""
         return None
 
     @abstractmethod

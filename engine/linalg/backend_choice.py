@@ -44,6 +44,13 @@ class BackendChoice:
         self.backend = self._open_gpu() if name.startswith("gpu") else _open_cpu(field)
         self.reason = "the job is too small to gain from a GPU" if self._undecided else "requested"
 
+    @classmethod
+    def given(cls, backend: Backend[Any], reason: str) -> "BackendChoice":
+        """A choice that has been made elsewhere."""
+        choice = cls("cpu", backend.field)
+        choice.backend, choice.reason = backend, reason
+        return choice
+
     def for_work(self, work: float) -> Backend[Any]:
         """The backend for a piece of work of about this many multiply-adds, and for what follows it."""
         if self._undecided and self._is_large(work):
@@ -96,13 +103,16 @@ class BackendChoice:
     def _open_gpu(self) -> Backend[Any]:
         from ..gpu.probe import open_gpu
         from ..gpu.source import has_gpu_kernel
+        from ..gpu.streaming import StreamingBackend
 
         if not (has_gpu_kernel(self._field) and kernel_kind(self._field)):
             raise BackendError(
                 f"the GPU has no kernels for {self._field}, only for GF(2^k) with k ≤ 32, "
                 "and for odd fields whose digits fill at most twelve 32-bit words"
             )
-        return open_gpu(self._field, self._device, worker_number.get())
+        return StreamingBackend(
+            open_gpu(self._field, self._device, worker_number.get()), _open_cpu(self._field)
+        )
 
 
 def _open_cpu(field: Field) -> Backend[Any]:

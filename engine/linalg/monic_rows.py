@@ -116,7 +116,7 @@ def _groups(bounds: Array, indices: Array, values: Array) -> Iterator[tuple[Arra
             continue
         block = np.zeros((count, len(union)), values.dtype)
         block[np.repeat(np.arange(count), lengths[rows]), columns] = values[places]
-        labels = group_rows(packed_bits(block != 0), np.arange(count), cutoffs.SCATTER_COST)[0]
+        labels = group_rows([(packed_bits(block != 0), np.arange(count))], cutoffs.SCATTER_COST)[0]
         for label in np.flatnonzero(np.bincount(labels) >= cutoffs.GROUP_LEAST_ROWS):
             used = (part := block[labels == label]).any(axis=0).astype(bool)
             yield rows[labels == label], union[used], part[:, used]

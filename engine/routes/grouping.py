@@ -4,6 +4,8 @@ A group's rows share one scatter, but each pays for the union of their supports.
 system all join one group, and those of a sparse system stay apart.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..runtime import cutoffs
@@ -14,14 +16,22 @@ from ..runtime.jit import inline, jit
 CANDIDATES = 32
 
 
-def group_rows(supports: Array, order: Array, scatter_cost: int) -> tuple[Array, Array, Array]:
+def group_rows(bands: Iterable[tuple[Array, Array]], scatter_cost: int) -> tuple[Array, Array, Array]:
     """The group of each row, the union of the supports in each group, and the size of each row's support.
 
-    `supports` are packed bits, whose rows are taken in `order`. The other results follow that order too.
+    `bands` are as `support_bands` gives them, and the results follow their order.
     """
-    labels, sizes = np.empty((2, len(order)), np.int64)
-    unions = np.zeros(supports.shape, np.uint64)
-    return labels, unions[: _label(supports, order, scatter_cost, labels, unions, sizes)], sizes
+    found, groups, unions, counts = [], 0, np.zeros((0, 0), np.uint64), np.zeros((0, 2), np.int64)
+    for supports, order in bands:
+        if groups + len(order) > len(unions):  # zeros cost no memory until they are written
+            old, size = (unions[:groups], counts[:groups]), 2 * groups + len(order)
+            unions, counts = np.zeros((size, supports.shape[1]), np.uint64), np.zeros((size, 2), np.int64)
+            if groups:
+                unions[:groups], counts[:groups] = old
+        found.append(np.empty((2, len(order)), np.int64))
+        groups = _label(supports, order, scatter_cost, (unions, counts, groups), *found[-1])
+    labels, sizes = np.concatenate(found, axis=1)
+    return labels, unions[:groups], sizes
 
 
 def are_dense(labels: Array, unions: Array, sizes: Array, q: int) -> bool:
@@ -45,12 +55,16 @@ def _ones(x: np.uint64) -> int:
 
 @jit
 def _label(
-    supports: Array, order: Array, scatter_cost: int, labels: Array, unions: Array, sizes: Array
+    supports: Array,
+    order: Array,
+    scatter_cost: int,
+    known: tuple[Array, Array, int],
+    labels: Array,
+    sizes: Array,
 ) -> int:
     """Put each row where it adds least to Σ |union| · (rows + scatter_cost), perhaps in a new group."""
-    heights = np.zeros(len(order), np.int64)
-    costs = np.zeros(len(order), np.int64)
-    groups = 0
+    unions, counts, groups = known
+    heights, costs = counts[:, 0], counts[:, 1]
     for k in range(len(order)):
         row, best, least = supports[order[k]], -1, 0
         for g in range(max(0, groups - CANDIDATES), groups + 1):

@@ -37,7 +37,7 @@ class Sparse(Route):
 
     def unable(self, step: Step) -> str | None:
         if not step.site.pool.is_on_host:
-            return "a part of the basis is in scratch files, which its rows would read at random"
+            return "a part of the basis is kept in other memory, which its rows would read at random"
         return "only the falls are wanted" if step.falls == "only" else super().unable(step)
 
     def cost(self, step: Step) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..elimination.sampler import Sampler
 from ..elimination.schur import Partial
-from ..interface.backend import Backend, Echelon, Pool
+from ..interface.backend import Backend, Echelon
 from ..runtime.arrays import Array
 
 # The columns of `StepMatrix.shapes`. Place p of a block's support, from FILLED to SIZE, is targets[BASE + p].
@@ -67,12 +67,9 @@ class StepMatrix:
 class Site:
     """A backend and a pool on it, which move to a GPU together once the work is large enough."""
 
-    def __init__(
-        self, backend_for: Callable[[float], Backend[Any]], new_pool: Callable[[Backend[Any]], Pool[Any]]
-    ) -> None:
-        self._backend_for, self._new_pool = backend_for, new_pool
-        self.backend = backend_for(0)
-        self.pool = new_pool(self.backend)
+    def __init__(self, backend_for: Callable[[float], Backend[Any]]) -> None:
+        self._backend_for, self.backend = backend_for, backend_for(0)
+        self.pool = self.backend.new_pool()
         self.moved = 0
         """How far the offsets in the pool have moved, in all."""
 
@@ -80,8 +77,7 @@ class Site:
         """Go where so many multiply-adds are best done, and return how far the offsets in the pool moved."""
         if (backend := self._backend_for(work)) is self.backend:
             return 0
-        pool = self._new_pool(backend)
-        shift = pool.append(self.pool.entries())
+        pool, shift = self.pool.moved_to(backend)
         self.backend, self.pool, self.moved = backend, pool, self.moved + shift
         return shift
 

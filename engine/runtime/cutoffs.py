@@ -120,8 +120,22 @@ SQUARING_MOST_DIMENSION: Annotated[int, REASONED] = 16_000
 SQUARING_LEAST_DEGREE: Annotated[int, REASONED] = 64
 SQUARING_LEAST_GAP: Annotated[int, REASONED] = 8
 
+# What does not fit in the quickest memory.
+
+# A large matrix is copied so many entries at a time.
+BAND_ENTRIES: Annotated[int, REASONED] = 1 << 23
+# A stretch of a group's rows is multiplied as it lies if this share of them is needed. Else they are copied.
+DENSE_STRETCH: Annotated[float, REASONED] = 0.85
+# The groups that are not kept apart may take this share of the memory. A product with a group of fewer bytes
+# is over sooner than its calls in Python.
+POOL_SHARE: Annotated[float, REASONED] = 1 / 8
+APART_LEAST_BYTES: Annotated[int, REASONED] = 1 << 18
+
 # Workers and GPUs.
 
+# A matrix of so many bytes is dealt out to the workers. From so many on, no worker copies a deep group.
+SHARDED_LEAST_BYTES: Annotated[int, WORKERS] = 1 << 24
+SHARDED_GROUP_BYTES: Annotated[int, WORKERS] = 1 << 27
 # A plan with fewer multiply-adds for each row is done before a task could be sent and answered.
 SHARED_LEAST_PRODUCTS: Annotated[int, WORKERS] = 5_000_000
 # What starting CUDA is expected to cost. Until a GPU has been timed against this machine's threads, that is

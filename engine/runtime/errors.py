@@ -51,6 +51,10 @@ def reached(error: LimitError, **limit: float) -> LimitError:
     return error
 
 
+class WorkerLost(BackendError):
+    """A worker of a cluster is gone, and its shards with it. The others can start the computation again."""
+
+
 class DeviceFailure(Exception):
     """A GPU could not do its part of a job, which the CPU still may. The one argument is the cause."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from time import monotonic
 from typing import Any, Protocol
@@ -32,6 +32,7 @@ class _Limits:
     work_timeout: float = inf
     memory: float = inf
     degree: float = inf
+    check: Callable[[], None] | None = None
 
 
 @dataclass
@@ -84,7 +85,17 @@ def limited(
         min(outer.memory, inf if memory is None else memory),
         min(outer.degree, inf if degree is None else degree),
     )
-    token = _current.set(_Limits(*wall, *work, *sizes))
+    token = _current.set(_Limits(*wall, *work, *sizes, outer.check))
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
+def interrupted_by(check: Callable[[], None]) -> Iterator[None]:
+    """`check` is called wherever the clock is looked at, and may raise."""
+    token = _current.set(replace(_current.get(), check=check))
     try:
         yield
     finally:
@@ -115,6 +126,8 @@ def check_time() -> None:
     limits = _current.get()
     if limits is _NONE:
         return
+    if limits.check is not None:
+        limits.check()
     left, timeout = time_left()
     if left < 0:
         raise reached(LimitError(f"the time limit of {timeout:g} s was reached"), timeout=timeout)
@@ -147,7 +160,7 @@ def require_memory(size: int, what: str) -> None:
     _reading.unchecked += size
     if _reading.unchecked < CHECKED_BYTES:
         return
-    allowed, now, _reading.unchecked = _allowed_bytes(), monotonic(), 0
+    allowed, now, _reading.unchecked = memory_limit(), monotonic(), 0
     if 0 <= now - _reading.time < FRESH_SECONDS and 2 * _reading.bytes < allowed:
         return
     used = resident_bytes()
@@ -195,10 +208,15 @@ def as_limit(error: LimitError | MemoryError) -> LimitError:
 
 def available_memory() -> int:
     spill = current_spill.get()
-    return _allowed_bytes() - resident_bytes() + (0 if spill is None else spill.spare_bytes())
+    return memory_limit() - resident_bytes() + (0 if spill is None else spill.spare_bytes())
 
 
-def _allowed_bytes() -> int:
+def chosen_memory() -> float:
+    """The user's own limit, which may be infinite."""
+    return _current.get().memory
+
+
+def memory_limit() -> int:
     chosen = _current.get().memory
     return int(chosen) if chosen < inf else memory_share.get() or process_share(1)
 

@@ -12,7 +12,7 @@ import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from itertools import accumulate, count
+from itertools import count
 from math import inf
 from mmap import PAGESIZE
 from pathlib import Path
@@ -51,14 +51,14 @@ class _Page:
 class Pager:
     """Of one job, whose files it keeps in a folder of their own."""
 
-    def __init__(self, folder: Path, disk_bytes: int) -> None:
+    def __init__(self, folder: Path) -> None:
         free = max(available_memory(), 0)
         self.page_bytes = min(max(1 << (free // PAGES).bit_length() >> 1, LEAST_PAGE), MOST_PAGE)
         self.window_bytes = min(max(free // WINDOWS, 2 * self.page_bytes), 4 * MOST_PAGE)
         """So much is held for the kernels at a time."""
         self.large_bytes = max(free // 12, self.window_bytes)
         """A matrix of this size is paged even if it is not to be kept."""
-        self.capacity = disk_bytes + free
+        self.free_bytes = free
         self.bytes_read = self.bytes_written = 0
         self.folder, self.lock, self.clock, self.names = folder, threading.RLock(), 0, count()
         self.regions = weakref.WeakSet[Region]()
@@ -90,8 +90,8 @@ class Pager:
 class Region:
     """`data` may be touched only where it is held. It starts as zeros."""
 
-    def __init__(self, pager: Pager, size: int, page_bytes: int | None = None) -> None:
-        self.pager, self.page_bytes = pager, page_bytes or pager.page_bytes
+    def __init__(self, pager: Pager, size: int) -> None:
+        self.pager, self.page_bytes = pager, pager.page_bytes
         self.data = reserve(round_up(max(size, 1), PAGESIZE))
         self._pages: dict[int, _Page] = {}
         self.resident: dict[int, _Page] = {}
@@ -146,18 +146,10 @@ class Region:
         finally:
             self.let_go(numbers)
 
-    def in_turn(
-        self, windows: Sequence[Sequence[int]], changes: bool = False, recurs: bool = False
-    ) -> Iterator[int]:
-        """Hold each window while its number is yielded. The system reads the next from the disk meanwhile.
-
-        If the same series `recurs` at once, the next use of each page is known, and need not be guessed.
-        """
-        periods = _periods(windows) if recurs else []
+    def in_turn(self, windows: Sequence[Sequence[int]], changes: bool = False) -> Iterator[int]:
+        """Hold each window while its number is yielded. The system reads the next from the disk meanwhile."""
         for k, window in enumerate(windows):
             with self.held(window, changes):
-                for number, period in zip(window, periods[k], strict=True) if recurs else ():
-                    self._pages[number].period = period
                 self._announce(windows[k + 1] if k + 1 < len(windows) else ())
                 yield k
 
@@ -217,17 +209,6 @@ class Region:
         del self.resident[number]
         decommit(piece)
         return len(piece)
-
-
-def _periods(windows: Sequence[Sequence[int]]) -> list[list[int]]:
-    """For each page of each window, how many pages are held until it is held again."""
-    ends, following, periods = list(accumulate(map(len, windows))), {}, []
-    for end, window in zip(reversed(ends), reversed(windows), strict=True):
-        following.update(dict.fromkeys(window, ends[-1] + end))
-    for end, window in zip(reversed(ends), reversed(windows), strict=True):
-        periods.append([following[number] - end for number in window])
-        following.update(dict.fromkeys(window, end))
-    return periods[::-1]
 
 
 def _remove(path: Path, owner: int) -> None:

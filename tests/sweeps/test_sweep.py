@@ -217,7 +217,7 @@ def test_only_the_instance_that_kills_its_workers_is_blamed_and_a_rerun_tries_it
 def test_workers_share_the_memory(cluster):
     cluster.wait_for_workers(2, timeout=120)
     with connect(cluster, "auto") as connected:
-        assert connected.result(connected.submit(limits._allowed_bytes)) == limits.process_share(1) // 2
+        assert connected.result(connected.submit(limits.memory_limit)) == limits.process_share(1) // 2
 
 
 def test_kills_of_the_command_at_random_moments(tmp_path):

@@ -105,6 +105,12 @@ KERNEL load_panel(u32* panel, i64 cells, i64 slots, i64 begin, i64 end, const u3
     }
 }
 
+// Row k of `values` becomes the slot slots[k].
+KERNEL fill_slots(u32* panel, i64 cells, const int* slots, i64 count, const u32* values, i64 pitch) {
+    FOR_EACH_ITEM(item, count * cells)
+        ((Cell*)panel)[slots[item / cells] * cells + item % cells] = to_cell(cell(values + item / cells * pitch, item % cells));
+}
+
 // Entry (i, j) of the result is entry i of the slot outputs[j].
 KERNEL store_panel(u32* result, i64 pitch, i64 rows, i64 columns, const u32* panel, i64 cells, const int* outputs) {
     FOR_EACH_ITEM(item, rows * pitch) {

@@ -11,7 +11,6 @@ import contract
 import pytest
 
 import solvdeg
-from solvdeg.engine.cpu import paged_pool
 from solvdeg.engine.cpu.kernels.tiers import supported_tiers
 from solvdeg.engine.linalg.backend_choice import BackendChoice
 from solvdeg.engine.runtime import paging
@@ -28,6 +27,7 @@ def pagers(monkeypatch):
     def tiny(self, *arguments):
         initialize(self, *arguments)
         self.page_bytes, self.window_bytes, self.large_bytes = PAGESIZE, 4 * PAGESIZE, 4 * PAGESIZE
+        self.free_bytes = 16 * PAGESIZE
         made.append(self)
 
     def after_dropping(self, *arguments):
@@ -36,7 +36,6 @@ def pagers(monkeypatch):
 
     monkeypatch.setattr(paging.Pager, "__init__", tiny)
     monkeypatch.setattr(paging.Region, "hold", after_dropping)
-    monkeypatch.setattr(paged_pool, "LEAST_PAGE", PAGESIZE)
     return made
 
 
