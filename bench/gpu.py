@@ -21,7 +21,7 @@ from solvdeg.comparison import jobs
 from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.cpu.plans import CpuReducer
 from solvdeg.engine.cpu.pool import CpuPool
-from solvdeg.engine.elimination.batches import LocalRows, RowBatch
+from solvdeg.engine.elimination.schur import _RankSearch
 from solvdeg.engine.gpu import records, tuning
 from solvdeg.engine.gpu.backend import PANEL_ROWS, listed_columns
 from solvdeg.engine.gpu.launches import MOST_CELLS, plan_launches, weighted_slots
@@ -63,16 +63,16 @@ def as_on_a_gpu(totals: Counter[str]) -> Iterator[None]:
         original(backend, *arguments)
         backend.leaf_rows, backend.panel_rows = LEAF, PANEL_ROWS
 
-    def remainders(original: Any, rows: LocalRows[Any], batch: RowBatch, layers: Any) -> Any:
-        plan, cells = vars(rows)["_reducer"]._plan, min(batch.count, MOST_CELLS)
-        sources = (0, plan.sources) if batch.is_random else (batch.first, batch.count)
+    def add(original: Any, search: Any, count: int, first: int, seed: int | None = None) -> Any:
+        plan, cells = search.reducer._plan, min(count, MOST_CELLS)
+        sources = (first, count) if seed is None else (0, plan.sources)
         planned = plan_launches(plan, weighted_slots(plan, *sources), partial(is_packed, FIELD, cells=cells))
-        totals["products"] += batch.count * int(planned.blocks[:, DEPTH] @ planned.blocks[:, COUNT])
+        totals["products"] += count * int(planned.blocks[:, DEPTH] @ planned.blocks[:, COUNT])
         for table in planned.units, planned.blocks, planned.reads, planned.offsets:
             upload(table.nbytes)
         bands = max((launch.bands for launch in planned.launches), default=0)
         totals["tiles"] = max(totals["tiles"], bands * tiles_along(cells))
-        return original(rows, batch, layers)
+        return original(search, count, first, seed)
 
     changes = [
         (CpuBackend, "take_columns", take_columns),
@@ -81,7 +81,7 @@ def as_on_a_gpu(totals: Counter[str]) -> Iterator[None]:
         (CpuBackend, "__init__", set_sizes),
         (CpuBackend, "wide_echelon", lambda *_: None),
         (CpuPool, "load", load),
-        (LocalRows, "remainders", remainders),
+        (_RankSearch, "_add", add),
     ]
     with ExitStack() as stack:
         for owner, name, change in changes:

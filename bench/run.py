@@ -13,6 +13,7 @@ import orders
 import races
 import routes
 import scratch
+import shards
 import sizes
 import structured
 import workers
@@ -28,6 +29,7 @@ GROUPS = (
     "orders",
     "routes",
     "scratch",
+    "shards",
     "threads",
     "scale",
     "memory",
@@ -55,6 +57,8 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         return routes.rows(arguments.cases, folder, 5 * arguments.limit)
     if group == "scratch":
         return scratch.rows(folder, 20 * arguments.limit)
+    if group == "shards":
+        return shards.rows()
     if group == "threads":
         return races.threads()
     if group == "scale":

@@ -117,3 +117,21 @@ def random_system(seed, field=None, most_variables=4):
         polynomials.append(rng.choice(polynomials))
     system = solvdeg.System(polynomials, "x,y,z,w"[: 2 * n], field)
     return system.with_field_equations() if field.order <= 3 and rng.random() < 0.3 else system
+
+
+def whole_outcome(system, **keywords):
+    result = solvdeg.solving_degree(system, **keywords)
+    return [step.rank for step in result.steps], result.basis, solvdeg.solve(system, **keywords)
+
+
+def spilling_systems(field):
+    if field == 2:
+        return [
+            solvdeg.random_mq(15, 15, 2).system.with_field_equations(),
+            solvdeg.random_hfe(20, 17, 2).system.with_field_equations(),
+        ]
+    return [
+        solvdeg.random_mq(11, 20, field).system,
+        solvdeg.random_mq(8, 8, field).system,
+        solvdeg.eco(8, field).system,
+    ]

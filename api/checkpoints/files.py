@@ -31,21 +31,27 @@ FORMAT = 2
 BAND_ENTRIES = 1 << 22
 
 
-def write_snapshot(path: Path, snapshot: Snapshot) -> str:
-    """Return the file's checksum. This does no arithmetic, so it works after the time limit."""
+def write_snapshot(path: Path, snapshot: Snapshot, width: int | None = None) -> str:
+    """Return the file's checksum. Matrices are padded with zeros to `width`.
+
+    This does no arithmetic, so it works after the time limit.
+    """
     backend, arrays, digest = snapshot.backend, list(map(_narrowed, snapshot.arrays)), hashlib.sha256()
     header = {"format": FORMAT, "key": path.stem, **snapshot.numbers}
     header["arrays"] = [[array.dtype.str, array.shape] for array in arrays]
-    header["matrices"] = [[matrix.rows, matrix.columns] for matrix in snapshot.matrices]
+    header["matrices"] = [[matrix.rows, width or matrix.columns] for matrix in snapshot.matrices]
 
     def parts() -> Iterator[bytes]:
         yield json.dumps(header).encode() + b"\n"
         yield from (array.tobytes() for array in arrays)
         for matrix in snapshot.matrices:
             for start, stop in bands(matrix.rows, matrix.columns):
-                yield pack_entries(
-                    backend.field, backend.download_compact(backend.row_range(matrix, start, stop))
-                )
+                band = backend.download_compact(backend.row_range(matrix, start, stop))
+                if width is not None:
+                    band = np.concatenate(
+                        [band, np.zeros((len(band), width - matrix.columns), band.dtype)], 1
+                    )
+                yield pack_entries(backend.field, band)
 
     with replaced(path) as file:
         for part in parts():
@@ -53,6 +59,12 @@ def write_snapshot(path: Path, snapshot: Snapshot) -> str:
             file.write(part)
         file.write(digest.digest())
     return digest.hexdigest()
+
+
+def matrix_offset(path: Path) -> int:
+    """Where the matrix begins, in a file that has no arrays."""
+    with opened(path) as file:
+        return len(file.readline())
 
 
 def read_snapshot(path: Path, backend: Backend[Any]) -> tuple[Snapshot, str] | None:

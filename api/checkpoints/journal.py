@@ -10,12 +10,16 @@ came before. The elimination that is under way has a file of its own, with the r
 | --- | --- | --- |
 | `.rows`, dense | the exponents of the columns; the pivots | the tail |
 | `.rows`, sparse | those two; the length of each tail; its columns | one row of all the values |
-| `.partial` | the exponents; the pivots of each layer, among its own columns | the tail of each layer |
+| `.partial` | the exponents; the pivots of each layer, among its own columns | none; in format 1, the tails |
+| `.layer` | none | the tail of one layer, perhaps with more columns of zeros |
 | `.state` | as the work that holds it says | the same |
+
+The line of a `.partial` file has `layer_files`: the name, the checksum and the columns of each.
 """
 
 import hashlib
 import json
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -27,9 +31,9 @@ import numpy as np
 
 from ..engine.elimination.sampler import Sampler
 from ..engine.elimination.schur import Partial
+from ..engine.elimination.supports import set_bits, support_bands
 from ..engine.fields.compact import nonzero
-from ..engine.fields.field import Field
-from ..engine.fields.packing import pack_entries, read_rows
+from ..engine.fields.packing import pack_entries
 from ..engine.interface.backend import Backend, Echelon
 from ..engine.routes.step import Outcome, SparseForm
 from ..engine.runtime.arrays import Array
@@ -38,6 +42,7 @@ from ..groebner.journal import Answer, Snapshot
 from ..polynomials.polynomial import in_order
 from ..polynomials.system import System
 from .files import bands, read_snapshot, write_snapshot
+from .layers import LayerFiles
 
 SAVE_SECONDS = 120.0
 # Rows with a smaller share of entries that are not zero are saved as lists, whichever route found them.
@@ -58,12 +63,13 @@ class FileJournal:
     def __init__(self, folder: Path, system: System, digest: str, has_format_1: bool) -> None:
         self._folder, self._own, self._has_format_1 = folder, (system, digest), has_format_1
         self.follows_format_1 = False
+        self._saving = threading.Lock()
         self._history: Callable[[], str] = str
         self._key = self._next = ""
         self._sampler = Sampler(0, False)
         self._held: tuple[str, Snapshot] | None = None
         self._saved_at = self._asked_at = monotonic()
-        self._least_seconds = 0.0
+        self._least_seconds, self._layers, self._has_layers = 0.0, LayerFiles(folder), False
 
     def begin(self, sampler: Sampler, system: System, least_seconds: float) -> None:
         is_own = system is self._own[0]
@@ -104,6 +110,9 @@ class FileJournal:
             )
         self._held = None
         (self._folder / f"{self._key}.partial").unlink(missing_ok=True)
+        if self._has_layers:
+            self._layers.keep_only(self._key, [])
+            self._has_layers = False
         self._follow(outcome, checksum, names)
 
     def _follow(self, outcome: Outcome, checksum: str, names: Callable[[Array], Array] = np.asarray) -> None:
@@ -117,7 +126,9 @@ class FileJournal:
     def partial(self, backend: Backend[Any], monomials: Array) -> Partial[Any] | None:
         if (found := self._read(f"{self._key}.partial", backend)) is None:
             return None
-        (columns, *every), tails = found[0].arrays, found[0].matrices
+        (columns, *every), self._has_layers = found[0].arrays, True
+        listed = found[0].numbers.get("layer_files", [])
+        tails = found[0].matrices or [self._layers.read(backend, *each) for each in listed]
         layers = list(zip(every, tails, strict=True))
         if not np.array_equal(columns, monomials):
             moved = _on_columns(
@@ -137,6 +148,8 @@ class FileJournal:
         self._hold(
             f"{self._key}.partial" * bool(state.rank), Snapshot({"done": state.done}, arrays, tails, backend)
         )
+        if tails and backend.file_columns(tails[-1]) is not None:  # before it goes to a scratch file
+            self.save()
 
     def key_of(self, basis: System, *question: object) -> str:
         return _key(system_digest(basis), *question)
@@ -156,9 +169,20 @@ class FileJournal:
             self.save()
 
     def save(self) -> None:
-        if (held := self._held) is not None:
+        """A signal may call this while it is at work. That call has nothing to add."""
+        if (held := self._held) is None or not self._saving.acquire(blocking=False):
+            return
+        try:
             with without_limits():
-                self._write(held[0], held[1])
+                (self._write_partial if held[0].endswith(".partial") else self._write)(*held)
+        finally:
+            self._saving.release()
+
+    def _write_partial(self, name: str, snapshot: Snapshot) -> None:
+        key, self._has_layers = name.partition(".")[0], True
+        listed = [self._layers.save(key, snapshot.backend, tail) for tail in snapshot.matrices]
+        self._write(name, replace(snapshot, numbers=snapshot.numbers | {"layer_files": listed}, matrices=[]))
+        self._layers.keep_only(key, snapshot.matrices)
 
     def _write(self, name: str, snapshot: Snapshot) -> str:
         counts = {"draws": self._sampler.draws, "eliminations": self._sampler.eliminations}
@@ -183,9 +207,11 @@ def _compact(backend: Backend[Any], outcome: Outcome) -> tuple[list[Array], list
     """The arrays and the matrix of a `.rows` file, which leaves out most of what is zero."""
     form = outcome.form
     if isinstance(form, Echelon):
-        bits = backend.supports(form.tail)
-        if int(np.bitwise_count(bits).sum()) > SPARSE_SHARE * form.rank * len(form.free):
-            used = read_rows(Field(2), np.bitwise_or.reduce(bits, axis=0).view(np.uint8), len(form.free)) > 0
+        terms, used = 0, np.zeros(len(form.free), bool)
+        for bits, _ in support_bands(backend, form.tail, np.arange(form.rank)):
+            terms += int(np.bitwise_count(bits).sum())
+            used[set_bits(np.bitwise_or.reduce(bits, axis=0), len(used))] = True
+        if terms > SPARSE_SHARE * form.rank * len(form.free):
             if 2 * used.sum() > len(used):
                 return [outcome.columns, form.pivots], [form.tail]
             kept = np.union1d(form.pivots, form.free[used])

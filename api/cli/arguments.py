@@ -133,6 +133,14 @@ def _add_estimate(commands: Any) -> None:
     equations.add_argument("-m", type=int, help="the number of equations, all of one degree")
     equations.add_argument("--degrees", type=integers, help="of the equations, such as 2,2,3")
     parser.add_argument("--degree", type=int, default=2, help="with -m (default: 2)")
+    parser.add_argument(
+        "--workers",
+        dest="shards",
+        type=int,
+        default=4,
+        metavar="K",
+        help="that share the memory (default: 4)",
+    )
     parser.add_argument("--variables", metavar="X,Y,...", help="with FILE: use these variables")
     _add_integers(parser)
     _add_strict(parser)

@@ -52,7 +52,10 @@ def _shape(arguments: Namespace) -> tuple[int, int, list[int], dict[str, Any]]:
 
 def estimate(arguments: Namespace) -> None:
     n, q, degrees, remarks = _shape(arguments)
-    found, has_them = solvdeg.estimate(n, q, degrees), remarks.get("has_field_equations")
+    found, has_them = (
+        solvdeg.estimate(n, q, degrees, workers=arguments.shards),
+        remarks.get("has_field_equations"),
+    )
     if arguments.json:
         print(json.dumps({"n": n, "m": len(degrees), "q": q, **asdict(found), **remarks}))
         return
@@ -67,7 +70,7 @@ def estimate(arguments: Namespace) -> None:
     )
     for label, key, show in _ROWS:
         print(
-            f"{label:<36}"
+            f"{label.format(found.workers):<36}"
             + "".join(f"{show(getattr(p, key)):>{16 + 8 * k}}" for k, p in enumerate(predictions))
         )
 
@@ -101,6 +104,9 @@ _ROWS: tuple[tuple[str, str, Callable[..., str]], ...] = (
     ("dense elimination: memory", "log2_dense_bytes", _bytes),
     ("dense elimination: multiply-adds", "log2_dense_operations", _power),
     ("solvdeg: memory", "log2_bytes", _bytes),
+    ("  with --scratch: memory", "log2_least_bytes", _bytes),
+    ("  with --scratch: disk", "log2_scratch_bytes", _bytes),
+    ("  on {} workers: memory of each", "log2_worker_bytes", _bytes),
     ("solvdeg: multiply-adds", "log2_operations", _power),
     ("solvdeg: time on two cores", "log2_seconds", _time),
 )

@@ -16,6 +16,9 @@ from ..support.checks import MOST_DEGREE, integer
 MOST_VARIABLES = 10_000
 # Nearly all the leading monomials of a generic basis have one of this many last variables.
 LAST_VARIABLES = 4
+WORKERS = 4
+# What a column of a step takes in its plan, its keys and its tables.
+COLUMN_BYTES = 400
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,12 @@ class Prediction:
     log2_operations: float
     log2_seconds: float
     """On two cores."""
+    log2_least_bytes: float = 0
+    """The memory that it needs even with scratch files."""
+    log2_scratch_bytes: float = 0
+    """What then goes to disk."""
+    log2_worker_bytes: float = 0
+    """The memory of each of `Estimate.workers`, without scratch files."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,7 @@ class Estimate:
     plain: Prediction
     with_field_equations: Prediction | None
     """None if q, or the degree that it leads to, is above the limit on degrees."""
+    workers: int = WORKERS
 
 
 def macaulay_bound(variables: int, degrees: Sequence[int]) -> int:
@@ -49,9 +59,9 @@ def macaulay_bound(variables: int, degrees: Sequence[int]) -> int:
     return sum(max(d - 1, 0) for d in sorted(degrees, reverse=True)[: variables + 1]) + 1
 
 
-def estimate(n: int, q: int | Field, degrees: Sequence[int]) -> Estimate:
+def estimate(n: int, q: int | Field, degrees: Sequence[int], *, workers: int = WORKERS) -> Estimate:
     """Predict the degrees and the cost for equations of these degrees in n variables over GF(q)."""
-    n = integer(n, "n", 1)
+    n, workers = integer(n, "n", 1), integer(workers, "workers", 1)
     q = q.order if isinstance(q, Field) else integer(q, "q")
     prime_power(q)
     if isinstance(degrees, str) or not hasattr(degrees, "__len__") or len(degrees) == 0:
@@ -61,12 +71,12 @@ def estimate(n: int, q: int | Field, degrees: Sequence[int]) -> Estimate:
         raise InputError(
             f"an estimate takes at most {MOST_VARIABLES:,} variables, and a Macaulay bound of {MOST_DEGREE:,}"
         )
-    plain = _predict(n, q, degrees, False)
+    plain = _predict(n, q, degrees, False, workers)
     assert plain is not None
-    return Estimate(plain, _predict(n, q, degrees, True) if q <= MOST_DEGREE else None)
+    return Estimate(plain, _predict(n, q, degrees, True, workers) if q <= MOST_DEGREE else None, workers)
 
 
-def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Prediction | None:
+def _predict(n: int, q: int, degrees: list[int], field_equations: bool, workers: int) -> Prediction | None:
     every = degrees + [q] * (n * field_equations)
     bound = macaulay_bound(n, every)
     # With field equations every series ends by n(q − 1) + 1. Most end long before.
@@ -97,7 +107,9 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Predi
     square = (
         series if field_equations or len(degrees) >= n else _series(len(degrees), q, degrees, False, last)
     )
-    operations, memory = _cost(n, bits, working_bits, sums[:degree], _new_elements(square[: degree + 1])[1:])
+    operations, memory, least = _cost(
+        n, bits, working_bits, sums[:degree], _new_elements(square[: degree + 1])[1:]
+    )
     dense = log2(rows * columns)
     return Prediction(
         regularity,
@@ -110,6 +122,9 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool) -> Predi
         log2(memory),
         log2(operations),
         log2(operations) - log2(rate),
+        log2(least),
+        log2(max(memory - least, 1)),
+        log2(least + (memory - least) // workers),
     )
 
 
@@ -130,19 +145,23 @@ def _new_elements(series: list[int]) -> list[int]:
 
 def _cost(
     n: int, bits: int, working_bits: int, widths: list[int], new_elements: list[int]
-) -> tuple[int, int]:
-    """Multiply-adds and bytes. The constants are fitted to runs on random dense systems.
+) -> tuple[int, int, int]:
+    """Multiply-adds, bytes, and those that no file or worker can take over.
+
+    The constants are fitted to runs on random dense systems.
 
     The rows of degree d are about h(d − 1) long, which is its width. Each new element is reduced through the
     columns that the pairs reach: about n / 2 for each of those, or all that there are.
     """
-    operations, memory, columns = 1, 1, 1
+    operations = memory = least = columns = 1
     for d, (width, new) in enumerate(zip(widths, new_elements, strict=False), 1):
         columns, width = columns * (n + d) // d, max(width, 1)
         reached = min(columns, n * width // 2)
         operations += new * reached * width // 2
         memory = max(memory, width**2 * bits // 3 + reached * (max(512, 16 * working_bits) + width // 16))
-    return operations, memory
+        # Two panels, and some copies of a batch of 768 rows.
+        least = max(least, reached * (max(512, 16 * working_bits) + COLUMN_BYTES) + 6 * 96 * width * bits)
+    return operations, memory, min(least, memory)
 
 
 def _series(n: int, q: int, degrees: list[int], field_equations: bool, last: int) -> list[int]:

@@ -24,6 +24,7 @@ from .team import Each, Handle, Team
 WINDOW_ROWS = 2048
 # A worker's share of a batch is at least so many rows, so that its work outweighs the messages.
 LEAST_ROWS = 128
+UNSENT_BYTES = 1 << 24
 
 
 class Sharded(Handle):
@@ -54,7 +55,7 @@ class ShardBackend(Backend[Sharded]):
     def note_unsent(self, size: int) -> None:
         """What waits to be sent takes the client's memory, and then the scheduler's."""
         self._unsent += size
-        if self._unsent > cutoffs.SHARDED_LEAST_BYTES:
+        if self._unsent > UNSENT_BYTES:
             self.ask("describe")
 
     def made(self, rows: int, owners: Array, name: str, *arguments: Any) -> Sharded:
@@ -259,13 +260,16 @@ class ClusterPool(SplitPool[Any]):
         )
 
     def _worth_copying(self, plan: Plan) -> Iterator[Group[Any]]:
-        firsts = plan.offsets[plan.blocks[:, FIRST_ROW]]
+        firsts, far = plan.offsets[plan.blocks[:, FIRST_ROW]], self.backend.far
         for group in self.groups:
             entries = group.matrix.rows * group.matrix.columns
             blocks = plan.blocks[(firsts >= group.offset) & (firsts < group.offset + entries)]
             size = self.backend.size(group.matrix.rows, group.matrix.columns)
-            is_shallow = blocks[:, DEPTH] @ blocks[:, COUNT] < cutoffs.SHARED_LEAST_PRODUCTS * len(blocks)
-            is_wanted = len(blocks) and (is_shallow or size < cutoffs.SHARDED_GROUP_BYTES)
+            # For each row, a block's reads go to every other worker, and its targets go there and back.
+            sent = (far.workers - 1) * blocks[:, DEPTH].sum() + 2 * blocks[:, COUNT].sum()
+            work = blocks[:, DEPTH] @ blocks[:, COUNT]
+            is_dear = work < cutoffs.SHARDED_LEAST_WORK * max(far.shares) * sent
+            is_wanted = len(blocks) and (is_dear or size < cutoffs.SHARDED_GROUP_BYTES)
             if is_wanted and size <= self.room - self.used and group.offset not in self._copied:
                 self._copied.add(group.offset)
                 self.used += size

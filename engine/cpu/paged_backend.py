@@ -5,6 +5,7 @@ So every algorithm that is written on a backend spills as it stands: layers, bac
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from ..elimination.echelon import echelon
 from ..elimination.split_pool import SplitPool
 from ..fields.field import Field
+from ..fields.packing import is_packed_as_held
 from ..interface.backend import Echelon
 from ..runtime import cutoffs
 from ..runtime.arrays import Array, round_up
@@ -108,6 +110,23 @@ class PagedBackend(CpuBackend):
             return matrix
         self._write(paged := self._paged(matrix.rows, matrix.columns), 0, matrix)
         return paged
+
+    def file_columns(self, matrix: Any) -> int | None:
+        field, pager = self.field, self._pager
+        is_whole = isinstance(matrix, PagedMatrix) and matrix.rows * matrix.pitch == matrix.region.size
+        is_short = pager.bytes_written or pager.spare_bytes() > pager.free_bytes // 4
+        return (
+            8 * matrix.pitch // field.entry_bits
+            if is_whole and is_short and is_packed_as_held(field)
+            else None
+        )
+
+    def rely_on(self, matrix: Any, path: Path, offset: int) -> None:
+        matrix.region.rely_on(path, offset)
+
+    def give_up(self, path: Path) -> None:
+        for region in list(self._pager.regions):
+            region.give_up(path)
 
     def zeros(self, rows: int, columns: int) -> Any:
         return (

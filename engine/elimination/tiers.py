@@ -5,6 +5,7 @@ An operation is done where its matrix lies. So every algorithm that is written o
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ..interface.backend import Backend
@@ -50,6 +51,12 @@ class TieredBackend(Backend[Any]):
     def sent(self, matrix: Any) -> Any:
         """The same matrix, as one of `far`."""
         return self._on(self.far, matrix)
+
+    def file_columns(self, matrix: Any) -> int | None:
+        return self._of(matrix).file_columns(matrix)
+
+    def rely_on(self, matrix: Any, path: Path, offset: int) -> None:
+        self._of(matrix).rely_on(matrix, path, offset)
 
     def upload(self, array: Array) -> Any:
         return self._for(*array.shape).upload(array)

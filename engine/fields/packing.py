@@ -40,6 +40,11 @@ def _is_integer_in_memory(field: Field) -> bool:
     return field.dtype != object or field.degree == 1 or field.characteristic == 2
 
 
+def is_packed_as_held(field: Field) -> bool:
+    """Whether `pack_entries` and `fill_rows` write the same bytes."""
+    return _is_integer_in_memory(field) and packed_size(field, 8) == field.entry_bits
+
+
 def pack_entries(field: Field, entries: Array) -> bytes:
     """From either form."""
     if field.order == 2:

@@ -4,6 +4,7 @@ The host gathers the rows and columns of its own matrices. Their products, which
 go through the device a band at a time. While everything fits, this is the plain GPU backend.
 """
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,8 @@ from .matrix import GpuMatrix
 BAND_SHARE = 1 / 16
 # What is kept stays on the device while this share of its memory is left for panels and bands.
 WORKING_SHARE = 1 / 2
-# The driver may promise more memory than it gives. A dense matrix is then tried with so much less, in turn.
-RETREATS = (1, 1 / 8, 1 / 64)
+# The driver may promise more memory than it gives. A dense matrix is then tried in these shares of its size.
+RETREATS = (1, 1 / 4, 1 / 16, 1 / 256)
 
 
 class StreamingBackend(TieredBackend):
@@ -54,7 +55,11 @@ class StreamingBackend(TieredBackend):
         return min(BATCH_ENTRIES, int(8 * self._band_bytes) // self.program.entry_bits)
 
     def kept(self, matrix: Any) -> Any:
-        return self.sent(matrix) if self._free_bytes() < WORKING_SHARE * self._memory else matrix
+        is_short = self.is_far(matrix) or self._free_bytes() < WORKING_SHARE * self._memory
+        return self._host.kept(self.sent(matrix)) if is_short else matrix
+
+    def give_up(self, path: Path) -> None:
+        self._host.give_up(path)
 
     def _band(self, matrix: Any, top: int, height: int) -> GpuMatrix:
         return self.fetched(self.row_range(matrix, top, top + height))
@@ -77,7 +82,7 @@ class StreamingBackend(TieredBackend):
     def wide_echelon(self, matrix: Any) -> Echelon[Any] | None:
         """The recursion holds a few copies of its rows."""
         if self.is_large(2 * matrix.rows, matrix.columns):
-            return None
+            return echelon(self._host, self.sent(matrix)) if matrix.rows <= self.leaf_rows else None
         return echelon(self._gpu, self.fetched(matrix))
 
     def new_pool(self) -> SplitPool[Any]:
@@ -85,9 +90,10 @@ class StreamingBackend(TieredBackend):
         return _HostedPool(self, room, min(cutoffs.APART_LEAST_BYTES, self._band_bytes / 4))
 
     def for_dense(self, rows: int, columns: int) -> list[Backend[Any]]:
-        fits = 3 * self.size(rows, columns) < self._memory
-        streams = [StreamingBackend(self._gpu, self._host, share * self._memory) for share in RETREATS]
-        return [*[self._gpu] * fits, *streams]
+        size = self.size(rows, columns)
+        budgets = [share * size for share in RETREATS if share * size < self._memory]
+        first = self._gpu if 3 * size < self._memory else self
+        return [first, *(StreamingBackend(self._gpu, self._host, budget) for budget in budgets)]
 
 
 class _HostedPool(SplitPool[Any]):

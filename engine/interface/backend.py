@@ -8,6 +8,7 @@ the host unless its backend says so in `kernels`.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -240,6 +241,21 @@ class Backend(ABC, Generic[M]):
     def is_large(self, rows: int, columns: int) -> bool:
         """Whether such a matrix should not be fetched whole."""
         return False
+
+    def file_columns(self, matrix: M) -> int | None:
+        """For a kept matrix that is soon to go to a scratch file: the width at which another could serve.
+
+        That file has its rows one after another, as `pack_entries` writes them.
+        """
+        return None
+
+    def rely_on(self, matrix: M, path: Path, offset: int) -> None:
+        """From now on read the matrix from such a file."""
+        raise NotImplementedError
+
+    def give_up(self, path: Path) -> None:
+        """That file is about to go."""
+        return None
 
     def wide_echelon(self, matrix: M) -> Echelon[M] | None:
         """The reduced form, if the backend has a quicker way than halving for a matrix of this shape."""

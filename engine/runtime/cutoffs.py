@@ -136,6 +136,9 @@ APART_LEAST_BYTES: Annotated[int, REASONED] = 1 << 18
 # A matrix of so many bytes is dealt out to the workers. From so many on, no worker copies a deep group.
 SHARDED_LEAST_BYTES: Annotated[int, WORKERS] = 1 << 24
 SHARDED_GROUP_BYTES: Annotated[int, WORKERS] = 1 << 27
+# A group is deep if it has so many multiply-adds for each entry sent, times the rows that keep a worker busy.
+# A link of 10 Gbit/s is then in use for about a third of the time.
+SHARDED_LEAST_WORK: Annotated[float, REASONED] = 8
 # A plan with fewer multiply-adds for each row is done before a task could be sent and answered.
 SHARED_LEAST_PRODUCTS: Annotated[int, WORKERS] = 5_000_000
 # What starting CUDA is expected to cost. Until a GPU has been timed against this machine's threads, that is

@@ -91,11 +91,13 @@ class Region:
     """`data` may be touched only where it is held. It starts as zeros."""
 
     def __init__(self, pager: Pager, size: int) -> None:
-        self.pager, self.page_bytes = pager, pager.page_bytes
+        self.pager, self.page_bytes, self.size = pager, pager.page_bytes, size
         self.data = reserve(round_up(max(size, 1), PAGESIZE))
         self._pages: dict[int, _Page] = {}
         self.resident: dict[int, _Page] = {}
         self._path, self._file_bytes = pager.folder / f"{next(pager.names)}{SUFFIX}", 0
+        self._source = self._path
+        """Where its pages are read from."""
         weakref.finalize(self, _remove, self._path, os.getpid())
         with pager.lock:
             pager.regions.add(self)
@@ -156,7 +158,7 @@ class Region:
     def _announce(self, numbers: Sequence[int]) -> None:
         pages = [page for k in numbers if (page := self._pages.get(k)) and not page.is_resident]
         if pages and hasattr(os, "posix_fadvise"):
-            with suppress(OSError), open(self._path, "rb", buffering=0) as file:
+            with suppress(OSError), open(self._source, "rb", buffering=0) as file:
                 for page in pages:
                     os.posix_fadvise(file.fileno(), page.place or 0, self.page_bytes, os.POSIX_FADV_WILLNEED)
 
@@ -166,25 +168,46 @@ class Region:
             if page.is_resident:
                 return
             commit(piece)
-            if page.place is not None and (cause := self._read(page.place, page.checksum, piece)):
+            if page.place is not None and (cause := self._read(number, page, piece)):
                 decommit(piece)
                 raise SolvdegError(
-                    f"{self._path}: the scratch file cannot be read: {cause}; run the job again"
+                    f"{self._source}: rows that were put aside cannot be read: {cause}; run the job again"
                 )
             page.is_resident = True
         with self.pager.lock:
             self.resident[number] = page
             self.pager.bytes_read += len(piece) * (page.place is not None)
 
-    def _read(self, place: int, checksum: int, piece: Array) -> str | None:
+    def _read(self, number: int, page: _Page, piece: Array) -> str | None:
         """What went wrong, if anything did."""
         try:
-            with open(self._path, "rb", buffering=0) as file:
-                file.seek(place)
-                is_whole = file.readinto(piece.data) == len(piece)
+            with open(self._source, "rb", buffering=0) as file:
+                file.seek(page.place or 0)
+                used = piece[: self.size - number * self.page_bytes]
+                is_whole = file.readinto(used.data) == len(used)
         except OSError as error:
             return str(error.strerror)
-        return None if is_whole and _checksum(piece.view(np.uint64)) == checksum else "it is damaged"
+        return None if is_whole and _checksum(piece.view(np.uint64)) == page.checksum else "it is damaged"
+
+    def rely_on(self, path: Path, offset: int) -> None:
+        """Another file has all the bytes, which no longer change. Its own file goes."""
+        with self.pager.lock:
+            for number, page in self._pages.items():
+                if page.is_resident:
+                    page.checksum = _checksum(self.piece(number).view(np.uint64))
+                page.place, page.is_changed = offset + number * self.page_bytes, False
+            self._source, self._file_bytes = path, 0
+            _remove(self._path, os.getpid())
+
+    def give_up(self, path: Path) -> None:
+        """If it relies on that file, it writes its own again."""
+        if self._source != path:
+            return
+        for number, page in self._pages.items():
+            with self.held([number], changes=True):
+                page.place = None
+                self.drop(number)
+        self._source = self._path
 
     def drop(self, number: int) -> int:
         page, piece = self._pages[number], self.piece(number)

@@ -71,3 +71,14 @@ def test_a_square_system_is_not_charged_for_columns_that_it_never_reaches():
 def test_the_cost_of_a_large_field_follows_its_planes(q):
     planes = residue_system(solvdeg.as_field(q)).planes
     assert 0.9 < PLANE_RATE / kernel_costs(q).rate / planes < 1.1
+
+
+def test_memory_on_disk_and_on_workers():
+    """A run takes 1,240 MiB alone, 470 on each of four workers, and writes 880 MiB under a limit of 600."""
+    found = estimate(27, 31, [2] * 54, workers=4).plain
+    sizes = found.log2_bytes, found.log2_worker_bytes, found.log2_scratch_bytes
+    assert all(0.7 < 2 ** (size - 20) / mib < 1.8 for size, mib in zip(sizes, (1240, 470, 880), strict=True))
+    alone, many = (estimate(27, 31, [2] * 54, workers=k).plain for k in (1, 10**9))
+    assert (alone.log2_worker_bytes, many.log2_worker_bytes) == pytest.approx(
+        (found.log2_bytes, found.log2_least_bytes)
+    )

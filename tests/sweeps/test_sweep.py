@@ -15,11 +15,9 @@ from samples import DATA, ROOT
 import solvdeg
 from solvdeg import InputError, read_results, sweep
 from solvdeg.cli.main import main
-from solvdeg.engine.elimination import layers
 from solvdeg.engine.runtime import limits
 from solvdeg.sweeps import instances
 from solvdeg.sweeps.results_file import appending
-from solvdeg.workers import panels
 from solvdeg.workers.cluster import connect
 
 GRID = {"field": 31, "n": "3..5", "m": "n+1,2n"}
@@ -168,26 +166,6 @@ def test_a_worker_dies_in_a_sweep(cluster, tmp_path):
     cluster.write_scheduler_file(tmp_path / "scheduler.json")
     sweep("mq", GRID, tmp_path / "r", samples=10, cluster=tmp_path / "scheduler.json", progress=progress)
     assert progress.killed and values(lines(tmp_path / "r")) == in_process(tmp_path / "whole", samples=10)
-
-
-@pytest.mark.parametrize("field", [2, 31, 9, 2**127 - 1])
-def test_one_system_on_workers_of_which_one_dies(cluster, monkeypatch, field):
-    for name, value in ("STRIP_ROWS", 4), ("BIT_STRIP_ROWS", 16):
-        monkeypatch.setattr(panels, name, value)
-    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.SHARED_LEAST_PRODUCTS", 0)
-    monkeypatch.setattr(layers, "JOINED_RANK", 64)
-    monkeypatch.setattr(layers, "JOINED_BIT_RANK", 64)
-    system = solvdeg.random_mq(10, 17, field).system
-    progress = killer(cluster, lambda state: state.degree == 4 and field == 31)
-    result, expected = (
-        solvdeg.solving_degree(system, cluster=cluster.scheduler.address, progress=progress),
-        solvdeg.solving_degree(system),
-    )
-    assert (result.basis, [s.rank for s in result.steps]) == (
-        expected.basis,
-        [s.rank for s in expected.steps],
-    )
-    assert bool(progress.killed) == (field == 31)
 
 
 def test_only_the_instance_that_kills_its_workers_is_blamed_and_a_rerun_tries_it(

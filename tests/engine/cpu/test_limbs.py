@@ -6,7 +6,7 @@ from contract import BackendContract
 from samples import LARGE_PRIMES, random_matrix
 
 import solvdeg
-from solvdeg.engine.cpu import plans
+from solvdeg.engine.cpu import drivers, plans
 from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.cpu.kernels.limb_scheme import has_limb_kernel
 from solvdeg.engine.cpu.products import thin_kernels
@@ -45,7 +45,7 @@ def test_the_fullest_accumulators_are_read_right(backend):
     sums = [0, 1, p, p << 62, (p - 1) ** 2, (p - 1) ** 2 << 62, (p << scheme.entry_bits + 64) - 1]
     panel = np.frombuffer(b"".join(each.to_bytes(scheme.wide_bytes, "little") for each in sums), np.uint8)
     results = np.zeros((len(sums), scheme.narrow_bytes), np.uint8)
-    plans.store_panel(kernels.calls, panel.copy(), np.arange(len(sums), dtype=np.int32), results)
+    drivers.store_panel(kernels.calls, panel.copy(), np.arange(len(sums), dtype=np.int32), results)
     expected = [each * pow(2, -scheme.entry_bits - 64, p) % p for each in sums]
     assert to_integers(field, read_rows(field, results, 1))[:, 0].tolist() == expected
 

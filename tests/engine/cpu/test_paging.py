@@ -1,4 +1,4 @@
-"""Scratch files. Pages are tiny here, and every one that nobody holds is dropped whenever one is held."""
+"""Scratch files, with tiny pages."""
 
 import errno
 import os
@@ -9,8 +9,10 @@ from mmap import PAGESIZE
 
 import contract
 import pytest
+from samples import spilling_systems, whole_outcome
 
 import solvdeg
+from solvdeg.checkpoints import layers as layer_files
 from solvdeg.engine.cpu.kernels.tiers import supported_tiers
 from solvdeg.engine.linalg.backend_choice import BackendChoice
 from solvdeg.engine.runtime import paging
@@ -19,71 +21,33 @@ from solvdeg.support.scratch import scratch_files
 FIELDS = [2, 31, 256, 65521, 2**31 - 1, 9, 2**64, 2**64 - 59]
 
 
-@pytest.fixture
-def pagers(monkeypatch):
-    """All that the test makes."""
-    made, initialize, hold = [], paging.Pager.__init__, paging.Region.hold
-
-    def tiny(self, *arguments):
-        initialize(self, *arguments)
-        self.page_bytes, self.window_bytes, self.large_bytes = PAGESIZE, 4 * PAGESIZE, 4 * PAGESIZE
-        self.free_bytes = 16 * PAGESIZE
-        made.append(self)
-
-    def after_dropping(self, *arguments):
-        hold(self, *arguments)
-        self.pager.release(1 << 60)
-
-    monkeypatch.setattr(paging.Pager, "__init__", tiny)
-    monkeypatch.setattr(paging.Region, "hold", after_dropping)
-    return made
-
-
 class TestContract(contract.BackendContract):
     @pytest.fixture(params=[2, 31, 65521])
-    def backend(self, request, pagers, tmp_path):
+    def backend(self, request, tiny_pages, tmp_path):
         with scratch_files(tmp_path):
             yield BackendChoice("cpu", solvdeg.as_field(request.param)).backend
 
 
-def outcome(system, **keywords):
-    result = solvdeg.solving_degree(system, **keywords)
-    return [step.rank for step in result.steps], result.basis, solvdeg.solve(system, **keywords)
-
-
-def systems(field):
-    if field == 2:
-        return [
-            solvdeg.random_mq(15, 15, 2).system.with_field_equations(),
-            solvdeg.random_hfe(20, 17, 2).system.with_field_equations(),
-        ]
-    return [
-        solvdeg.random_mq(11, 20, field).system,
-        solvdeg.random_mq(8, 8, field).system,
-        solvdeg.eco(8, field).system,
-    ]
-
-
 @pytest.mark.parametrize("field", FIELDS)
-def test_answers_are_those_in_memory(field, pagers, tmp_path, narrow_panels):
+def test_answers_are_those_in_memory(field, tiny_pages, tmp_path, narrow_panels):
     narrow_panels(64)
-    for system in systems(field):
-        assert outcome(system, scratch=tmp_path) == outcome(system)
-    assert sum(pager.bytes_read for pager in pagers) > 1 << 20 and not list(tmp_path.iterdir())
+    for system in spilling_systems(field):
+        assert whole_outcome(system, scratch=tmp_path) == whole_outcome(system)
+    assert sum(pager.bytes_read for pager in tiny_pages) > 1 << 20 and not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("tier", supported_tiers(), ids=lambda tier: tier.name)
-def test_no_kernel_reads_outside_its_rows(tier, pagers, tmp_path, monkeypatch):
+def test_no_kernel_reads_outside_its_rows(tier, tiny_pages, tmp_path, monkeypatch):
     monkeypatch.setenv("SOLVDEG_CPU_TIER", tier.name)
     for field in 2, 31, 251, 256:
-        system = systems(field)[0]
+        system = spilling_systems(field)[0]
         assert solvdeg.groebner_basis(system, scratch=tmp_path) == solvdeg.groebner_basis(system)
 
 
 @pytest.mark.parametrize("route", ["sparse", "falls"])
-def test_routes_and_kernels(route, pagers, tmp_path):
+def test_routes_and_kernels(route, tiny_pages, tmp_path):
     system = solvdeg.random_hfe(16, 17, 2).system.with_field_equations()
-    assert outcome(system, scratch=tmp_path, route=route) == outcome(system)
+    assert whole_outcome(system, scratch=tmp_path, route=route) == whole_outcome(system)
     matrix = solvdeg.macaulay_matrix(solvdeg.random_mq(8, 8, 31).system, 4)
     assert (solvdeg.kernel(matrix, scratch=tmp_path).vectors == solvdeg.kernel(matrix).vectors).all()
 
@@ -106,7 +70,7 @@ def flip(file):
 @pytest.mark.filterwarnings("ignore:the step that was under way")
 @pytest.mark.parametrize("harm", [flip, lambda file: file.write_bytes(b""), os.unlink, "full"])
 def test_a_bad_disk_is_an_error_that_the_checkpoint_survives(
-    harm, pagers, tmp_path, monkeypatch, narrow_panels
+    harm, tiny_pages, tmp_path, monkeypatch, narrow_panels
 ):
     narrow_panels(64)
     monkeypatch.setattr("solvdeg.checkpoints.journal.SAVE_SECONDS", 0)
@@ -129,6 +93,32 @@ def test_a_bad_disk_is_an_error_that_the_checkpoint_survives(
         system
     )
     assert seen[0].degree == 4 and seen[0].found > 0
+
+
+@pytest.mark.parametrize("field", [2, 31, 2**64 - 59, 2**23 - 15])
+def test_a_layer_is_written_once(field, tiny_pages, tmp_path, monkeypatch, narrow_panels):
+    """Entries of three bytes lie otherwise in memory than in a file, so their layers go to both."""
+    narrow_panels(64)
+    written, relied, write, rely = [], [], layer_files.write_snapshot, paging.Region.rely_on
+    monkeypatch.setattr(
+        layer_files, "write_snapshot", lambda *a: written.append(a[1].matrices[0]) or write(*a)
+    )
+    monkeypatch.setattr(paging.Region, "rely_on", lambda *a: rely(*a) or relied.append(a[0]))
+    monkeypatch.setattr("solvdeg.checkpoints.journal.SAVE_SECONDS", 0)
+    system, places = spilling_systems(field)[0], {"scratch": tmp_path / "a", "checkpoint": tmp_path / "b"}
+
+    def progress(state):
+        assert not any(region._path.exists() for region in relied if region._source != region._path)
+        if len(written) == 3:
+            written.append(None)
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solvdeg.solving_degree(system, progress=progress, **places)
+    assert len(set(map(id, written))) == 4 and bool(relied) == (field != 2**23 - 15)
+    relied.clear()
+    assert whole_outcome(system, **places) == whole_outcome(system)
+    assert not list(places["checkpoint"].glob("*.layer"))
 
 
 def test_only_the_files_of_dead_jobs_are_removed(tmp_path):

@@ -3,12 +3,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from samples import random_system
 
 import solvdeg
 from solvdeg.engine.cpu.backend import CpuBackend
 from solvdeg.engine.elimination import schur
-from solvdeg.engine.elimination.batches import LocalRows
 from solvdeg.engine.elimination.sampler import Sampler
 from solvdeg.engine.interface.plan import UNIT_OFFSET, Plan
 from solvdeg.groebner.context import Options
@@ -41,26 +39,6 @@ def test_the_bound_holds_where_failures_can_be_counted(monkeypatch, q):
     assert 0 < sum(each.form.rank < 4 for each in found) < 600 / 8 * 1.3
     assert not any(each.proved for each in found)
     assert all(each.proved and each.form.rank == 4 for each in spans(q, True, 100))
-
-
-@pytest.mark.parametrize("certify", [False, True])
-def test_draws_that_overlap_give_the_same(monkeypatch, narrow_panels, certify):
-    """As on a cluster, rows are reduced by the layers of the moment at which they are drawn."""
-
-    def start(self, batch, layers):
-        rows = self.remainders(batch, layers)
-        return lambda: rows
-
-    def outcome(system):
-        result = solvdeg.solving_degree(system, certify=certify)
-        return result.basis, [step.rank for step in result.steps]
-
-    systems = [*map(random_system, range(40)), *(solvdeg.random_mq(7, 9, q).system for q in (2, 3, 31))]
-    expected = list(map(outcome, systems))
-    narrow_panels(2)
-    monkeypatch.setattr(LocalRows, "most_batches", 3)
-    monkeypatch.setattr(LocalRows, "start", start)
-    assert list(map(outcome, systems)) == expected
 
 
 def test_the_computations_of_one_call_share_its_bound():

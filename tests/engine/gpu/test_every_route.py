@@ -101,3 +101,13 @@ def test_the_change_of_order_leaves_its_matrix_on_the_device(stand_in, field):
     assert solvdeg.groebner_basis(basis, "lex", backend="gpu") == solvdeg.groebner_basis(basis, "lex")
     size = chains * dimension * np.dtype(basis.field.dtype).itemsize
     assert size < counts.bytes_up + counts.bytes_down - before[0] < 3 * size and counts.launches > before[1]
+
+
+def test_workers_go_on_on_their_cpus(stand_in, workers, monkeypatch):
+    monkeypatch.setattr(cutoffs, "SHARED_LEAST_PRODUCTS", 60)
+    system = solvdeg.random_mq(7, 10, 31).system
+    assert solvdeg.solving_degree(system, cluster=workers).backend == "gpu"
+    stand_in.machine.dies_after = len(stand_in.machine.launched) + 20
+    with pytest.warns(RuntimeWarning, match="its CPU takes over"):
+        result = solvdeg.solving_degree(system, cluster=workers)
+    assert result.backend == "cpu" and result.basis == solvdeg.groebner_basis(system, backend="cpu")

@@ -11,14 +11,11 @@ from samples import random_matrix
 from scipy import sparse
 
 import solvdeg
-from solvdeg.engine.cpu.backend import CpuBackend
-from solvdeg.engine.elimination.batches import RowBatch
 from solvdeg.engine.gpu import backend as gpu_backend
 from solvdeg.engine.gpu import device, launches
 from solvdeg.engine.gpu.backend import GpuBackend
 from solvdeg.engine.gpu.probe import open_gpu
 from solvdeg.engine.linalg import backend_choice
-from solvdeg.workers.resident import Order, Parcel, forget_pools, reduce_batch
 
 pytestmark = pytest.mark.cuda_host
 FIELD = solvdeg.as_field(31)
@@ -123,19 +120,6 @@ def test_short_launches_and_small_uploads_change_nothing(stand_in, monkeypatch, 
     monkeypatch.setattr(device, "UPLOAD_BYTES", 100)
     monkeypatch.setattr(device, "QUEUED_WORK", 1)
     assert run() == expected and len(stand_in.machine.launched) > before
-
-
-def test_a_worker_goes_on_on_its_cpu(machine):
-    cpu = CpuBackend(FIELD)
-    pool = cpu.new_pool()
-    plan, _ = random_plan(FIELD, pool, 0)
-    batch, parcels = RowBatch(5, seed=1), (Parcel(plan), Parcel([(0, pool.entries())]))
-    expected = cpu.download(pool.load(plan).reduce(cpu.random(plan.sources, 5, 1)))
-    for machine.dies_after in None, 1, 6:
-        machine.launched.clear()
-        found = reduce_batch(Order(f"pool {machine.dies_after}", 1, FIELD, "auto", batch), *parcels)
-        assert np.array_equal(cpu.download(found.on(cpu)), expected) and machine.launched
-    forget_pools()
 
 
 def test_a_product_with_no_room_to_pack_takes_the_plain_tiles(machine):

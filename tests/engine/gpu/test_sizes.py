@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from contract import random_plan, splitmix
-from samples import random_matrix
+from samples import random_matrix, spilling_systems, whole_outcome
 
 import solvdeg
 from solvdeg.engine.elimination.assembly import Assembly
 from solvdeg.engine.gpu import device as gpu_device
-from solvdeg.engine.gpu.plans import GpuReducer
+from solvdeg.engine.gpu.plans import GpuPanel, GpuReducer
 from solvdeg.engine.gpu.probe import open_gpu
+from solvdeg.engine.gpu.streaming import StreamingBackend
 from solvdeg.engine.interface.plan import Plan
 
 pytestmark = pytest.mark.cuda_host
@@ -45,6 +46,43 @@ def test_a_matrix_larger_than_the_device_is_streamed(stand_in, size, shape, clai
     form = solvdeg.rref(array, field, backend="gpu")
     assert np.array_equal(form.matrix, solvdeg.rref(array, field, backend="cpu").matrix)
     assert form.backend == "gpu" and machine.launched.count("product") > 3
+
+
+@pytest.mark.parametrize("field", [2, 31, 256, 2**64 - 59])
+def test_a_run_larger_than_the_device_is_streamed(stand_in, field, monkeypatch):
+    """It believes in so little memory that groups, layers and chains all stay on the host."""
+    open_backend(field)
+    initialize, staged, write = StreamingBackend.__init__, [], GpuPanel.write
+    memory = max(3000 * solvdeg.as_field(field).entry_bits, 8000)
+    monkeypatch.setattr(
+        StreamingBackend, "__init__", lambda self, *given: initialize(self, *given[:2], memory)
+    )
+    monkeypatch.setattr(GpuPanel, "write", lambda *given: staged.append(write(*given)))
+    systems = spilling_systems(field) if field == 31 else [solvdeg.random_mq(8, 10, field).system]
+    for system in (
+        systems if field > 2 else (systems := [solvdeg.random_mq(11, 11, 2).system.with_field_equations()])
+    ):
+        assert whole_outcome(system, backend="gpu") == whole_outcome(system, backend="cpu")
+    assert staged
+    monkeypatch.setattr("solvdeg.engine.runtime.cutoffs.GPU_LEAST_WORK", 0)
+
+    def kill_the_device(_):
+        stand_in.machine.dies_after = 0 if staged else None
+
+    staged.clear()
+    system = systems[0]
+    result = solvdeg.solving_degree(system, progress=kill_the_device)
+    assert result.backend == "cpu" and result.basis == solvdeg.groebner_basis(system, backend="cpu")
+
+
+@pytest.mark.heavy
+def test_a_third_of_the_memory_is_enough(stand_in):
+    open_backend(31)
+    system, machine = solvdeg.random_mq(16, 32, 31).system, stand_in.machine
+    before = machine.peak = machine.used
+    expected = solvdeg.solving_degree(system, backend="gpu")
+    machine.memory = before + (machine.peak - before) // 3
+    assert solvdeg.solving_degree(system, backend="gpu").basis == expected.basis
 
 
 def test_a_run_that_cannot_fit_ends_with_its_steps(stand_in):
