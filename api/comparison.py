@@ -1,4 +1,4 @@
-"""The same jobs on the CPU and on a GPU, timed, with their answers compared."""
+"""The same jobs on the CPU, on fewer threads and on a GPU, timed, with their answers compared."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 
 from .degrees.solving import solving_degree
 from .engine.linalg.backend_choice import time_anew
+from .engine.runtime.threads import thread_count, timed_threads
 from .families.dense import random_mq
 from .matrices.linalg import rref
 from .polynomials.fields import as_field
@@ -17,6 +18,8 @@ from .polynomials.fields import as_field
 SIZES = ((2, 24, 20_000), (31, 21, 6_000), (256, 20, 5_000), (65521, 20, 4_000), (2**31 - 1, 19, 3_000))
 # The jobs that compile and load the kernels before the clock starts.
 WARM_UP = 6, 70
+# Up to so many threads, the variables and the rows of the jobs that compare them.
+THREAD_SIZES = ((4, 22, 6_000), (16, 24, 12_000), (1 << 20, 26, 20_000))
 
 Job = Callable[[str], object]
 
@@ -41,6 +44,31 @@ def compare_backends(gpu: str | None) -> Iterator[Timing]:
             else:
                 answer, gpu_seconds = _timed(job, warm_up, gpu)
                 yield Timing(name, cpu_seconds, gpu_seconds, answer == expected)
+
+
+@dataclass(frozen=True)
+class ThreadTiming:
+    job: str
+    threads: int
+    seconds: float
+    same_answer: bool
+
+
+def compare_threads() -> Iterator[ThreadTiming]:
+    """On 1, 2, 4, … threads, up to all. Many threads get larger jobs."""
+    most = thread_count()
+    counts = sorted({most, *(1 << k for k in range(most.bit_length()))})
+    sizes = next(sizes for threads, *sizes in THREAD_SIZES if most <= threads)
+    for (name, job), (_, warm_up) in zip(jobs(31, *sizes), jobs(31, *WARM_UP), strict=True):
+        answers: list[object] = []
+        for count in counts:
+            token = timed_threads.set(count)
+            try:
+                answer, seconds = _timed(job, warm_up, "cpu")
+            finally:
+                timed_threads.reset(token)
+            answers = answers or [answer]
+            yield ThreadTiming(name, count, seconds, answer == answers[0])
 
 
 def _timed(job: Job, warm_up: Job, backend: str) -> tuple[object, float]:

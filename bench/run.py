@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import cores
 import orders
 import races
 import routes
@@ -31,6 +32,7 @@ GROUPS = (
     "scratch",
     "shards",
     "threads",
+    "cores",
     "scale",
     "memory",
     "reading",
@@ -59,6 +61,8 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         return scratch.rows(folder, 20 * arguments.limit)
     if group == "shards":
         return shards.rows()
+    if group == "cores":
+        return cores.rows()
     if group == "threads":
         return races.threads()
     if group == "scale":

@@ -22,6 +22,16 @@ def extremes(field):
     return sorted({1, field.order // 2, (field.order + 1) // 2, field.order - 1})
 
 
+def byte_extremes(field):
+    """Entries whose signed bytes are all 127 or all −128, in either sign."""
+    p = field.characteristic
+    ones = (256 ** -(-p.bit_length() // 8) - 1) // 255
+    digits = {
+        sign * byte * part % p for sign in (1, -1) for byte in (127, 128) for part in (ones, ones >> 8, 1)
+    }
+    return sorted(digit * (field.order - 1) // (p - 1) for digit in digits)
+
+
 def slow_oracle(field):
     """The naive arithmetic has no table for these, so they get smaller cases."""
     return field.order > 2**31 or (field.degree > 1 and (field.order > 256 or field.characteristic > 2))

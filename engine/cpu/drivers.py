@@ -62,6 +62,11 @@ def _reduce_accumulators(calls: Calls, panel: int, slots: int, strip: int) -> No
 
 
 @jit
+def reduce_panel(calls: Calls, panel: Array, slots: int, scratch: Array) -> None:
+    _reduce_accumulators(calls, address(panel), slots, address(scratch))
+
+
+@jit
 def clear_bytes(panel: Array) -> None:
     for k in range(len(panel)):
         panel[k] = 0

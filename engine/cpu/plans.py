@@ -1,5 +1,6 @@
 """Block plans on the CPU's threads."""
 
+import threading
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Protocol
@@ -9,13 +10,15 @@ import numpy as np
 from ..fields.compact import to_compact
 from ..interface.backend import Backend, Panel, Reducer
 from ..interface.plan import COUNT, DEPTH, Plan
+from ..runtime import cutoffs
 from ..runtime.arrays import Array
-from ..runtime.limits import available_memory
+from ..runtime.limits import available_memory, current_spill
 from ..runtime.threads import run_tasks
 from .kernels.compiler import Kernels
 from .kernels.scheme import Scheme
 from .layout import CpuMatrix, Layout, aligned_bytes
 from .products import thin_kernels
+from .sharing import divided_blocks, run_together
 from .strips import Strip, Weights
 from .tasks import SLICE_WORK, THREADED_WORK
 from .thinning import thinning
@@ -37,8 +40,12 @@ class Coefficients(Protocol):
     def plain(self) -> Array: ...
 
 
+def _scratch_bytes(scheme: Scheme) -> int:
+    return scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes
+
+
 class CpuReducer(Reducer[CpuMatrix]):
-    """Each thread reduces whole strips in a panel of its own, which it keeps from call to call."""
+    """Each thread reduces whole strips in a panel of its own, unless they share them. Panels are kept."""
 
     def __init__(self, pool: Coefficients, plan: Plan) -> None:
         self._pool, self._plan, self._layout = pool, plan, Layout(pool.kernels)
@@ -54,8 +61,20 @@ class CpuReducer(Reducer[CpuMatrix]):
         if len(work) and work[-1] >= THREADED_WORK:
             fitting = int(PANEL_SHARE * available_memory()) // (plan.columns * scheme.wide_bytes + 1)
             self._threads = max(min(pool.threads, fitting), 1)
+        self._divided, self._panels = blocks[:0, 0], self._threads
+        if self._threads > cutoffs.OWN_PANELS or (
+            len(work) and work[-1] >= THREADED_WORK and self._threads < pool.threads
+        ):
+            self._divided = divided_blocks(plan, scheme)
+        if len(self._divided):
+            self._panels = min(
+                self._threads, max(pool.threads // cutoffs.THREADS_PER_PANEL, cutoffs.OWN_PANELS)
+            )
+            self.batch = scheme.lanes * min(self._panels, cutoffs.OWN_PANELS)
+        self._counting = threading.Lock()
+        self._scratches: dict[int, Array] = {}
         self.multiply_adds = [0] * self._threads
-        """Of each thread so far. Rows of zero weight are skipped, so this is less than the plan says."""
+        """In each panel so far. Rows of zero weight are skipped, so this is less than the plan says."""
         self._buffers: dict[int, tuple[Array, Array]] = {}
         self.thinning = thinning(scheme, plan, self._threads, pool.unjoined)
 
@@ -66,7 +85,7 @@ class CpuReducer(Reducer[CpuMatrix]):
     def _buffers_for(self, worker: int, scheme: Scheme) -> tuple[Array, Array]:
         """A panel and a scratch area. Those of wide strips serve thin ones too."""
         panel = self._plan.columns * scheme.wide_bytes
-        scratch = scheme.scratch_bytes + scheme.most_depth * scheme.narrow_bytes
+        scratch = _scratch_bytes(scheme)
         held = self._buffers.pop(worker, None)
         if held is None or len(held[0]) < panel or len(held[1]) < scratch:
             del held
@@ -94,15 +113,32 @@ class CpuReducer(Reducer[CpuMatrix]):
             yield from strip.advance(slices)
             strip.read(plan.outputs, results.data[number * lanes : (number + 1) * lanes])
 
-        run_tasks(run, range(-(-count // lanes)), self._threads)
+        def run_round(numbers: Array) -> None:
+            strips = self._strips(kernels, [weights_of(number) for number in numbers.tolist()])
+            run_together(strips, self._divided, self._slices, self._scratch_of, self._pool.threads)
+            rows = [results.data[number * lanes : (number + 1) * lanes] for number in numbers]
+            run_tasks(lambda _, k: strips[k].read(plan.outputs, rows[k]), range(len(rows)), len(rows))
+
+        total = -(-count // lanes)
+        if len(self._divided) and total and kernels is self._pool.kernels:
+            for numbers in np.array_split(np.arange(total), -(-total // self._panels)):
+                run_round(numbers)
+        else:
+            run_tasks(run, range(total), self._panels)
         return results
+
+    def _scratch_of(self, worker: int) -> Array:
+        if worker not in self._scratches:
+            self._scratches[worker] = aligned_bytes(_scratch_bytes(self._pool.kernels.scheme))
+        return self._scratches[worker]
 
     def _coefficients(self, kernels: Kernels) -> Array:
         return self._pool.data if kernels.scheme.residue_planes else self._pool.plain()
 
     def _strip(self, kernels: Kernels, pool: Array, worker: int, weights: Weights) -> Strip:
         def counted(work: int) -> None:
-            self.multiply_adds[worker] += work
+            with self._counting:
+                self.multiply_adds[worker] += work
 
         buffers = self._buffers_for(worker, kernels.scheme)
         strip = Strip(kernels, self._plan, pool, self._layout, weights, *buffers, counted)
@@ -113,15 +149,22 @@ class CpuReducer(Reducer[CpuMatrix]):
         return self._threads * self._pool.kernels.scheme.lanes
 
     def panel(self, source: int, weights: CpuMatrix) -> "CpuPanel":
-        kernels, strips = self._pool.kernels, {}
-        pool, count = self._coefficients(kernels), -(-weights.columns // kernels.scheme.lanes)
+        kernels = self._pool.kernels
+        each = [
+            (source, weights.data, number) for number in range(-(-weights.columns // kernels.scheme.lanes))
+        ]
+        return CpuPanel(self._strips(kernels, each), weights.columns, self._slices)
+
+    def _strips(self, kernels: Kernels, weights: list[Weights]) -> list[Strip]:
+        pool, count, strips = self._coefficients(kernels), len(weights), {}
 
         def load(worker: int, number: int) -> None:
-            strips[number] = self._strip(kernels, pool, number, (source, weights.data, number))
+            strips[number] = self._strip(kernels, pool, number, weights[number])
 
-        # New panels are filled one by one, so that each request for memory sees those before it.
-        run_tasks(load, range(count), count if len(self._buffers) >= count else 1)
-        return CpuPanel([strips[number] for number in range(count)], weights.columns, self._slices)
+        # Near the limit, new panels are filled one by one, so that each request sees those before it.
+        is_tight = len(self._buffers) < count and current_spill.get() is not None
+        run_tasks(load, range(count), 1 if is_tight else count)
+        return [strips[number] for number in range(count)]
 
 
 class CpuPanel(Panel[CpuMatrix]):

@@ -41,6 +41,8 @@ class Layers(Generic[M]):
         """Add rows that `remainder` gave, and return their own reduced form."""
         form = echelon(self.backend, remainders)
         most = JOINED_BIT_RANK if self.backend.field.order == 2 else JOINED_RANK
+        if not self.backend.is_large(2 * self.backend.layer_rows, remainders.columns):
+            most = max(most, self.backend.layer_rows)
         if form.rank and self.forms and self.forms[-1].rank + form.rank <= most:
             self.forms[-1] = self._kept(join(self.backend, self.forms[-1], form))
         elif form.rank:

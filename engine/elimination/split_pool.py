@@ -136,7 +136,7 @@ class StagedReducer(Reducer[M]):
         self.backend, self.plan, self._rest = backend, plan, rest
         self.blocks = _blocks_apart(plan, groups)
         if not self.blocks:
-            self.thinning = rest.thinning
+            self.thinning, self.batch = rest.thinning, rest.batch
 
     def reduce(self, weights: M) -> M:
         if not self.blocks:

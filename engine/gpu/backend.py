@@ -7,8 +7,8 @@ import numpy as np
 
 from ..elimination.assembly import Assembly
 from ..fields.kinds import has_word_kernel
-from ..interface.backend import Backend
-from ..runtime.arrays import Array
+from ..interface.backend import Backend, Echelon
+from ..runtime.arrays import Array, round_up
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
 from .packed import DenseOperands, subtract_packed
@@ -18,11 +18,14 @@ from .source import LAUNCH_WORK, LEAF, TILE, blocks_for, limbs, tiles_along
 # Rows reduced in one round. The launches of a plan are paid once per round, so rounds should be wide; but
 # the last one is partly in vain. This has not been tuned on a GPU.
 PANEL_ROWS = 512
+# Up to so many rows are eliminated by shallow products, which take a third of the launches of the recursion.
+SWEPT_ROWS = 1024
 
 
 class GpuBackend(Backend[GpuMatrix]):
     name = "gpu"
     leaf_rows = LEAF
+    layer_rows = 8192
     plain_kernel = "dp4a"
 
     def __init__(self, program: Program) -> None:
@@ -92,6 +95,10 @@ class GpuBackend(Backend[GpuMatrix]):
         shape = c.rows, a.columns, cells
         if program.packs(*shape) and subtract_packed(program, DenseOperands(c, a, b), *shape):
             return
+        self._subtract_tiles(c, a, b)
+
+    def _subtract_tiles(self, c: GpuMatrix, a: GpuMatrix, b: GpuMatrix) -> None:
+        program, cells = self.program, self.program.cells(c.columns)
         row_work = a.columns * cells * limbs(self.field) ** 2
         height = max(LAUNCH_WORK // (max(row_work, 1) * TILE), 1) * TILE
         for top in range(0, c.rows, height):
@@ -111,6 +118,32 @@ class GpuBackend(Backend[GpuMatrix]):
         reduced = self.zeros(len(pivots), matrix.columns)
         self.subtract_product(reduced, self.row_range(transform, 0, len(pivots)), matrix)
         return pivots, reduced
+
+    def wide_echelon(self, matrix: GpuMatrix) -> Echelon[GpuMatrix] | None:
+        """Gauss–Jordan, a leaf at a time. The pivots stay on the device, so the host waits once."""
+        if not LEAF < matrix.rows <= SWEPT_ROWS:
+            return None
+        program, work = self.program, self.stack([matrix])
+        found = self.device.empty((round_up(matrix.rows, LEAF),), np.int64)
+        transforms = self.zeros(matrix.rows, LEAF)
+        for top in range(0, matrix.rows, LEAF):
+            leaf, picks = self.row_range(work, top, top + LEAF), found[top : top + LEAF]
+            transform = GpuMatrix(transforms.words[top : top + LEAF], leaf.rows)
+            given = leaf.words, leaf.pitch, leaf.rows, leaf.columns
+            program.launch("find_pivots", 1, picks, transform.words, transform.pitch, *given)
+            self._subtract_tiles(reduced := self.zeros(leaf.rows, leaf.columns), transform, leaf)
+            given = work.words, work.pitch, picks, leaf.rows
+            self._subtract_tiles(
+                work, program.filled("take_columns", work.rows, leaf.rows, *given, 0), reduced
+            )
+            program.launch(
+                "copy_words", blocks_for(leaf.words.size), leaf.words, reduced.words, leaf.words.size
+            )
+        pivots = self.device.download(found)
+        rows = np.flatnonzero(pivots >= 0)
+        free = np.delete(np.arange(matrix.columns), pivots[rows])
+        tail = self.take_columns(work, free)
+        return Echelon(pivots[rows], free, tail if len(rows) == tail.rows else self.take_rows(tail, rows))
 
     def new_pool(self) -> GpuPool:
         return GpuPool(self.program)

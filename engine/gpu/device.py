@@ -22,8 +22,8 @@ from .source import MOST_BLOCKS, THREADS, cuda_source, kernel_names, signatures
 DeviceArray = Any
 
 UPLOAD_BYTES = 1 << 24
-# About a second, for a GPU that does 10^12 multiply-adds in one.
-QUEUED_WORK = 1 << 40
+# Four seconds for a GPU that does 10^12 multiply-adds in one, and a fifth of a second for a large one.
+QUEUED_WORK = 1 << 42
 
 # From library_types.h. CuPy does not name the second.
 CUDA_R_8I, CUDA_R_32I = 3, 10
@@ -149,31 +149,32 @@ class Device:
 
     def has_cublas(self) -> bool:
         try:
-            return hasattr(self._cupy.cuda.cublas, "gemmEx")
+            return hasattr(self._cupy.cuda.cublas, "gemmStridedBatchedEx")
         except Exception:  # CuPy loads the library at this moment, and its loader has errors of its own
             return False
 
     def multiply_bytes(
-        self, sums: DeviceArray, left: DeviceArray, right: DeviceArray, rows: int, columns: int, depth: int
+        self, buffers: tuple[DeviceArray, ...], planes: int, rows: int, columns: int, depth: int
     ) -> None:
-        """sums = left · rightᵀ by cuBLAS, for contiguous rows of signed bytes, and sums of 32 bits.
+        """sums = left · rightᵀ by cuBLAS in each plane, for contiguous rows of signed bytes, and 32-bit sums.
 
         cuBLAS stores by columns. So it is asked for the transpose, right · leftᵀ, in its layout TN.
         """
-        scalars = np.array([1, 0], np.int32)
+        (sums, left, right), scalars = buffers, np.array([1, 0], np.int32)
         self.counts.launches += 1
         with self._cublas_lock, self._current():
             cublas = self._cupy.cuda.cublas
             if self._cublas_handle is None:  # our own, since a user may change the modes of CuPy's
                 self._cublas_handle = cublas.create()
-            cublas.gemmEx(
+            cublas.gemmStridedBatchedEx(
                 self._cublas_handle,
                 *(cublas.CUBLAS_OP_T, cublas.CUBLAS_OP_N, columns, rows, depth),
                 scalars.ctypes.data,
-                *(right.data.ptr, CUDA_R_8I, depth),
-                *(left.data.ptr, CUDA_R_8I, depth),
+                *(right.data.ptr, CUDA_R_8I, depth, columns * depth),
+                *(left.data.ptr, CUDA_R_8I, depth, rows * depth),
                 scalars[1:].ctypes.data,
-                *(sums.data.ptr, CUDA_R_32I, columns),
+                *(sums.data.ptr, CUDA_R_32I, columns, rows * columns),
+                planes,
                 cublas.CUBLAS_COMPUTE_32I,
                 cublas.CUBLAS_GEMM_DEFAULT,
             )

@@ -1,4 +1,7 @@
-"""Large products in odd characteristic, as products of signed bytes. `cuda/limbs.cu` has the layout."""
+"""Large products in odd characteristic, as products of signed bytes.
+
+`cuda/limbs.cu` and `cuda/residues.cu` have the layouts.
+"""
 
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -8,11 +11,13 @@ import numpy as np
 from ..runtime.arrays import round_up
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
-from .source import TENSOR_TILE, blocks_for, limbs
+from .source import MOST_BYTES, TENSOR_TILE, blocks_for, limbs, moduli
 
-# A piece has at most so many lines on each side, and so many bytes in a line. So each of its three buffers
-# takes at most 64 MiB, and a sum stays below 2^28.
-MOST_LINES, MOST_BYTES = 4096, 1 << 14
+# Each of the three buffers of a piece takes at most so many bytes, and this share of the free memory. The
+# kernels count within a buffer in 32 bits.
+MOST_BUFFER, BUFFER_SHARE = 1 << 30, 1 / 8
+# So small a buffer is not worth asking the driver about.
+LEAST_BUFFER = 1 << 24
 STEP_BYTES = 64
 
 
@@ -71,14 +76,14 @@ class BlockOperands:
 
 def subtract_packed(program: Program, operands: Operands, rows: int, depth: int, cells: int) -> bool:
     """False, with nothing changed, if the device has no room for the buffers."""
-    device, size, kind = program.device, limbs(program.field), operands.kind
-    steps = _cuts(depth, max(MOST_BYTES // size // STEP_BYTES, 1) * STEP_BYTES)
-    bands, strips = _cuts(rows, MOST_LINES), _cuts(cells, max(MOST_LINES // size, 1))
+    device, kind, planes = program.device, operands.kind, len(moduli(program.field)) or 1
+    size = limbs(program.field) if planes == 1 else 1
+    steps, bands, strips = _pieces(program, planes, size, (depth, rows, cells))
     lines = round_up(bands[0].stop, TENSOR_TILE), round_up(strips[0].stop * size, TENSOR_TILE)
     line_words = size * round_up(steps[0].stop, STEP_BYTES) // 4
     try:
-        left, right = (device.empty((count * line_words + STEP_BYTES // 4,)) for count in lines)
-        sums = device.empty((lines[0] * lines[1],), np.int32)
+        left, right = (device.empty((planes * count * line_words + STEP_BYTES // 4,)) for count in lines)
+        sums = device.empty((planes * lines[0] * lines[1],), np.int32)
     except MemoryError:
         return False
     for step in steps:
@@ -101,7 +106,9 @@ def subtract_packed(program: Program, operands: Operands, rows: int, depth: int,
                     deep,
                     *operands.left(band, step),
                 )
-                _multiply(program, sums, left, right, round_up(high, TENSOR_TILE), pitch, 4 * size * words)
+                _multiply(
+                    program, (sums, left, right), planes, round_up(high, TENSOR_TILE), pitch, 4 * size * words
+                )
                 program.launch(
                     f"{kind}_sums",
                     blocks_for(high * width),
@@ -114,21 +121,32 @@ def subtract_packed(program: Program, operands: Operands, rows: int, depth: int,
     return True
 
 
+def _pieces(program: Program, planes: int, size: int, shape: tuple[int, int, int]) -> list[list[slice]]:
+    """The cuts of the depth, the rows and the cells. A side of the largest buffer is halved until all fit."""
+    units = STEP_BYTES, TENSOR_TILE, TENSOR_TILE
+    piece = [round_up(side, unit) for side, unit in zip(shape, units, strict=True)]
+    piece[0], most = min(piece[0], max(MOST_BYTES // size // STEP_BYTES, 1) * STEP_BYTES), 0.0
+    while True:
+        depth, rows, cells = piece
+        taken, sides = max((rows * depth, (1, 0)), (cells * size * depth, (2, 0)), (4 * rows * cells, (1, 2)))
+        if taken * planes * size > min(LEAST_BUFFER, MOST_BUFFER) and not most:
+            most = min(max(BUFFER_SHARE * program.device.free_bytes(), LEAST_BUFFER), MOST_BUFFER)
+        side = max(sides, key=lambda k: (piece[k] > units[k], piece[k]))
+        if not most or taken * planes * size <= most or piece[side] == units[side]:
+            return [_cuts(whole, part) for whole, part in zip(shape, piece, strict=True)]
+        piece[side] = round_up(piece[side] // 2, units[side])
+
+
 def _multiply(
-    program: Program,
-    sums: DeviceArray,
-    left: DeviceArray,
-    right: DeviceArray,
-    rows: int,
-    columns: int,
-    depth: int,
+    program: Program, buffers: tuple[DeviceArray, ...], planes: int, rows: int, columns: int, depth: int
 ) -> None:
+    """`buffers` are the sums, and the two factors."""
     if program.route == "cuBLAS":
-        program.device.multiply_bytes(sums, left, right, rows, columns, depth)
+        program.device.multiply_bytes(buffers, planes, rows, columns, depth)
     else:
-        tiles = rows * columns // TENSOR_TILE**2
-        program.launch("tensor_product", tiles, sums, left, right, rows, columns, depth // 16)
-    program.device.pace(rows * columns * depth // 8)  # tensor cores are at least so much faster
+        tiles = planes * rows * columns // TENSOR_TILE**2
+        program.launch("tensor_product", tiles, *buffers, rows, columns, depth // 16)
+    program.device.pace(planes * rows * columns * depth // 8)  # tensor cores are at least so much faster
 
 
 def _cuts(size: int, most: int) -> list[slice]:

@@ -38,7 +38,7 @@ class GpuPool(Pool[GpuMatrix]):
         self.program = program
         self.words = program.device.empty((0,))
         self._used = 0
-        self._copy = np.zeros(0, np.uint32)
+        self._copy, self._joined, self._pieces = np.zeros(0, np.uint32), 0, list[Array]()
         self.append(np.ones(1, program.field.dtype))
 
     def append(self, entries: Array) -> int:
@@ -56,17 +56,23 @@ class GpuPool(Pool[GpuMatrix]):
             self.program.launch("copy_words", blocks_for(start), larger, self.words, start)
             self.words = larger
         self.program.launch("copy_words", blocks_for(copy.size), self.words[start:stop], content, copy.size)
-        if stop + 2 > len(self._copy):
-            self._copy = grown(self._copy[:start], stop + start // 2 + 2)
-        self._copy[start:stop], self._used = copy.ravel(), stop
+        self._pieces.append(copy.ravel())
+        self._used = stop
         return start * 32 // self.program.entry_bits
 
     def entries(self) -> Array:
         return self.program.unpack(
-            self._copy[None, : self._used], self._used * 32 // self.program.entry_bits
+            self.host_bytes().view(np.uint32)[None, : self._used], self._used * 32 // self.program.entry_bits
         )[0]
 
     def host_bytes(self) -> Array:
+        """The pieces are put together only now, since most runs never ask."""
+        if self._used + 2 > len(self._copy):
+            self._copy = grown(self._copy[: self._joined], self._used + self._joined // 2 + 2)
+        for piece in self._pieces:
+            self._copy[self._joined : self._joined + len(piece)] = piece
+            self._joined += len(piece)
+        self._pieces = []
         return self._copy.view(np.uint8)
 
     def load(self, plan: Plan) -> "GpuReducer":

@@ -1,8 +1,10 @@
 """The CUDA source for a field, and what the host must know about its kernels."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
+from math import gcd, prod
 
 from ..fields.field import Field
 from ..fields.kinds import has_word_kernel
@@ -21,6 +23,8 @@ LAUNCH_WORK = 1 << 36
 
 # An entry of a large prime or an odd extension may take so many words. Four entries must fit in registers.
 MOST_WORDS = 12
+# The bytes in a line of a packed product. A sum is then at most 2^30 in size.
+MOST_BYTES = 1 << 16
 
 
 def digit_words(field: Field) -> int:
@@ -47,10 +51,38 @@ def limbs(field: Field) -> int:
     return field.degree * -(-field.characteristic.bit_length() // 8)
 
 
+@cache
+def moduli(field: Field) -> tuple[int, ...]:
+    """Those of a packed product by residues, or none if it goes by limbs, since they are fewer or too few."""
+    chosen: list[int] = []
+    for modulus in range(256, 1, -1) if is_wide(field) and field.degree == 1 else ():
+        if gcd(modulus, prod(chosen)) == 1:
+            chosen.append(modulus)
+        if prod(chosen) > 4 * MOST_BYTES * field.order**2:
+            return tuple(chosen) if len(chosen) < limbs(field) ** 2 else ()
+    return ()
+
+
+def byte_products(field: Field) -> int:
+    """How many a packed product makes for one product of entries."""
+    return len(moduli(field)) or limbs(field) ** 2
+
+
 def _files(field: Field) -> list[str]:
     if is_wide(field):
-        return ["base", "wide_field", "wide_tile", "products", "moves", "limbs", "tensor"]
-    tile, *others = ["bit_tile"] if field.characteristic == 2 else ["byte_tile", "limbs", "tensor"]
+        packing = "residues" if moduli(field) else "limbs"
+        return [
+            "base",
+            "wide_field",
+            "wide_tile",
+            "products",
+            "moves",
+            "wide_random",
+            packing,
+            "packed",
+            "tensor",
+        ]
+    tile, *others = ["bit_tile"] if field.characteristic == 2 else ["byte_tile", "limbs", "packed", "tensor"]
     return ["base", "field", tile, "products", "moves", "arrays", "pivots", *others]
 
 
@@ -65,6 +97,7 @@ def cuda_source(field: Field) -> str:
         "CHARACTERISTIC": min(field.characteristic, 2**31),  # it is only ever compared with 2
         "DEGREE": field.degree,
         "LIMBS": limbs(field),
+        "PLANES": len(moduli(field)) or 1,
         "THREADS": THREADS,
         "TILE": TILE,
         "TENSOR_TILE": TENSOR_TILE,
@@ -85,13 +118,20 @@ def _word_constants(field: Field) -> dict[str, object]:
 
 
 def _wide_constants(field: Field) -> dict[str, object]:
-    """`wide_field.cu` says what they are for."""
+    """`wide_field.cu` and `residues.cu` say what they are for."""
     p, words, size = field.characteristic, digit_words(field), limbs(field) // field.degree
     r, ones = 1 << 32 * words, (256**size - 1) // 255
 
-    def digit(value: int) -> str:
-        return "{{" + ", ".join(f"{value >> 32 * j & 0xFFFFFFFF}u" for j in range(words)) + "}}"
+    def listed(items: Iterable[object]) -> str:
+        return "{" + ", ".join(map(str, items)) + "}"
 
+    def split(value: int) -> str:
+        return listed(f"{value >> 32 * j & 0xFFFFFFFF}u" for j in range(words))
+
+    def digit(value: int) -> str:
+        return listed([split(value)])
+
+    planes, whole = moduli(field), prod(moduli(field))
     modulus = (field.digits(field.modulus) or [0])[: field.degree]
     return {
         "DIGIT_WORDS": words,
@@ -104,6 +144,12 @@ def _wide_constants(field: Field) -> dict[str, object]:
         "BIAS": digit(128 * ones),
         "LEAST_NEGATIVE": digit(256**size - 128 * ones),
         "LIFT": digit((ones << 30) % p),
+        "WORD_ORDER": 0 if field.dtype == object else f"{field.order}ull",
+        "TOP_MASK": f"{(1 << ((p - 1).bit_length() - 1) % 64 + 1) - 1}ull",
+        "MODULI": listed(planes),
+        "INVERSES": listed(pow(whole // m, -1, m) for m in planes),
+        "COFACTORS": listed(split(whole // m % p) for m in planes),
+        "MINUS_WHOLE": split(-whole % p),
     }
 
 

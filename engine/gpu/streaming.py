@@ -32,7 +32,7 @@ class StreamingBackend(TieredBackend):
     def __init__(self, gpu: GpuBackend, host: Backend[Any], memory: float | None = None) -> None:
         super().__init__(gpu)
         self._gpu, self._host, self.kernels, self.program = gpu, host, gpu.kernels, gpu.program
-        free = gpu.device.free_bytes()
+        free, self.layer_rows = gpu.device.free_bytes(), gpu.layer_rows
         self._memory = free if memory is None else min(memory, free)
         self._unusable = free - self._memory
         self._band_bytes = BAND_SHARE * self._memory
@@ -52,7 +52,7 @@ class StreamingBackend(TieredBackend):
         return size > self._band_bytes and 4 * size > self._free_bytes()
 
     def batch_entries(self) -> int:
-        return min(BATCH_ENTRIES, int(8 * self._band_bytes) // self.program.entry_bits)
+        return min(3 * BATCH_ENTRIES, int(8 * self._band_bytes) // self.program.entry_bits)
 
     def kept(self, matrix: Any) -> Any:
         is_short = self.is_far(matrix) or self._free_bytes() < WORKING_SHARE * self._memory

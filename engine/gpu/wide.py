@@ -1,7 +1,4 @@
-"""The GPU backend for large primes and odd extensions.
-
-The host draws its random numbers and finds its pivots.
-"""
+"""The GPU backend for large primes and odd extensions. The host finds its pivots."""
 
 import numpy as np
 
@@ -21,10 +18,10 @@ class WideBackend(GpuBackend):
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self._host = CpuBackend(self.field)
-        self.kernels += ", with pivots and random numbers from the host"
+        self.kernels += ", with pivots from the host"
 
-    def random(self, rows: int, columns: int, seed: int) -> GpuMatrix:
-        return self.upload(self._host.download_compact(self._host.random(rows, columns, seed)))
+    def wide_echelon(self, matrix: GpuMatrix) -> None:
+        return None
 
     def panel_echelon(self, matrix: GpuMatrix) -> tuple[Array, GpuMatrix]:
         """The host finds the row operations from a window of the columns."""

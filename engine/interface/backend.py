@@ -157,6 +157,8 @@ class Backend(ABC, Generic[M]):
     """The most rows that `panel_echelon` is given."""
     panel_rows: int
     """Reducing this many rows keeps the device busy, and fewer take about as long."""
+    layer_rows = 0
+    """Layers are joined up to this rank, if each costs the host more than its product costs the device."""
     spills = False
     """Whether what it keeps may have to be brought in for each use."""
 

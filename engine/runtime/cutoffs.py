@@ -24,6 +24,7 @@ DENSE = Origin("timed on two x86 cores", ("quadrics", "boolean"))
 WRITTEN = Origin("timed on two x86 cores", ("written-macaulay", "short-rows"))
 ORDER = Origin("timed on two x86 cores", ("solve-katsura", "solve-small"))
 WORKERS = Origin("timed on one machine, over loopback")
+IDEAL_CORES = Origin("fitted to timed tasks on ideal cores, as in bench/cores.py")
 REASONED = Origin("reasoned from sizes, and not timed")
 NO_GPU = Origin("a guess: no GPU has run this code")
 
@@ -88,6 +89,13 @@ SHORT_ROW: Annotated[int, WRITTEN] = 32
 # many multiply-adds on, since the usual strip holds ten times the combinations that confirm a rank.
 THIN_LEAST_TARGETS: Annotated[int, MIXED] = 1_000_000
 THIN_LEAST_BIT_PRODUCTS: Annotated[int, BITS] = 100_000_000
+# Up to so many threads each have a panel. Beyond, one panel serves four, if enough of the reducers' work is
+# in blocks that can be divided: those of so many multiply-adds, into stretches of so many targets.
+OWN_PANELS: Annotated[int, IDEAL_CORES] = 4
+THREADS_PER_PANEL: Annotated[int, IDEAL_CORES] = 4
+DIVIDED_LEAST_SHARE: Annotated[float, IDEAL_CORES] = 0.6
+DIVIDED_LEAST_WORK: Annotated[int, IDEAL_CORES] = 4_000_000
+DIVIDED_LEAST_TARGETS: Annotated[int, IDEAL_CORES] = 1000
 # So many targets repay compiling the kernel of single rows, and one target repays joining so many entries.
 SINGLE_LEAST_TARGETS: Annotated[int, LARGE_PRIME] = 1000
 SINGLE_MOST_JOINS: Annotated[int, LARGE_PRIME] = 4
@@ -145,9 +153,10 @@ SHARED_LEAST_PRODUCTS: Annotated[int, WORKERS] = 5_000_000
 # taken to be so many multiply-adds of bytes; wider entries are slower, and bits are faster.
 GPU_START_SECONDS: Annotated[float, NO_GPU] = 1.0
 GPU_LEAST_WORK: Annotated[float, NO_GPU] = 1e11
-# Packing takes three more launches, in which the plain tiles would make so many products of bytes. A product
-# that is less deep is bound by the traffic of its sums.
-PACKED_LEAST_WORK: Annotated[int, NO_GPU] = 1 << 28
+# A packed block takes four launches of its own, where a plain one shares one with its whole level. In the
+# host's time for those, the plain tiles would make so many products of bytes. A product that is less deep
+# is bound by the traffic of its sums.
+PACKED_LEAST_WORK: Annotated[int, NO_GPU] = 1 << 31
 PACKED_LEAST_DEPTH: Annotated[int, NO_GPU] = 32
 # An exchange between chains with fewer multiply-adds is over sooner than its launches and waits.
 GPU_LEAST_EXCHANGE: Annotated[int, NO_GPU] = 1 << 27

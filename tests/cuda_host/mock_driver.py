@@ -162,7 +162,7 @@ def install_cublas(folder):
     text = "".join((headers / name).read_text() for name in ("library_types.h", "cublas_api.h"))
     # The whole header needs packages that we do not install, so only its types and one prototype are taken.
     declarations = re.findall(r"typedef enum[^;]*;", text) + re.findall(
-        r"cublasStatus_t CUBLASWINAPI cublasGemmEx\(.*?;", text, re.DOTALL
+        r"cublasStatus_t CUBLASWINAPI cublasGemmStridedBatchedEx\(.*?;", text, re.DOTALL
     )
     Path(folder, "declarations.h").write_text("\n".join(declarations))
     built, source = Path(folder, "cublas.so"), Path(__file__).with_name("cublas.cpp")

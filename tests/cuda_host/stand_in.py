@@ -41,6 +41,7 @@ class Machine:
         self.last_blocks = None  # run only the end of each grid
         self.edit = lambda code: code
         self.launched = []
+        self.finished = 0  # how many of those the host has waited for
         self.dies_after = None  # launches, after which every use of a device fails
         self.limit = 0  # of the memory pool
         self.has_cublas = False
@@ -94,6 +95,7 @@ class ndarray:
         return ndarray(self._data[index], self.device, self)
 
     def get(self):
+        self.device.wait()
         return self._data.copy()
 
     def __array__(self, dtype=None, copy=None):
@@ -109,6 +111,9 @@ def _arrays(machine):
     def release(size):
         machine.used -= size
 
+    def wait():
+        machine.finished = len(machine.launched)
+
     def allocate(shape, dtype, fill):
         size = int(np.prod(shape, dtype=object)) * np.dtype(dtype).itemsize
         if np.dtype(dtype).kind not in "biuf":
@@ -119,7 +124,7 @@ def _arrays(machine):
             data = np.full(size, fill, np.uint8).view(dtype).reshape(shape)
         else:
             data = lazy_zeros(shape, dtype)
-        array = ndarray(data, SimpleNamespace(id=machine.current))
+        array = ndarray(data, SimpleNamespace(id=machine.current, wait=wait))
         machine.used += size
         machine.peak = max(machine.peak, machine.used)
         weakref.finalize(array, release, size)
@@ -189,7 +194,7 @@ def _kernels(machine):
     return {"RawKernel": RawKernel, "RawModule": RawModule}
 
 
-def gemmEx(
+def gemmStridedBatchedEx(
     handle,
     transa,
     transb,
@@ -200,13 +205,17 @@ def gemmEx(
     A,
     Atype,
     lda,
+    strideA,
     B,
     Btype,
     ldb,
+    strideB,
     beta,
     C,
     Ctype,
     ldc,
+    strideC,
+    batchCount,
     computeType,
     algo,
 ):
@@ -221,8 +230,10 @@ def gemmEx(
 
     assert (handle, transa, transb, Atype, Btype, Ctype, computeType, algo) == (7, 1, 0, 3, 3, 10, 72, -1)
     assert [ctypes.c_int32.from_address(each).value for each in (alpha, beta)] == [1, 0] and k < 2**17
-    a, b = matrix(A, ctypes.c_int8, k, m, lda), matrix(B, ctypes.c_int8, k, n, ldb)
-    matrix(C, ctypes.c_int32, m, n, ldc)[:] = a.T.astype(float) @ b.astype(float)
+    for plane in range(batchCount):
+        a = matrix(A + plane * strideA, ctypes.c_int8, k, m, lda)
+        b = matrix(B + plane * strideB, ctypes.c_int8, k, n, ldb)
+        matrix(C + 4 * plane * strideC, ctypes.c_int32, m, n, ldc)[:] = a.T.astype(float) @ b.astype(float)
 
 
 def create():
@@ -230,7 +241,12 @@ def create():
 
 
 CUBLAS = SimpleNamespace(
-    create=create, gemmEx=gemmEx, CUBLAS_OP_N=0, CUBLAS_OP_T=1, CUBLAS_COMPUTE_32I=72, CUBLAS_GEMM_DEFAULT=-1
+    create=create,
+    gemmStridedBatchedEx=gemmStridedBatchedEx,
+    CUBLAS_OP_N=0,
+    CUBLAS_OP_T=1,
+    CUBLAS_COMPUTE_32I=72,
+    CUBLAS_GEMM_DEFAULT=-1,
 )
 
 
@@ -262,6 +278,7 @@ def _runtime(machine):
         machine.local.device = device
 
     def deviceSynchronize():
+        machine.finished = len(machine.launched)
         machine.check_alive()
 
     def alloc_pinned_memory(size):

@@ -77,9 +77,11 @@ def test_lost(name, blow, scheduler, tmp_path):
 
     process = start(name, scheduler[1], tmp_path, 15 if blow == signal.SIGSTOP else 100)
     with Client(scheduler[1], set_as_default=False) as client:
-        while not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)):
+        # One client is the scheduler's own, and one is this.
+        while client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.clients)) < 3:
             assert process.poll() is None
             time.sleep(0.05)
+        time.sleep(1)
     scheduler[0].send_signal(blow)
     assert_one_line(process, "was lost")
 

@@ -161,13 +161,11 @@ class _Multipliers(_Binary):
 class NibbleShuffles(_Multipliers):
     """The low and the high nibbles of the sources each pick from 16 multiples of the coefficient."""
 
-    name = "vpshufb"
-
     def __init__(self, field: Field, tier: Tier) -> None:
         # Rows are reduced in whole strips, so a wider one only adds rows that are reduced in vain.
         self.wide_bytes = self.source_bytes = 4 * tier.vector_bytes
         super().__init__(field, tier)
-        self.planes = -(-field.degree // 4)
+        self.name, self.planes = "tbl" if tier.is_arm else "vpshufb", -(-field.degree // 4)
         self.most_depth = 64 // self.planes
         if self.planes == 2:
             self.tall_rows = 256
@@ -189,6 +187,7 @@ class NibbleShuffles(_Multipliers):
         multiples = self._lookup(e, vector(I8, 16), word)
         multiples = e.shuffle(multiples, multiples, (lane % 16 for lane in range(size)))
         name = "llvm.x86.avx512.pshuf.b.512" if size == 64 else "llvm.x86.avx2.pshuf.b"
+        name = "llvm.aarch64.neon.tbl1.v16i8" if self.tier.is_arm else name
         return [
             e.xor(total, e.intrinsic(name, self.sum_type, multiples, nibbles))
             for total, nibbles in zip(sums, self._operands(e, sources, len(sums)), strict=True)

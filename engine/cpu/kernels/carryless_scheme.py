@@ -22,7 +22,6 @@ Words = list[Value]
 
 
 class Carryless(TiledScheme):
-    name = "pclmulqdq"
     lanes = 16
     chunk = 24
     word = I64
@@ -32,6 +31,7 @@ class Carryless(TiledScheme):
         """`wide_instruction` says that the processor has VPCLMULQDQ, which takes whole vectors."""
         features = tuple({*tier.features, "vpclmulqdq"}) if wide_instruction else tier.features
         super().__init__(field, replace(tier, features=features))
+        self.name = "pmull" if tier.is_arm else "pclmulqdq"
         self._instruction_bytes = tier.vector_bytes if wide_instruction else 16
         self.planes = self.entry_bits // 64
         self.cost = self.planes**2
@@ -50,6 +50,9 @@ class Carryless(TiledScheme):
             halves = [range(count // 2), range(count // 2, count)]
             low, high = (self._multiply(e, e.shuffle(a, a, h), e.shuffle(b, b, h), half) for h in halves)
             return e.shuffle(low, high, range(count))
+        if self.tier.is_arm:
+            words = (e.extract_element(each, I64(half)) for each in (a, b))
+            return e.bitcast(e.intrinsic("llvm.aarch64.neon.pmull64", vector(I8, 16), *words), a.type)
         return e.intrinsic("llvm.x86.pclmulqdq" + f".{64 * size}" * (size > 2), a.type, a, b, I8(17 * half))
 
     def _times(self, e: Emitter, word: Value, factor: int) -> Words:

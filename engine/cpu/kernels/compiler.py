@@ -16,7 +16,7 @@ from ...runtime.threads import heeding_limits
 from .binary_schemes import AffineBytes, BitTables, NibbleShuffles, NibbleTables, ThinBitTables
 from .carryless_scheme import Carryless
 from .limb_scheme import Limbs, has_limb_kernel
-from .prime_schemes import DotBytes, Doubles, PairedBytes, SplitWords, Words
+from .prime_schemes import DotBytes, Doubles, PairedBytes, SignedDotBytes, SplitWords, Words
 from .residue_scheme import Residues
 from .scheme import THINNING, Scheme, build_module
 from .tiers import Tier, host_features
@@ -47,26 +47,28 @@ class Kernels:
 
 
 def choose_scheme(field: Field, tier: Tier) -> Scheme:
-    x86 = "avx2" in tier.features
+    x86 = tier.is_x86
     if field.order == 2:
         return BitTables(field, tier)
-    if field.characteristic == 2 and field.degree > 32 and x86:
-        return Carryless(field, tier, "vpclmulqdq" in {*tier.features, *host_features()})
+    if field.characteristic == 2 and field.degree > 32 and (x86 or "aes" in tier.features):
+        return Carryless(field, tier, x86 and "vpclmulqdq" in {*tier.features, *host_features()})
     if field.characteristic > 2 and not has_word_kernel(field) and (system := residue_system(field)):
         return Residues(field, tier, system)
     if field.characteristic == 2 and field.degree > 8:
         return NibbleTables(field, tier)
     if field.characteristic == 2:
-        return (AffineBytes if "gfni" in tier.features else NibbleShuffles if x86 else NibbleTables)(
-            field, tier
-        )
-    if field.order > 2**16 or not x86:
+        return (
+            AffineBytes if "gfni" in tier.features else NibbleShuffles if tier.features else NibbleTables
+        )(field, tier)
+    if field.order > 2**16:
         return Doubles(field, tier)
     if field.order > Words.largest_prime:
         return SplitWords(field, tier)
     if field.order < 256 and "avx512vnni" in tier.features:
         return DotBytes(field, tier)
-    return (PairedBytes if field.order <= PairedBytes.largest_prime else Words)(field, tier)
+    if field.order < 256 and "dotprod" in tier.features:
+        return SignedDotBytes(field, tier)
+    return (PairedBytes if x86 and field.order <= PairedBytes.largest_prime else Words)(field, tier)
 
 
 def has_thin_kernels(scheme: Scheme) -> bool:
@@ -92,7 +94,7 @@ def target_machine(tier: Tier) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     features = [f"+{name}" for name in tier.features]
-    if features:
+    if tier.is_x86:
         features.append("-slow-unaligned-mem-16")
     target = llvm.Target.from_triple(llvm.get_process_triple())
     return target.create_target_machine(features=",".join(features), opt=2, jit=True)

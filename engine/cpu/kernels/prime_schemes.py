@@ -51,6 +51,37 @@ def multiply_words(e: Emitter, tier: Tier, a: Value, b: Value) -> Value:
     return e.intrinsic(name, vector(I32, tier.vector_bytes // 4), a, b)
 
 
+def paired(e: Emitter, tier: Tier, first: Value, second: Value) -> Value:
+    """Two rows of 16-bit sources, as `add_words` wants them: zipped, or on AArch64 by fours."""
+    if not tier.is_arm:
+        return zipped(e, first, second)
+    count = first.type.count
+    return e.shuffle(first, second, (k // 8 * 4 + k % 4 + k // 4 % 2 * count for k in range(2 * count)))
+
+
+def add_words(e: Emitter, tier: Tier, sums: Sequence[Value], word: Value, sources: Value) -> list[Value]:
+    """To each sum, add two rows of sources times the two signed halves of a word."""
+    size, results = tier.vector_bytes, []
+    factor = e.bitcast(e.splat(word, size // 4), vector(I16, size // 2))
+    for v, total in enumerate(sums):
+        rows = e.read(factor.type, sources, v * size)
+        if not tier.is_arm:
+            results.append(e.add(total, multiply_words(e, tier, factor, rows)))
+            continue
+        for half in (0, 1):  # LLVM makes smlal and smlal2 of these
+            operands = (
+                e.shuffle(rows, rows, range(4 * half, 4 * half + 4)),
+                e.shuffle(factor, factor, [half] * 4),
+            )
+            total = e.add(total, e.intrinsic("llvm.aarch64.neon.smull.v4i32", total.type, *operands))
+        results.append(total)
+    return results
+
+
+def words_name(tier: Tier) -> str:
+    return "vpmaddwd" if tier.is_x86 else "smlal" if tier.is_arm else "words"
+
+
 class _Integers(TiledScheme):
     """For p < 2^16: 64 signed 32-bit accumulators. A 32-bit word holds the entries of `group` rows.
 
@@ -67,6 +98,8 @@ class _Integers(TiledScheme):
         super().__init__(field, tier)
         self.p = p = field.characteristic
         self.reduces_tiles = p > 256
+        if self.group < 4:
+            self.name = words_name(tier)
         self.capacity = (2**31 - p) // (p + 400 if self.reduces_tiles else (p - 1) ** 2 // 2)
         self.most_depth = CACHED_STEPS * self.group
         self.sum_type = vector(I32, tier.vector_bytes // 4)
@@ -87,8 +120,8 @@ class _Integers(TiledScheme):
         return zipped(e, zipped(e, rows[0], rows[1]), zipped(e, rows[2], rows[3]))
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
-        part = I8 if self.group == 4 else I16
-        e.write(self._interleave(e, [_negate_centred(e, e.resize(s, part), self.p) for s in strips]), out)
+        rows = [_negate_centred(e, e.resize(s, I8 if self.group == 4 else I16), self.p) for s in strips]
+        e.write(self._interleave(e, rows) if self.group == 4 else paired(e, self.tier, *rows), out)
 
     def coefficients(self, e: Emitter, pool: Value, position: Value) -> Value:
         return e.read(vector(self.entry_type, self.chunk), pool, (position, self.entry_bits // 8))
@@ -97,8 +130,10 @@ class _Integers(TiledScheme):
         return [self._interleave(e, rows)]
 
     def step(self, e: Emitter, sums: Sequence[Value], word: Value, sources: Value) -> Sequence[Value]:
+        if self.group < 4:
+            return add_words(e, self.tier, sums, word, sources)
         size = self.tier.vector_bytes
-        operand = vector(I8, size) if self.group == 4 else vector(I16, size // 2)
+        operand = vector(I8, size)
         factor = e.bitcast(e.splat(word, size // 4), operand)
         return [
             self.multiply_add(e, total, factor, e.read(operand, sources, v * size))
@@ -125,6 +160,21 @@ class DotBytes(_Integers):
 
     def multiply_add(self, e: Emitter, total: Value, coefficients: Value, sources: Value) -> Value:
         return e.intrinsic("llvm.x86.avx512.vpdpbusd.512", total.type, total, coefficients, sources)
+
+
+class SignedDotBytes(_Integers):
+    """AArch64's sdot is the same on two signed bytes, so the coefficients are centred too."""
+
+    name = "sdot"
+    group = 4
+
+    def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
+        if self.p > 127:
+            rows = [e.sub(constant(row, 0), _negate_centred(e, row, self.p)) for row in rows]
+        return super().pack_coefficients(e, rows)
+
+    def multiply_add(self, e: Emitter, total: Value, coefficients: Value, sources: Value) -> Value:
+        return e.intrinsic("llvm.aarch64.neon.sdot.v4i32.v16i8", total.type, total, sources, coefficients)
 
 
 class PairedBytes(_Integers):
@@ -157,7 +207,6 @@ class Words(_Integers):
     A step adds at most (p − 1)², and `most_depth` allows 2^31 / (p − 1)² steps.
     """
 
-    name = "vpmaddwd"
     group = 2
     # Past this, a tile ends after so few steps that `SplitWords` is as fast.
     largest_prime = 16_381
@@ -165,9 +214,6 @@ class Words(_Integers):
     def __init__(self, field: Field, tier: Tier) -> None:
         super().__init__(field, tier)
         self.most_depth = self.group * min(CACHED_STEPS, (2**31 - 1) // (self.p - 1) ** 2)
-
-    def multiply_add(self, e: Emitter, total: Value, coefficients: Value, sources: Value) -> Value:
-        return e.add(total, multiply_words(e, self.tier, coefficients, sources))
 
 
 class SplitWords(_Integers):
@@ -177,15 +223,16 @@ class SplitWords(_Integers):
     which fits 16 bits since p ≤ 65521. A step adds less than 2^24, and a tile has 64 steps.
     """
 
-    name = "vpmaddwd"
     group = 1
-    multiply_add = Words.multiply_add
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         low = _negate_centred(e, e.resize(strips[0], I32), self.p)
         floats = e.sitofp(e.shl(low, constant(low, 8)), vector(F32, self.lanes))
         high = e.fptosi(centred(e, floats, self.p), low.type)
-        e.write(e.or_(e.and_(low, constant(low, 0xFFFF)), e.shl(high, constant(low, 16))), out)
+        if self.tier.is_arm:
+            e.write(paired(e, self.tier, e.resize(low, I16), e.resize(high, I16)), out)
+        else:
+            e.write(e.or_(e.and_(low, constant(low, 0xFFFF)), e.shl(high, constant(low, 16))), out)
 
     def pack_coefficients(self, e: Emitter, rows: Sequence[Value]) -> Sequence[Value]:
         limbs = e.resize(e.bitcast(rows[0], vector(I8, 2 * self.chunk)), I16)
@@ -193,11 +240,11 @@ class SplitWords(_Integers):
 
 
 class Doubles(TiledScheme):
-    """For every odd prime under 2^31, on every CPU: 32 accumulators that hold integers as doubles.
+    """For the primes from 2^16 to 2^31: 32 accumulators that hold integers as doubles.
 
     For p > 2^23 a coefficient is split as c0 + 2^16·c1, and c1 meets the source times 2^16 mod p, so a
     row adds less than 2^47. For smaller p it adds less than 2^45. A tile has at most 64 steps, so its
-    sums stay under 2^52 and are exact. For p > 2^16 they are reduced before they join the panel.
+    sums stay under 2^52 and are exact. They are reduced before they join the panel.
     `capacity` keeps the panel under 2^50, where the quotient by p is found to within one.
     """
 
@@ -212,8 +259,7 @@ class Doubles(TiledScheme):
         self.p = p = field.characteristic
         self.planes = 2 if p > 2**23 else 1
         self.most_depth = CACHED_STEPS // self.planes
-        self.reduces_tiles = p > 2**16
-        self.capacity = 2**50 // (p if self.reduces_tiles else p * p) - 1
+        self.reduces_tiles, self.capacity = True, 2**50 // p - 1
         self.sum_type = vector(F64, tier.vector_bytes // 8)
 
     def _doubles(self, e: Emitter, integers: Value) -> Value:
@@ -252,6 +298,4 @@ class Doubles(TiledScheme):
         ]
 
     def accumulate(self, e: Emitter, total: Value, wide: Value) -> None:
-        if self.reduces_tiles:
-            total = centred(e, total, self.p)
-        e.write(e.fadd(e.read(total.type, wide), total), wide)
+        e.write(e.fadd(e.read(total.type, wide), centred(e, total, self.p)), wide)

@@ -13,7 +13,7 @@ from llvmlite import ir
 from ...fields.field import Field
 from ...fields.residue_system import ResidueSystem
 from .emitter import F32, I16, I32, I64, Emitter, Value, vector
-from .prime_schemes import multiply_words, zipped
+from .prime_schemes import add_words, paired, words_name, zipped
 from .residue_conversions import Conversions
 from .scheme import Scheme
 from .tiers import Tier
@@ -31,7 +31,7 @@ class Residues(Scheme):
         super().__init__(field, tier)
         self._system, self.capacity = system, system.capacity
         self.residue_planes = self.cost = system.planes
-        self.name = f"{'vpmaddwd' if tier.features else 'words'} in {system.planes} planes"
+        self.name = f"{words_name(tier)} in {system.planes} planes"
         self.wide_bytes = 2 * self.lanes * system.planes
         self._plane = _Plane(self, system)
 
@@ -96,7 +96,7 @@ class _Plane(TiledScheme):
         return e.read(self.narrow_type, wide)
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
-        e.write(zipped(e, *strips), out)
+        e.write(paired(e, self.tier, *strips), out)
 
     def coefficients(self, e: Emitter, pool: Value, position: Value) -> Value:
         return e.read(vector(I16, self.chunk), pool, (position, 2))
@@ -105,13 +105,7 @@ class _Plane(TiledScheme):
         return [zipped(e, *rows)]
 
     def step(self, e: Emitter, sums: Sequence[Value], word: Value, sources: Value) -> Sequence[Value]:
-        size = self.tier.vector_bytes
-        kind = vector(I16, size // 2)
-        factor = e.bitcast(e.splat(word, size // 4), kind)
-        return [
-            e.add(total, multiply_words(e, self.tier, factor, e.read(kind, sources, v * size)))
-            for v, total in enumerate(sums)
-        ]
+        return add_words(e, self.tier, sums, word, sources)
 
     def accumulate(self, e: Emitter, total: Value, wide: Value) -> None:
         count, plane = total.type.count, (e.arguments[-1], 4)

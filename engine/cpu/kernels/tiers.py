@@ -1,6 +1,7 @@
 """Instruction sets, and which of them this CPU has."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -20,6 +21,14 @@ class Tier:
     tile_vectors: int
     """Width of the register tile. Six rows of it, and the operands, fill 32 or 16 registers."""
 
+    @property
+    def is_x86(self) -> bool:
+        return "avx2" in self.features
+
+    @property
+    def is_arm(self) -> bool:
+        return "neon" in self.features
+
 
 _AVX2 = ("avx2", "fma", "pclmul")
 _AVX512 = (*_AVX2, "avx512f", "avx512bw", "avx512dq", "avx512vl")
@@ -30,16 +39,21 @@ TIERS = (
     Tier("avx512-vnni", (*_AVX512, "avx512vnni"), 64, 4),
     Tier("avx512", _AVX512, 64, 4),
     Tier("avx2", _AVX2, 32, 2),
+    Tier("neon-dotprod", ("neon", "aes", "dotprod"), 16, 4),
+    Tier("neon", ("neon",), 16, 4),
     Tier("portable", (), 16, 2),
 )
 
 
 @cache
 def host_features() -> frozenset[str]:
-    try:
-        return frozenset(name for name, present in llvm.get_host_cpu_features().items() if present)
-    except RuntimeError:  # LLVM cannot list them on every platform
-        return frozenset()
+    """LLVM cannot list them on every platform. AArch64 always has NEON, and Apple's has the others too."""
+    found, triple = set[str](), llvm.get_process_triple()
+    with suppress(RuntimeError):
+        found = {name for name, present in llvm.get_host_cpu_features().items() if present}
+    if triple.startswith(("aarch64", "arm64")):
+        found |= {"neon", "aes", "dotprod"} if "apple" in triple else {"neon"}
+    return frozenset(found)
 
 
 @cache

@@ -1,13 +1,5 @@
 // Random matrices and users' arrays, over the fields of one word.
 
-// The same stream as on the CPU: SplitMix64 of a counter.
-INLINE u64 random_word(u64 seed, i64 counter) {
-    u64 z = seed + (u64)counter * 0x9E3779B97F4A7C15ull;
-    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ull;
-    z = (z ^ z >> 27) * 0x94D049BB133111EBull;
-    return z ^ z >> 31;
-}
-
 KERNEL fill_random(u32* result, i64 pitch, i64 rows, i64 columns, u64 seed) {
     FOR_EACH_ITEM(item, rows * pitch) {
         const i64 i = item / pitch, first = item % pitch * PER_WORD;

@@ -20,3 +20,15 @@ typedef long long i64;
 struct alignas(16) Quad { u32 word[4]; };
 
 INLINE i64 smaller(i64 a, i64 b) { return a < b ? a : b; }
+
+// In packing, eight neighbouring threads write one sector of a line, and a block reads 32 lines.
+struct Place { i64 line, word; };
+INLINE Place place_of(i64 item, i64 lines) { return {item / 8 % lines, item / 8 / lines * 8 + item % 8}; }
+
+// The same stream as on the CPU: SplitMix64 of a counter.
+INLINE u64 random_word(u64 seed, i64 counter) {
+    u64 z = seed + (u64)counter * 0x9E3779B97F4A7C15ull;
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ull;
+    z = (z ^ z >> 27) * 0x94D049BB133111EBull;
+    return z ^ z >> 31;
+}

@@ -1,4 +1,4 @@
-// sums = left times the transpose of right, in signed bytes, on tensor cores.
+// sums = left times the transpose of right, in signed bytes, on tensor cores, for each of PLANES planes.
 //
 // Both have a multiple of TENSOR_TILE lines, each of `quads` quads, a multiple of 4. Four more quads may be read
 // behind their ends. So nothing is tested inside the loop. A block makes one square tile, and a warp 64 x 32 of it.
@@ -32,10 +32,10 @@ KERNEL tensor_product(int* sums, const u32* left, const u32* right, i64 rows, i6
     __shared__ Quad stages[2][2][TENSOR_TILE * 4];
     const int me = threadIdx.x, lane = me % 32, down = me / 128 * 64, across = me / 32 % 4 * 32;
     const int tiles_across = columns / TENSOR_TILE;
-    for (int tile = blockIdx.x; tile < (int)rows / TENSOR_TILE * tiles_across; tile += gridDim.x) {
+    for (int tile = blockIdx.x; tile < PLANES * (int)rows / TENSOR_TILE * tiles_across; tile += gridDim.x) {
         const int top = tile / tiles_across * TENSOR_TILE, side = tile % tiles_across * TENSOR_TILE;
         const Quad* a = (const Quad*)left + (top + me / 4) * quads + me % 4;
-        const Quad* b = (const Quad*)right + (side + me / 4) * quads + me % 4;
+        const Quad* b = (const Quad*)right + (top / (int)rows * columns + side + me / 4) * quads + me % 4;
         Quad next[4] = {a[0], a[64 * quads], b[0], b[64 * quads]};
         int c[4][4][4] = {};
 #pragma unroll 1

@@ -27,6 +27,8 @@ from solvdeg.engine.cpu.kernels.scheme import build_module
 from solvdeg.engine.cpu.kernels.tiers import TIERS, supported_tiers
 from solvdeg.engine.cpu.products import thin_kernels
 
+IS_X86 = "x86_64" in llvm.get_process_triple()
+
 
 @cache
 def kernels_for(field, tier):
@@ -45,7 +47,7 @@ def kernels_for(field, tier):
 
 def distinct_kernels():
     seen = {}
-    for tier in reversed(TIERS):
+    for tier in reversed([tier for tier in TIERS if tier in supported_tiers() or (tier.is_x86 and IS_X86)]):
         for field in FIELDS:
             # The vector width changes no bound, so the fields at the edges run on one width of each kernel.
             kind = type(choose_scheme(field, tier))
@@ -82,10 +84,8 @@ class TestThinStrips:
     test_plan_of_worst_operands = BackendContract.test_plan_of_worst_operands
 
 
-@pytest.mark.skipif(
-    "x86_64" not in llvm.get_process_triple(), reason="LLVM compiles only for its own processor"
-)
-@pytest.mark.parametrize("tier", TIERS[:-1], ids=lambda tier: tier.name)
+@pytest.mark.skipif(not IS_X86, reason="these are instructions of x86")
+@pytest.mark.parametrize("tier", [tier for tier in TIERS if tier.is_x86], ids=lambda tier: tier.name)
 @pytest.mark.parametrize("size", [2, 31, 251, 65521, 2**31 - 1, 256])
 def test_tiers_compile_to_their_vector_instructions(tier, size):
     scheme = choose_scheme(solvdeg.as_field(size), tier)

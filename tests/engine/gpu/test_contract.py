@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+import naive
 import numpy as np
 import pytest
-from contract import BackendContract
+from contract import BackendContract, byte_extremes, extremes
 
 import solvdeg
 from solvdeg.engine.cpu.backend import CpuBackend
-from solvdeg.engine.gpu import packed
+from solvdeg.engine.gpu import packed, source
 from solvdeg.engine.gpu.probe import open_gpu
 from solvdeg.engine.gpu.wide import backend_for
 
@@ -75,6 +76,35 @@ class TestShuffled(BackendContract):
     def backend(self, request, stand_in, monkeypatch):
         backend = open_route(stand_in, *request.param)
         stand_in.machine.shuffle, stand_in.machine.most_blocks = 1, 3
-        monkeypatch.setattr(packed, "MOST_LINES", 260)
+        monkeypatch.setattr(packed, "MOST_BUFFER", 300_000)
         monkeypatch.setattr(packed, "MOST_BYTES", 192)
         return backend
+
+
+@pytest.mark.cuda_host
+@pytest.mark.parametrize("size", [251, 65521, 2**31 - 1, 2**32 - 5, 2**64 - 59, 2**127 - 1, 65521**3])
+@pytest.mark.heavy
+def test_the_longest_lines_of_the_largest_bytes(stand_in, size):
+    """Every byte, or every residue, is −128 or 127, in a product that is deeper than any line."""
+    backend = open_route(stand_in, size, "cuBLAS")
+    field, depth = backend.field, 3 * 2**15 + 64
+    k, values = naive.Arithmetic(field), np.array(byte_extremes(field) + extremes(field), object)
+    values = np.append(values, [m // 2 + e for m in source.moduli(field)[:2] for e in (0, 1)]).astype(k.kind)
+    column, result = values[:, None].astype(field.dtype), backend.zeros(len(values), len(values))
+    a = backend.take_columns(backend.upload(column), np.zeros(depth, int))
+    backend.subtract_product(result, a, backend.transpose(a))
+    total = k.mul(k.mul(values[:, None], values[None, :]), depth % field.characteristic)
+    assert np.array_equal(backend.download(result), k.sub(0, total))
+    assert source.MOST_BYTES * 128 * 128 <= 2**30 and source.byte_products(solvdeg.as_field(2**64 - 59)) == 19
+
+
+@pytest.mark.cuda_host
+@pytest.mark.parametrize("size", [251, 2**64 - 59])
+def test_a_block_of_the_tensor_kernel_takes_several_tiles(stand_in, size):
+    """With an odd number of steps, the next tile begins in the stage that the last one ended in."""
+    backend, cpu = open_route(stand_in, size, "mma.sync"), CpuBackend(solvdeg.as_field(size))
+    stand_in.machine.shuffle, stand_in.machine.most_blocks = 1, 1
+    results = [each.zeros(130 if size == 251 else 3, 130 if size == 251 else 3) for each in (backend, cpu)]
+    for each, c in zip((backend, cpu), results, strict=True):
+        each.subtract_product(c, each.random(c.rows, 60, 1), each.random(60, c.columns, 2))
+    assert np.array_equal(backend.download(results[0]), cpu.download(results[1]))

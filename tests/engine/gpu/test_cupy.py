@@ -8,11 +8,12 @@ import re
 import subprocess
 import sys
 from itertools import product
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from cuda_host import stand_in
-from cuda_host.nvrtc import compile_with
+from cuda_host.nvrtc import compile_with, compiles_with_library
 from samples import ROOT
 
 import solvdeg
@@ -47,6 +48,17 @@ def test_every_kernel_compiles_and_spills_two_words_at_most(architecture, size):
     for name in kernel_names(field):
         parameters = re.search(rf"\.entry {name}\((.*?)\)", compiled.ptx, re.DOTALL)[1]
         assert re.findall(r"\.param \.[ub](\d+)", parameters) == ["64"] * len(signatures()[name])
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize(("architecture", "size"), list(product([61, 70], [2, 251, 65521, 256, 2**64 - 59])))
+def test_every_kernel_compiles_for_old_devices(architecture, size):
+    """Only the NVRTC of CUDA 12 knows them. NVRTC12 names a folder into which pip has put that."""
+    if not (found := list(Path(os.environ.get("NVRTC12", sys.prefix)).rglob("libnvrtc.so.12"))):
+        pytest.skip("nvidia-cuda-nvrtc-cu12 is not installed")
+    field = solvdeg.as_field(size)
+    log = compiles_with_library(found[0], cuda_source(field), f"sm_{architecture}")
+    assert sorted(re.findall(r"properties for (\w+)", log)) == sorted(kernel_names(field))
 
 
 def real_parameters(function):

@@ -141,9 +141,13 @@ def test_doctor_times_both_backends_and_compares_them(cupy, capsys, monkeypatch)
     monkeypatch.setattr("solvdeg.comparison.SIZES", [(2, 7, 80), (31, 7, 80)])
     monkeypatch.setattr("solvdeg.doctor.FIELDS", (31,))
     monkeypatch.setattr("solvdeg.doctor.WIDE_FIELDS", ())
+    monkeypatch.setattr("solvdeg.comparison.THREAD_SIZES", ((4, 8, 100),))
+    monkeypatch.setenv("SOLVDEG_THREADS", "3")
     assert main(["doctor", "--bench"]) == 0 and capsys.readouterr().out.count("agree") == 4
     assert main(["doctor", "--bench", "--json", "--backend", "cpu"]) == 0
-    assert [row["gpu_seconds"] for row in json.loads(capsys.readouterr().out)["bench"]] == [None] * 4
+    found = json.loads(capsys.readouterr().out)
+    assert [row["gpu_seconds"] for row in found["bench"]] == [None] * 4
+    assert [row["threads"] for row in found["thread_bench"]] == [1, 2, 3] * 2
     monkeypatch.setattr("solvdeg.comparison._timed", lambda job, warm_up, backend: (backend, 1.0))
     assert main(["doctor", "--bench"]) == 2 and "disagree" in capsys.readouterr().err
 

@@ -53,14 +53,14 @@ def test_a_run_larger_than_the_device_is_streamed(stand_in, field, monkeypatch):
     """It believes in so little memory that groups, layers and chains all stay on the host."""
     open_backend(field)
     initialize, staged, write = StreamingBackend.__init__, [], GpuPanel.write
-    memory = max(3000 * solvdeg.as_field(field).entry_bits, 8000)
+    memory = 3000 * solvdeg.as_field(field).entry_bits
     monkeypatch.setattr(
         StreamingBackend, "__init__", lambda self, *given: initialize(self, *given[:2], memory)
     )
     monkeypatch.setattr(GpuPanel, "write", lambda *given: staged.append(write(*given)))
     systems = spilling_systems(field) if field == 31 else [solvdeg.random_mq(8, 10, field).system]
     for system in (
-        systems if field > 2 else (systems := [solvdeg.random_mq(11, 11, 2).system.with_field_equations()])
+        systems if field > 2 else (systems := [solvdeg.random_mq(12, 12, 2).system.with_field_equations()])
     ):
         assert whole_outcome(system, backend="gpu") == whole_outcome(system, backend="cpu")
     assert staged

@@ -1,4 +1,4 @@
-"""The timing of a device on its first use, by a clock that counts what was launched."""
+"""The timing of a device on its first use, by a clock that counts the launches that were waited for."""
 
 import json
 from math import inf
@@ -26,7 +26,9 @@ def real_tuning(fresh_stand_in, monkeypatch, tmp_path):
 
     monkeypatch.setattr(tuning, "_eliminate", counted)
     monkeypatch.setattr(
-        tuning, "perf_counter", lambda: sum(host) + sum(costs.get(name, 0) for name in machine.launched)
+        tuning,
+        "perf_counter",
+        lambda: sum(host) + sum(costs.get(name, 0) for name in machine.launched[: machine.finished]),
     )
     monkeypatch.setattr(tuning, "MOST_BITS", 8 * 128**2)
     monkeypatch.setattr(records, "cache_root", lambda: tmp_path)

@@ -67,3 +67,31 @@ def test_the_key_of_the_cache_covers_the_layouts_that_kernels_import(tmp_path):
         source.read_text().replace("    widen: int\n    narrow: int\n", "    narrow: int\n    widen: int\n")
     )
     assert place.startswith(str(tmp_path)) and run(script, cwd=tmp_path).stdout.split()[1] != before
+
+
+def test_without_what_macos_lacks(tmp_path):
+    """No affinity, no cgroups, no /proc of our own reading, no advice to the disk, and no malloc_trim."""
+    script = """
+import os, sys, pathlib, types, psutil
+del os.sched_getaffinity, os.posix_fadvise
+read = pathlib.Path.read_text
+def without_proc(path, *a, **k):
+    if str(path).startswith(("/proc", "/sys")):
+        raise FileNotFoundError(path)
+    return read(path, *a, **k)
+pathlib.Path.read_text = without_proc
+import solvdeg
+from solvdeg.engine.runtime import address_space, machine, paging
+libc = address_space._libc
+address_space._libc = types.SimpleNamespace(mmap=libc.mmap, munmap=libc.munmap, madvise=libc.madvise)
+assert (machine.usable_cores(), machine.machine_memory()) == (os.cpu_count(), psutil.virtual_memory().total)
+region = paging.Region(pager := paging.Pager(pathlib.Path(sys.argv[1])), 3 * pager.page_bytes)
+for changes in True, False:
+    assert len(list(region.in_turn([[0], [1], [2]], changes))) == 3
+    pager.release(1 << 60)
+print(solvdeg.solving_degree(solvdeg.random_mq(8, 16, 31).system, scratch=sys.argv[1]).degree)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script, tmp_path], capture_output=True, text=True, check=False
+    )
+    assert done.stdout == "4\n", done.stderr
