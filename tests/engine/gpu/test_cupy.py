@@ -70,7 +70,7 @@ def real_parameters(function):
     if inspect.isfunction(function):
         arguments = ast.parse(inspect.getsource(function)).body[0].args
     else:
-        untyped = re.sub(r"(?<=[(,]) ?\w+ (?=\w)", "", text[text.index("(") : text.rindex(")") + 1])
+        untyped = re.sub(r"(?<=[(,]) ?(\w+ )+(?=\w)", "", text[text.index("(") : text.rindex(")") + 1])
         arguments = ast.parse(f"def f{untyped}: pass").body[0].args
     names = [a.arg for a in arguments.args if a.arg != "self"]
     return names, [a.arg for a in arguments.kwonlyargs], len(names) - len(arguments.defaults)

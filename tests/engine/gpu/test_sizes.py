@@ -178,13 +178,13 @@ def traffic(backend, work):
     }
 
 
-def test_a_dense_elimination_waits_once_for_each_leaf(stand_in):
+def test_a_dense_elimination_waits_only_for_its_pivots_and_its_result(stand_in):
     backend = open_backend(251)
     for leaves in (2, 4):
         array = random_matrix(backend.field, 64 * leaves, 300)
         form, counts = traffic(backend, lambda array=array: solvdeg.rref(array, 251, backend="gpu"))
-        assert counts["synchronizations"] == leaves + 1
-        assert counts["launches"] == 3 * leaves + 8 * (leaves - 1)
+        assert counts["synchronizations"] == 2
+        assert counts["launches"] == 5 * leaves + 2
         assert counts["bytes_down"] == 512 * leaves + form.rank * (300 - form.rank)
 
 
