@@ -11,7 +11,6 @@ from .engine.runtime.errors import BackendError, InputError, InputWarning, Limit
 
 if TYPE_CHECKING:
     from .degrees.bounds import Bound
-    from .degrees.estimate import Estimate, Prediction, estimate
     from .degrees.f4 import F4Log, F4Step, f4_log
     from .degrees.invariants import Invariants, invariants
     from .degrees.kernels import Kernel, kernel
@@ -45,8 +44,11 @@ if TYPE_CHECKING:
     from .polynomials.fields import as_field
     from .polynomials.polynomial import Polynomial
     from .polynomials.system import System
+    from .predictions.attacks import Attack
+    from .predictions.estimate import Estimate, estimate
+    from .predictions.semi_regular import Prediction
     from .solutions.shape import basis_from_points, in_normal_position, is_radical, radical
-    from .solutions.solve import solve
+    from .solutions.solve import Points, find_points, solve
     from .solutions.substitution import AlgebraicPoint
     from .support.certainty import Certainty, certainty
     from .support.checks import limits
@@ -57,6 +59,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AlgebraicPoint",
+    "Attack",
     "BackendError",
     "Bound",
     "Certainty",
@@ -78,6 +81,7 @@ __all__ = [
     "Kernel",
     "LimitError",
     "MacaulayMatrix",
+    "Points",
     "Polynomial",
     "Prediction",
     "Progress",
@@ -96,6 +100,7 @@ __all__ = [
     "eliminant",
     "estimate",
     "f4_log",
+    "find_points",
     "format_system",
     "generic_change",
     "groebner_basis",
@@ -156,7 +161,9 @@ _HOMES = {
     "support.certainty": ("Certainty", "certainty"),
     "support.checks": ("limits",),
     "degrees.bounds": ("Bound",),
-    "degrees.estimate": ("Estimate", "Prediction", "estimate"),
+    "predictions.attacks": ("Attack",),
+    "predictions.estimate": ("Estimate", "estimate"),
+    "predictions.semi_regular": ("Prediction",),
     "degrees.invariants": ("Invariants", "invariants"),
     "degrees.steps": ("SolvingDegree", "Step"),
     "degrees.solving": ("solving_degree",),
@@ -187,7 +194,7 @@ _HOMES = {
     "polynomials.polynomial": ("Polynomial",),
     "polynomials.system": ("System",),
     "solutions.shape": ("basis_from_points", "in_normal_position", "is_radical", "radical"),
-    "solutions.solve": ("solve",),
+    "solutions.solve": ("Points", "find_points", "solve"),
     "solutions.substitution": ("AlgebraicPoint",),
 }
 

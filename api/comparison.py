@@ -8,7 +8,7 @@ import numpy as np
 
 from .degrees.solving import solving_degree
 from .engine.linalg.backend_choice import time_anew
-from .engine.runtime.threads import thread_count, timed_threads
+from .engine.runtime.threads import fixed_threads, thread_count
 from .families.dense import random_mq
 from .matrices.linalg import rref
 from .polynomials.fields import as_field
@@ -62,11 +62,11 @@ def compare_threads() -> Iterator[ThreadTiming]:
     for (name, job), (_, warm_up) in zip(jobs(31, *sizes), jobs(31, *WARM_UP), strict=True):
         answers: list[object] = []
         for count in counts:
-            token = timed_threads.set(count)
+            token = fixed_threads.set(count)
             try:
                 answer, seconds = _timed(job, warm_up, "cpu")
             finally:
-                timed_threads.reset(token)
+                fixed_threads.reset(token)
             answers = answers or [answer]
             yield ThreadTiming(name, count, seconds, answer == answers[0])
 

@@ -66,6 +66,13 @@ def _add_system_commands(commands: Any) -> None:
     solve.add_argument(
         "--closure", action="store_true", help="over the algebraic closure, each with its field"
     )
+    solve.add_argument(
+        "--method", default="auto", help="auto (the default), groebner, hybrid, crossbred or exhaustive"
+    )
+    solve.add_argument(
+        "--guess", type=int, metavar="K", help="fix so many variables, for hybrid or crossbred"
+    )
+    solve.add_argument("--shard", metavar="I/K", help="search only part I of K, counting from 1")
     for parser in (degree, basis, f4, eliminant, solve):
         parser.add_argument("--order", default="drl", help=ORDER_HELP)
     invariants = _system_command(
@@ -140,6 +147,9 @@ def _add_estimate(commands: Any) -> None:
         default=4,
         metavar="K",
         help="that share the memory (default: 4)",
+    )
+    parser.add_argument(
+        "--omega", type=float, help="the exponent of linear algebra, for the textbook formulas"
     )
     parser.add_argument("--variables", metavar="X,Y,...", help="with FILE: use these variables")
     _add_integers(parser)

@@ -13,6 +13,7 @@ from ..engine.runtime.limits import format_bytes
 from ..polynomials.fields import field_size
 from ..support.checks import integer
 from .common import counted, read
+from .watch import method_text
 
 MOST_EQUATIONS = 10**7
 
@@ -53,7 +54,7 @@ def _shape(arguments: Namespace) -> tuple[int, int, list[int], dict[str, Any]]:
 def estimate(arguments: Namespace) -> None:
     n, q, degrees, remarks = _shape(arguments)
     found, has_them = (
-        solvdeg.estimate(n, q, degrees, workers=arguments.shards),
+        solvdeg.estimate(n, q, degrees, workers=arguments.shards, omega=arguments.omega),
         remarks.get("has_field_equations"),
     )
     if arguments.json:
@@ -73,6 +74,21 @@ def estimate(arguments: Namespace) -> None:
             f"{label.format(found.workers):<36}"
             + "".join(f"{show(getattr(p, key)):>{16 + 8 * k}}" for k, p in enumerate(predictions))
         )
+    wanted = ", for one point" * (len(degrees) < n)
+    print(f"\nAttacks{wanted}" + ("" if arguments.omega is None else f", with omega = {arguments.omega:g}"))
+    rows = [
+        (
+            method_text(attack.method, attack.parameters),
+            _power(attack.log2_operations),
+            _bytes(attack.log2_bytes),
+            "not in solvdeg" if attack.log2_seconds is None else _time(attack.log2_seconds),
+            attack.source,
+        )
+        for attack in found.attacks
+    ]
+    width = max(len(row[0]) for row in rows)
+    for name, *costs, source in ("method", "operations", "memory", "on two cores", "source"), *rows:
+        print(f"{name:<{width}}{costs[0]:>12}{costs[1]:>16}{costs[2]:>16}  {source}")
 
 
 def _count(number: int | None) -> str:

@@ -23,6 +23,7 @@ from .common import (
     watching,
     write_system,
 )
+from .watch import method_text
 
 
 @contextmanager
@@ -148,13 +149,10 @@ def eliminant(arguments: Namespace) -> None:
 def solve(arguments: Namespace) -> None:
     with _within_limits(arguments) as system:
         with watching(arguments) as watch:
-            found = solvdeg.solve(
-                system,
-                closure=arguments.closure,
-                limit=arguments.limit,
-                order=arguments.order,
-                **keywords(arguments, watch),
-            )
+            names = "closure", "limit", "order", "method", "guess", "shard"
+            given = {name: getattr(arguments, name) for name in names}
+            result = solvdeg.find_points(system, **given, **keywords(arguments, watch))
+        found = result.points
         require_memory(
             len(found) * (150 + 12 * len(system.variables) * arguments.json), "the text of the points"
         )
@@ -164,11 +162,15 @@ def solve(arguments: Namespace) -> None:
     if arguments.json:
         fields = {"fields": [str(p.field) for p in points], "embeddings": [p.embedding for p in points]}
         solutions = [p.coordinates for p in points]
-        print_json(system, solutions=solutions, **(fields if arguments.closure else {}), proved=watch.proved)
+        how = {"proved": watch.proved, "method": result.method, "parameters": result.parameters}
+        print_json(system, solutions=solutions, **(fields if arguments.closure else {}), **how)
         return
     print_notes(system)
     place = "the algebraic closure" if arguments.closure else system.field
+    place = f"{place}, in shard {arguments.shard}" if arguments.shard else place
     more = "; there may be more" if len(points) == arguments.limit else ""
+    if result.method != "groebner":
+        print(f"note: the method was {method_text(result.method, result.parameters)}", file=sys.stderr)
     print(f"{counted(len(points), 'solution')} over {place}{more}")
     for point in points:
         check_time()

@@ -11,8 +11,8 @@ from ..engine.runtime.machine import resident_bytes
 from ..support.certainty import Certainty
 from ..support.progress import Progress, ProgressCallback
 
-# An estimate of the time left needs so much work behind it.
-LEAST_SHARE, LEAST_SECONDS = 0.02, 0.5
+# An estimate of the time left needs so much work behind it, or else a long time.
+LEAST_SHARE, LEAST_SECONDS, LONG_SECONDS = 0.02, 0.5, 10
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,10 @@ def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def method_text(method: str, parameters: dict[str, int]) -> str:
+    return ", ".join([method, *(f"{name} {value}" for name, value in parameters.items())])
 
 
 class Watch:
@@ -70,6 +74,9 @@ class Watch:
             task, counts = state.stage, f"{found} done, dimension {state.columns:,}".replace("at most ", "")
         elif state.stage == "echelon form":
             task, counts = state.stage, f"rank {found}, {state.reduced:,} rows done"
+        elif state.stage == "search":
+            task = method_text(state.method or state.stage, state.parameters)
+            counts = f"{state.reduced:,} of {state.columns:,} parts done, {found} found"
         self._update((task, state.columns), task, counts, state.share, state.steps)
 
     def _update(
@@ -79,7 +86,10 @@ class Watch:
         if is_new := key != self._began[0] or part < self._last_share:
             self._began = key, now, part
         seconds, gained, self._last_share = now - self._began[1], part - self._began[2], part
-        left = seconds * (1 - part) / gained if gained >= LEAST_SHARE and seconds >= LEAST_SECONDS else None
+        is_telling = (gained >= LEAST_SHARE and seconds >= LEAST_SECONDS) or (
+            gained > 0 and seconds >= LONG_SECONDS
+        )
+        left = seconds * (1 - part) / gained if is_telling else None
         self.show(Status(task, counts, share, left), steps, is_new)
 
 

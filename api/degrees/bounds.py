@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ..ideals.homogeneous import HomogeneousInvariants
 from ..polynomials.system import System
-from .estimate import macaulay_bound
+from ..predictions.semi_regular import macaulay_bound
 
 
 class Measured(Protocol):

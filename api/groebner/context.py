@@ -6,13 +6,13 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
 from functools import partial
-from itertools import count
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from ..engine.elimination.sampler import Sampler
 from ..engine.fields.field import Field
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.linalg.dense import Dense
+from ..engine.runtime.crews import Crew
 from ..engine.runtime.errors import BackendError, WorkerLost
 from ..engine.runtime.limits import advising_scratch, memory_as_limit
 from ..polynomials.system import System
@@ -29,6 +29,8 @@ class Cluster(Protocol):
     def choice(self, field: Field) -> BackendChoice:
         """Of a backend whose large matrices are on the workers."""
         ...
+
+    def crew(self, function: Callable[..., Any]) -> Crew: ...
 
 
 @dataclass(frozen=True)
@@ -71,14 +73,18 @@ Result = TypeVar("Result", bound=_Provable)
 Opener = Callable[[], AbstractContextManager[tuple[Journal | None, Cluster | None]]]
 
 
+def _no_resources() -> AbstractContextManager[tuple[None, None]]:
+    return nullcontext((None, None))
+
+
 class _Call:
     """What all the computations of one public call share."""
 
-    def __init__(self, opener: Opener) -> None:
-        self.opener = opener
+    def __init__(self, opener: Opener = _no_resources, parts: int = 1) -> None:
+        self.opener, self.parts = opener, parts
         self.resources: tuple[Journal | None, Cluster | None] | None = None
-        self.numbers = count(1)
-        """Of its computations, which share its bound on failure."""
+        self.computations = 0
+        """They share its bound on failure."""
         self.proved = True
 
 
@@ -91,9 +97,7 @@ class Options:
     route: str = "auto"
     least_saved_seconds: float = 0
     """For a search that makes thousands of small computations: a checkpoint keeps no quicker step."""
-    _call: _Call = dataclass_field(
-        default_factory=lambda: _Call(lambda: nullcontext((None, None))), compare=False
-    )
+    _call: _Call = dataclass_field(default_factory=_Call, compare=False)
 
     def opening(self, opener: Opener) -> "Options":
         return replace(self, _call=_Call(opener))
@@ -112,6 +116,20 @@ class Options:
                 call.resources = None
 
     @property
+    def journal(self) -> Journal | None:
+        return self._call.resources and self._call.resources[0]
+
+    @property
+    def cluster(self) -> Cluster | None:
+        return self._call.resources and self._call.resources[1]
+
+    def divided(self, parts: int) -> Callable[[], "Options"]:
+        """What makes the options of each of at most so many independent parts, which can go to a worker."""
+        self._call.computations += 1
+        parts *= self._call.parts * self._call.computations * (self._call.computations + 1)
+        return lambda: replace(self, progress=None, _call=_Call(parts=parts))
+
+    @property
     def proved(self) -> bool:
         """Of all the results so far."""
         return self._call.proved
@@ -121,8 +139,9 @@ class Options:
         note_result(proved)
 
     def context(self, field: Field, exact: bool = False) -> Context:
-        sampler = Sampler(integer(self.seed, "seed"), exact, next(self._call.numbers))
-        journal, cluster = self._call.resources or (None, None)
+        self._call.computations += 1
+        sampler = Sampler(integer(self.seed, "seed"), exact, self._call.computations, self._call.parts)
+        journal, cluster = self.journal, self.cluster
         choice = BackendChoice(self.backend, field) if cluster is None else cluster.choice(field)
         return Context(choice, sampler, self.progress, self.certify and not exact, journal, self.route)
 
@@ -143,7 +162,7 @@ class Options:
                 except WorkerLost as error:
                     if (losses := losses + 1) > MOST_LOSSES:
                         raise BackendError(f"the cluster failed {losses} times, and last: {error}") from None
-                    origin = "the checkpoint" if (self._call.resources or [None])[0] else "the start"
+                    origin = "the checkpoint" if self.journal else "the start"
                     warnings.warn(f"{error}; the shards are made again, from {origin}", RuntimeWarning, 1)
 
     def run(self, system: System, attempt: Callable[[Context], Result | None]) -> Result:

@@ -232,6 +232,47 @@ def total(ring: Ring, polynomials: Sequence[Polynomial]) -> Polynomial:
     )
 
 
+def substituted(
+    polynomials: Sequence[Polynomial], values: Sequence[Polynomial], ring: Ring
+) -> list[Polynomial]:
+    """With a value in `ring` for each variable, all at once.
+
+    Values of one term only move exponents. The terms are grouped by their monomial in the other variables.
+    """
+    field, powers = ring.field, dict[tuple[int, ...], Polynomial]()
+    is_simple = np.array([len(g.coefficients) <= 1 for g in values])
+    simple, others = np.flatnonzero(is_simple).tolist(), np.flatnonzero(~is_simple).tolist()
+    moves = np.array([values[k].exponents.sum(axis=0) for k in simple], np.int64).reshape(
+        -1, len(ring.variables)
+    )
+    scales = np.array([[int(values[k].coefficients[0]) if values[k] else 0 for k in simple]], field.dtype)
+
+    def power(monomial: tuple[int, ...]) -> Polynomial:
+        if monomial not in powers:
+            last = max((k for k, e in enumerate(monomial) if e), default=None)
+            if last is None:
+                return constant(ring, 1)
+            before = (*monomial[:last], *[0] * (len(monomial) - last))
+            powers[monomial] = power(before) * values[others[last]] ** monomial[last]
+        return powers[monomial]
+
+    results = []
+    for f in polynomials:
+        exponents, moved = f.exponents, f.exponents[:, simple] @ moves
+        if moved.sum(axis=1).max(initial=0) > MOST_DEGREE:
+            raise InputError(f"the substitution passes the limit of degree {MOST_DEGREE:,}")
+        factors = monomial_values(field, exponents[:, simple][:, scales[0] != 1], scales[:, scales[0] != 1])
+        coefficients = multiply_arrays(field, f.coefficients, factors[:, 0])
+        monomials, groups = np.unique(exponents[:, others], axis=0, return_inverse=True)
+        members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+        parts = (
+            from_terms(ring, moved[terms], coefficients[terms]) * power(tuple(monomial))
+            for monomial, terms in zip(monomials.tolist(), members, strict=False)
+        )
+        results.append(total(ring, list(parts)))
+    return results
+
+
 def checked_points(ring: Ring, points: Any) -> Array:
     """A user's points as rows of field elements."""
     field, n = ring.field, len(ring.variables)

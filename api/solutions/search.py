@@ -41,6 +41,13 @@ def _has_few_zeros(basis: GroebnerBasis) -> bool:
     return series.dimension <= 0 and series.multiplicity <= MOST_POINTS_AT_ONCE
 
 
+def too_many_points(what: str, count: int) -> LimitError:
+    advice = "ask for a few of them with limit= or --limit"
+    error = LimitError(f"the system has {what}, which is too many to list; {advice}")
+    error._reached = {"points": MOST_POINTS} if count > MOST_POINTS else {}
+    return error
+
+
 class _NotFree(Exception):
     pass
 
@@ -114,15 +121,11 @@ class Search:
             yield System([*system, equation], ring.variables, ring.field), spare
 
     def _require_feasible(self, dimension: int, multiplicity: int) -> None:
-        advice = "ask for a few of them with limit= or --limit"
         if dimension == 0 and multiplicity > MOST_POINTS:
-            raise LimitError(
-                f"the system has {multiplicity:,} rational points, which is too many to list; {advice}"
-            )
+            raise too_many_points(f"{multiplicity:,} rational points", multiplicity)
         if self._q**dimension > MOST_CHOICES:
-            raise LimitError(
-                f"the system has dimension {dimension}, so about {self._q}^{dimension} rational points, "
-                f"which is too many to list; {advice}"
+            raise too_many_points(
+                f"dimension {dimension}, so about {self._q}^{dimension} rational points", self._q**dimension
             )
 
     def _can_enumerate(self) -> bool:

@@ -24,6 +24,13 @@ def integer(value: Any, name: str, least: int | None = None) -> int:
     return number
 
 
+def shard_of(shard: str | None) -> tuple[int, int]:
+    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if shard is None else str(shard))
+    if match is None or not 1 <= int(match[1]) <= int(match[2]):
+        raise InputError(f"a shard is i/k with i from 1 to k, not {shard!r}")
+    return int(match[1]), int(match[2])
+
+
 def limits(
     *, timeout: float | None = None, memory: int | str | None = None, max_degree: int | None = None
 ) -> AbstractContextManager[None]:

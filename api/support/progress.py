@@ -15,7 +15,8 @@ class Progress:
     In the stage "change of order", `columns` is the dimension of the quotient, `reduced` counts the basis
     elements that were exchanged, `found` the Krylov sequences that are left, and `degree` is 0. The stage
     "echelon form" is that of a matrix, and "normal forms" finds those of `expected` monomials, as the matrix
-    of a change of order needs. These have no degree either.
+    of a change of order needs. These have no degree either. In the stage "search", `columns` counts the units
+    of the search, `reduced` those that are done, and `found` the points.
     """
     degree: int
     columns: int
@@ -30,6 +31,9 @@ class Progress:
     """An estimate of how much of this elimination's work is done, from 0 to 1."""
     steps: tuple[Any, ...] = field(default=(), repr=False)
     """For a solving degree, the `Step`s that are finished."""
+    method: str | None = field(default=None, repr=False)
+    """Of a search, with its `parameters`."""
+    parameters: dict[str, int] = field(default_factory=dict, repr=False, hash=False)
 
 
 ProgressCallback = Callable[[Progress], object]

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ..degrees.estimate import estimate
 from ..engine.runtime.errors import InputError
 from ..polynomials.fields import field_size
+from ..predictions.estimate import predictions
 from ..support.text import aligned, html_table, natural_key, printable
 from .history import point_of
 from .outcomes import Row
@@ -132,10 +132,10 @@ def summarize(rows: Iterable[Row]) -> Summary:
 def _predictions(shape: str) -> dict[str, int | None]:
     n, field, degrees, field_equations = json.loads(shape)
     try:
-        found = estimate(n, field_size(field), [degree for degree, count in degrees for _ in range(count)])
+        found = predictions(n, field_size(field), [degree for degree, count in degrees for _ in range(count)])
     except InputError:
         return {}
-    chosen = found.with_field_equations if field_equations else found.plain
+    chosen = found[bool(field_equations)]
     if chosen is None:
         return {}
     return {

@@ -1,6 +1,5 @@
 """Sweeps: the invariants of many instances, on Dask, into a file that a later run continues."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 from math import inf
@@ -15,7 +14,7 @@ from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import process_share
 from ..engine.runtime.threads import thread_count
 from ..families.catalog import FAMILIES
-from ..support.checks import checked_limits, integer
+from ..support.checks import checked_limits, integer, shard_of
 from ..support.disk import PathLike
 from .grid import family_grid, folder_grid, identity
 from .history import History
@@ -70,7 +69,7 @@ def sweep(
         folder = str(Path(parameters["folder"]).absolute())
     grid = folder_grid(folder, parameters, Path(out)) if folder else family_grid(family, parameters)
     samples = min(integer(samples, "samples", 1), 1 if folder or not FAMILIES[family].seeded else samples)
-    part, parts = _shard(shard)
+    part, parts = shard_of(shard)
     settings = {
         "family": family,
         "invariants": sorted(keys, key=every.index),
@@ -118,10 +117,3 @@ def _limits_in_force(job: Job, cluster: Any) -> dict[str, float]:
     memory = memory or (process_share(max(cluster, 1)) if type(cluster) is int else None)
     named = {"timeout": timeout, "memory": memory, "max_degree": degree}
     return {name: inf if value is None else value for name, value in named.items()}
-
-
-def _shard(shard: str | None) -> tuple[int, int]:
-    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if shard is None else str(shard))
-    if match is None or not 1 <= int(match[1]) <= int(match[2]):
-        raise InputError(f"a shard is i/k with i from 1 to k, not {shard!r}")
-    return int(match[1]), int(match[2])

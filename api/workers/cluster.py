@@ -26,6 +26,7 @@ from ..engine.runtime.threads import thread_share
 from ..support.checks import integer
 from ..support.disk import PathLike
 from .backend import ClusterBackend
+from .crew import WorkerCrew
 from .member import POLL_SECONDS
 from .team import Team
 
@@ -146,6 +147,10 @@ class Cluster:
         self._team = Team(self, backends, chosen_memory(), self._scratch)
         self._team.start()
         return self._team
+
+    def crew(self, function: Callable[..., Any]) -> WorkerCrew:
+        self.dismiss()  # a team would keep every worker busy
+        return WorkerCrew(self, function)
 
     def dismiss(self) -> None:
         if self._team is not None:

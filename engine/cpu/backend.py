@@ -12,6 +12,7 @@ from ..fields.kinds import has_word_kernel
 from ..fields.packing import fill_rows, packed_bits
 from ..fields.words import integer_words
 from ..interface.backend import Backend, Echelon, Pool
+from ..interface.scan import Scanner
 from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from ..runtime.clock import work_clock
@@ -169,6 +170,11 @@ class CpuBackend(Backend[CpuMatrix]):
 
     def row_operations(self, matrix: CpuMatrix) -> tuple[Array, CpuMatrix]:
         return row_operations(self, self._layout, matrix, np.arange(matrix.columns))
+
+    def scanner(self, kept: int, rows: int, degree: int, variables: int) -> Scanner:
+        from .scan import CpuScanner
+
+        return CpuScanner(self._kernels.machine_tier, kept, rows, degree, variables)
 
     def new_pool(self) -> Pool[CpuMatrix]:
         return CpuPool(self._kernels, self.threads)

@@ -13,11 +13,12 @@ class Sampler:
     """The randomness of one computation, and its budget for failure.
 
     In the k-th computation of a public call, the j-th elimination may fail with probability
-    2^−64 / (k (k + 1) · j (j + 1)). These sum to less than 2^−64.
+    2^−64 / (k (k + 1) · j (j + 1)). These sum to less than 2^−64. A search divides the share of one
+    computation equally among its `parts`, each of which then counts as a call.
     """
 
-    def __init__(self, seed: int, certify: bool, computation: int = 1) -> None:
-        self._odds = computation * (computation + 1) << FAILURE_BITS
+    def __init__(self, seed: int, certify: bool, computation: int = 1, parts: int = 1) -> None:
+        self._odds = parts * computation * (computation + 1) << FAILURE_BITS
         self.certify = certify
         self._seed = seed
         self.draws = 0

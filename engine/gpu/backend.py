@@ -8,11 +8,13 @@ import numpy as np
 from ..elimination.assembly import Assembly
 from ..fields.kinds import has_word_kernel
 from ..interface.backend import Backend, Echelon
+from ..interface.scan import Scanner
 from ..runtime.arrays import Array, round_up
 from .device import DeviceArray
 from .matrix import GpuMatrix, Program
 from .packed import DenseOperands, subtract_packed
 from .plans import GpuPool
+from .scan import tested_scanner
 from .source import LAUNCH_WORK, LEAF, TILE, blocks_for, limbs, tiles_along
 
 # Rows reduced in one round. The launches of a plan are paid once per round, so rounds should be wide; but
@@ -144,6 +146,9 @@ class GpuBackend(Backend[GpuMatrix]):
         free = np.delete(np.arange(matrix.columns), pivots[rows])
         tail = self.take_columns(work, free)
         return Echelon(pivots[rows], free, tail if len(rows) == tail.rows else self.take_rows(tail, rows))
+
+    def scanner(self, kept: int, rows: int, degree: int, variables: int) -> Scanner:
+        return tested_scanner(self.device, kept, rows, degree, variables)
 
     def new_pool(self) -> GpuPool:
         return GpuPool(self.program)

@@ -87,9 +87,12 @@ class Device:
             raise DeviceError(f"{self._title} failed: {type(error).__name__}: {error}") from error
 
     def compile(self, field: Field) -> dict[str, Any]:
+        return self.compile_source(cuda_source(field), kernel_names(field))
+
+    def compile_source(self, source: str, names: list[str]) -> dict[str, Any]:
         with self._current():
-            module = self._cupy.RawModule(code=cuda_source(field), options=("--std=c++17",))
-            return {name: module.get_function(name) for name in kernel_names(field)}
+            module = self._cupy.RawModule(code=source, options=("--std=c++17",))
+            return {name: module.get_function(name) for name in names}
 
     def free_bytes(self) -> int:
         with self._current():

@@ -104,8 +104,17 @@ def cuda_source(field: Field) -> str:
         "LEAF": LEAF,
         **(_wide_constants(field) if is_wide(field) else _word_constants(field)),
     }
+    return _source(constants, _files(field))
+
+
+def scan_source(kept: int, rows: int) -> str:
+    """With two limbs, a thread may have all the registers."""
+    return _source({"KEPT": kept, "ROWS": rows, "THREADS": THREADS, "LIMBS": 2}, ["base", "scan"])
+
+
+def _source(constants: dict[str, object], names: list[str]) -> str:
     definitions = "".join(f"#define {name} {value}\n" for name, value in constants.items())
-    return definitions + "".join(f'#line 1 "{name}.cu"\n{_texts()[name]}' for name in _files(field))
+    return definitions + "".join(f'#line 1 "{name}.cu"\n{_texts()[name]}' for name in names)
 
 
 def _word_constants(field: Field) -> dict[str, object]:

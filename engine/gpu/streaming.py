@@ -41,6 +41,10 @@ class StreamingBackend(TieredBackend):
     def far(self) -> Backend[Any]:
         return self._host
 
+    @property
+    def host(self) -> Backend[Any]:
+        return self._host
+
     def is_far(self, matrix: Any) -> bool:
         return not isinstance(matrix, GpuMatrix)
 

@@ -17,6 +17,7 @@ from ..fields.compact import compact_identity, to_integers
 from ..fields.field import Field
 from ..runtime.arrays import Array
 from .plan import Plan
+from .scan import Scanner
 
 BATCH_ENTRIES = 3 << 23
 # Random rows have all their pivots within so many more columns than there are rows.
@@ -269,6 +270,15 @@ class Backend(ABC, Generic[M]):
 
     @abstractmethod
     def new_pool(self) -> Pool[M]: ...
+
+    def scanner(self, kept: int, rows: int, degree: int, variables: int) -> Scanner:
+        """Over GF(2), for a search through so many variables."""
+        raise NotImplementedError
+
+    @property
+    def host(self) -> "Backend[Any]":
+        """A backend of the CPU, for what a device has given up."""
+        return self
 
     def for_dense(self, rows: int, columns: int) -> "list[Backend[Any]]":
         """The backends to try on the elimination of a dense matrix, each if the last ran out of memory."""

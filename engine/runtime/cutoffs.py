@@ -25,6 +25,7 @@ WRITTEN = Origin("timed on two x86 cores", ("written-macaulay", "short-rows"))
 ORDER = Origin("timed on two x86 cores", ("solve-katsura", "solve-small"))
 WORKERS = Origin("timed on one machine, over loopback")
 IDEAL_CORES = Origin("fitted to timed tasks on ideal cores, as in bench/cores.py")
+SEARCH = Origin("fitted to the grid of bench/search.py, on two x86 cores")
 REASONED = Origin("reasoned from sizes, and not timed")
 NO_GPU = Origin("a guess: no GPU has run this code")
 
@@ -127,6 +128,30 @@ SQUARING_MOST_DIMENSION: Annotated[int, REASONED] = 16_000
 # An input is reduced by squaring from this degree on, if it has so many times the degree of the others.
 SQUARING_LEAST_DEGREE: Annotated[int, REASONED] = 64
 SQUARING_LEAST_GAP: Annotated[int, REASONED] = 8
+
+# The methods of `solve`. Times are in seconds, on two cores.
+
+# The calls in Python for one degree of a basis, and the symbolic work for one of its columns.
+DEGREE_SECONDS: Annotated[float, SEARCH] = 2e-3
+COLUMN_SECONDS: Annotated[float, SEARCH] = 1e-6
+# A scan: one order of derivatives at one point, and one operation on one bit of an elimination.
+SCANNED_POINT_SECONDS: Annotated[float, SEARCH] = 2e-11
+SCANNED_BIT_SECONDS: Annotated[float, SEARCH] = 2e-13
+# The value of one term at one point, over other fields.
+TERM_SECONDS: Annotated[float, SEARCH] = 2e-8
+# Crossbred's last degree finds about this share of its columns as new rows, and takes so long for a column.
+CROSSBRED_NEW_SHARE: Annotated[float, SEARCH] = 0.12
+CROSSBRED_COLUMN_SECONDS: Annotated[float, SEARCH] = 5e-6
+# Crossbred keeps fewer variables if this share of the values survives, and none in a chunk where this share
+# of the points has to be tried.
+SCAN_MOST_SURVIVORS: Annotated[float, REASONED] = 2**-9
+SCAN_MOST_CANDIDATES: Annotated[float, REASONED] = 2**-15
+# A basis that is predicted to be so quick is not weighed against a search. Otherwise it gets this share of
+# the search's time first, in case the system has a structure that makes it easy.
+BASIS_QUICK_SECONDS: Annotated[float, SEARCH] = 0.03
+BASIS_TRIAL_SHARE: Annotated[float, REASONED] = 0.15
+# A basis that passes a limit is an error, unless a search is predicted to end within this time.
+SEARCH_MOST_SECONDS: Annotated[float, REASONED] = 1e8
 
 # What does not fit in the quickest memory.
 

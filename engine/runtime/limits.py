@@ -121,6 +121,16 @@ def time_left() -> tuple[float, float]:
     )
 
 
+def current_limits() -> tuple[Any, Any, Any]:
+    """The arguments of `limited` that would hold another process to them."""
+    limits = _current.get()
+    seconds, memory, degree = (
+        None if each == inf else each for each in (time_left()[0], limits.memory, limits.degree)
+    )
+    # The caller's own clock runs out first, and its message has the limit that the user gave.
+    return seconds and seconds + 1, memory, degree
+
+
 def check_time() -> None:
     """Under a limit on memory, this also sees what many small allocations have added up to."""
     limits = _current.get()

@@ -26,16 +26,16 @@ LEAST_BAND_BYTES, BAND_BYTES = 1 << 18, 1 << 21
 thread_share: ContextVar[int | None] = ContextVar("solvdeg_threads", default=None)
 """Set by a task that shares its machine with others."""
 
-timed_threads: ContextVar[int | None] = ContextVar("solvdeg_timed_threads", default=None)
-"""Set while a number of threads is timed. It overrides the environment."""
+fixed_threads: ContextVar[int | None] = ContextVar("solvdeg_fixed_threads", default=None)
+"""Set while a number of threads is timed, or for one job of a crew. It overrides the environment."""
 
 Task = TypeVar("Task")
 
 
 def thread_count() -> int:
     """What the environment asks for, or else the cores that this process may use."""
-    if (timed := timed_threads.get()) is not None:
-        return timed
+    if (fixed := fixed_threads.get()) is not None:
+        return fixed
     if chosen := os.environ.get(THREADS_VARIABLE):
         if not (chosen.isdecimal() and len(chosen) < 6 and int(chosen) > 0):
             raise BackendError(f"{THREADS_VARIABLE} must be a positive number of threads, not {chosen!r}")

@@ -136,7 +136,7 @@ static Outcome launch(void (*kernel)(void**), void** values, unsigned grid, unsi
         return shim::launch([](void** given) { shim::call(name, given); }, values, grid, first, threads, seed); \
     }
 
-template <class T> static void atomicAdd(T* at, T value) { *at += value; }
+template <class T> static T atomicAdd(T* at, T value) { return (*at += value) - value; }
 static inline void atomicMin(int* at, int value) { *at = value < *at ? value : *at; }
 static inline void atomicXor(unsigned* at, unsigned value) { *at ^= value; }
 static inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) {

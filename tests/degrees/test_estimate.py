@@ -2,9 +2,9 @@ import pytest
 
 import solvdeg
 from solvdeg import estimate
-from solvdeg.degrees.estimate import _new_elements, _series
 from solvdeg.engine.fields.residue_system import residue_system
 from solvdeg.polynomials.costs import PLANE_RATE, kernel_costs
+from solvdeg.predictions.semi_regular import _new_elements, series_of
 
 
 def test_known_degrees_of_regularity():
@@ -58,7 +58,7 @@ def test_bad_arguments(arguments):
 )
 def test_the_predicted_basis_has_about_the_measured_size(n, degrees):
     steps = solvdeg.solving_degree(solvdeg.random_dense(n, degrees, 65521).system).steps
-    predicted = _new_elements(_series(min(n, len(degrees)), 65521, degrees, False, steps[-1].degree))
+    predicted = _new_elements(series_of(min(n, len(degrees)), 65521, degrees, False, steps[-1].degree))
     assert 0.7 < sum(predicted) / sum(step.new_elements for step in steps) < 1.3
 
 

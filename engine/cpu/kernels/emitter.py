@@ -88,8 +88,12 @@ class Emitter(ir.IRBuilder):
         step: int,
         body: Callable[..., Sequence[Value] | None],
         carried: Sequence[Value] = (),
+        goes_on: Callable[..., Value] | None = None,
     ) -> Sequence[Value]:
-        """`for i in range(0, stop, step): carried = body(i, *carried)`. `stop` must be positive."""
+        """`for i in range(0, stop, step): carried = body(i, *carried)`. `stop` must be positive.
+
+        It ends early if `goes_on(*carried)` is false.
+        """
         before = self.block
         top = self.append_basic_block()
         self.branch(top)
@@ -98,10 +102,12 @@ class Emitter(ir.IRBuilder):
         current = [self.phi(value.type) for value in initial]
         results = body(*current) or ()
         following = self.add(current[0], I64(step))
+        is_unfinished = self.icmp_signed("<", following, stop)
+        is_unfinished = is_unfinished if goes_on is None else self.and_(is_unfinished, goes_on(*results))
         for phi, first, later in zip(current, initial, [following, *results], strict=True):
             phi.add_incoming(first, before)
             phi.add_incoming(later, self.block)
         after = self.append_basic_block()
-        self.cbranch(self.icmp_signed("<", following, stop), top, after)
+        self.cbranch(is_unfinished, top, after)
         self.position_at_end(after)
         return results

@@ -17,7 +17,7 @@ from cuda_host.nvrtc import compile_with, compiles_with_library
 from samples import ROOT
 
 import solvdeg
-from solvdeg.engine.gpu.source import cuda_source, kernel_names, signatures
+from solvdeg.engine.gpu.source import cuda_source, kernel_names, scan_source, signatures
 
 pytestmark = pytest.mark.cupy
 cupy = pytest.importorskip("cupy")
@@ -48,6 +48,13 @@ def test_every_kernel_compiles_and_spills_two_words_at_most(architecture, size):
     for name in kernel_names(field):
         parameters = re.search(rf"\.entry {name}\((.*?)\)", compiled.ptx, re.DOTALL)[1]
         assert re.findall(r"\.param \.[ub](\d+)", parameters) == ["64"] * len(signatures()[name])
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("kept", [0, 9, 16])
+def test_the_search_compiles_and_keeps_its_pivots_in_registers(kept):
+    log = compile_with(cupy.cuda.nvrtc, scan_source(kept, kept + 15), "sm_80").log
+    assert " 0 bytes stack frame, 0 bytes spill stores" in log and "warning" not in log
 
 
 @pytest.mark.heavy

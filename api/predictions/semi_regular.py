@@ -1,4 +1,4 @@
-"""Predictions for semi-regular systems, from sizes alone. Nothing here is measured."""
+"""The degrees of a semi-regular system, and the cost of its Gröbner basis."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,17 +6,12 @@ from dataclasses import dataclass
 from itertools import accumulate, takewhile
 from math import comb, log2
 
-from ..engine.fields.field import Field
-from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time
 from ..polynomials.costs import kernel_costs
-from ..polynomials.fields import prime_power
-from ..support.checks import MOST_DEGREE, integer
+from ..support.checks import MOST_DEGREE
 
-MOST_VARIABLES = 10_000
 # Nearly all the leading monomials of a generic basis have one of this many last variables.
 LAST_VARIABLES = 4
-WORKERS = 4
 # What a column of a step takes in its plan, its keys and its tables.
 COLUMN_BYTES = 400
 
@@ -46,44 +41,19 @@ class Prediction:
     """The memory of each of `Estimate.workers`, without scratch files."""
 
 
-@dataclass(frozen=True)
-class Estimate:
-    plain: Prediction
-    with_field_equations: Prediction | None
-    """None if q, or the degree that it leads to, is above the limit on degrees."""
-    workers: int = WORKERS
-
-
 def macaulay_bound(variables: int, degrees: Sequence[int]) -> int:
     """d_1 + … + d_ℓ − ℓ + 1 for the ℓ = min(n + 1, r) largest degrees. A constant counts as linear."""
     return sum(max(d - 1, 0) for d in sorted(degrees, reverse=True)[: variables + 1]) + 1
 
 
-def estimate(n: int, q: int | Field, degrees: Sequence[int], *, workers: int = WORKERS) -> Estimate:
-    """Predict the degrees and the cost for equations of these degrees in n variables over GF(q)."""
-    n, workers = integer(n, "n", 1), integer(workers, "workers", 1)
-    q = q.order if isinstance(q, Field) else integer(q, "q")
-    prime_power(q)
-    if isinstance(degrees, str) or not hasattr(degrees, "__len__") or len(degrees) == 0:
-        raise InputError("degrees must be a list with the degree of each equation, such as [2] * m")
-    degrees = [integer(d, "a degree", 1) for d in degrees]
-    if n > MOST_VARIABLES or macaulay_bound(n, degrees) > MOST_DEGREE:
-        raise InputError(
-            f"an estimate takes at most {MOST_VARIABLES:,} variables, and a Macaulay bound of {MOST_DEGREE:,}"
-        )
-    plain = _predict(n, q, degrees, False, workers)
-    assert plain is not None
-    return Estimate(plain, _predict(n, q, degrees, True, workers) if q <= MOST_DEGREE else None, workers)
-
-
-def _predict(n: int, q: int, degrees: list[int], field_equations: bool, workers: int) -> Prediction | None:
+def predict(n: int, q: int, degrees: list[int], field_equations: bool, workers: int) -> Prediction | None:
     every = degrees + [q] * (n * field_equations)
     bound = macaulay_bound(n, every)
     # With field equations every series ends by n(q − 1) + 1. Most end long before.
     last = 16
     while True:
         last = min(last, bound + 1)
-        series = _series(n, q, degrees, field_equations, last)
+        series = series_of(n, q, degrees, field_equations, last)
         regularity = next((d for d, c in enumerate(series) if c <= 0), None)
         sums = list(accumulate(series))
         if field_equations:
@@ -105,7 +75,7 @@ def _predict(n: int, q: int, degrees: list[int], field_equations: bool, workers:
     bits, working_bits, rate = kernel_costs(q)
     # With variables to spare, the leading monomials are those of a square system.
     square = (
-        series if field_equations or len(degrees) >= n else _series(len(degrees), q, degrees, False, last)
+        series if field_equations or len(degrees) >= n else series_of(len(degrees), q, degrees, False, last)
     )
     operations, memory, least = _cost(
         n, bits, working_bits, sums[:degree], _new_elements(square[: degree + 1])[1:]
@@ -164,7 +134,7 @@ def _cost(
     return operations, memory, min(least, memory)
 
 
-def _series(n: int, q: int, degrees: list[int], field_equations: bool, last: int) -> list[int]:
+def series_of(n: int, q: int, degrees: list[int], field_equations: bool, last: int) -> list[int]:
     """∏(1 − z^d)/(1 − z)^n; with field equations, times (1 − z^q)^n / ∏(1 − z^(qd)), since f^q = f."""
     powers = Counter(degrees)
     powers[1] -= n

@@ -1,0 +1,1 @@
+"""Degrees and costs that are predicted from sizes alone."""

@@ -1,0 +1,220 @@
+"""What each way to solve a system would cost. `estimate` lists them, and `solve` chooses by them.
+
+Without an exponent ω, the operations are those of solvdeg's own methods, and parameters are chosen for the
+least time. With one, they are those of the textbook formulas, in which a matrix of side N costs N^ω.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import comb, inf, log2, prod
+
+from ..engine.runtime import cutoffs
+from ..polynomials.costs import kernel_costs
+from .semi_regular import Prediction, predict, series_of
+
+SOURCES = {
+    "groebner": "Bardet, Faugère and Salvy, 2004",
+    "hybrid": "Bettale, Faugère and Perret, 2009",
+    "crossbred": "Joux and Vitse, 2017",
+    "exhaustive": "Bouillaguet and others, 2010",
+    "xl": "Cheng, Chou, Niederhagen and Yang, 2012",
+    "change of order": "Faugère, Gaudry, Huot and Renault, 2014",
+}
+OWN_SOURCE = "fitted to runs of solvdeg"
+# A scan holds a point in one word. Its rows beyond the kept variables each halve the false survivors.
+MOST_SCANNED, SPARE_ROWS, MOST_KEPT = 62, 15, 40
+CROSSBRED_DEGREES = range(3, 6)
+# With more variables than this, only so many numbers of guesses are tried.
+TRIED_GUESSES = 64
+
+
+@dataclass(frozen=True)
+class Attack:
+    """A prediction for a semi-regular system. A system with variables to spare is solved for one point."""
+
+    method: str
+    parameters: dict[str, int]
+    log2_operations: float
+    log2_bytes: float
+    log2_seconds: float | None
+    """On two cores. None if solvdeg does not have the method."""
+    source: str
+
+
+def log2_sum(*terms: float) -> float:
+    return (most := max(terms)) + log2(sum(2 ** (term - most) for term in terms))
+
+
+@dataclass(frozen=True)
+class Model:
+    n: int
+    q: int
+    degrees: Sequence[int]
+    omega: float | None = None
+    log2_memory: float = inf
+    log2_points: float = 0
+    """How many are wanted, where there are more."""
+    shards: int = 1
+    """A search does one of so many parts."""
+
+    def _attack(
+        self, method: str, operations: float, size: float, seconds: float | None, **parameters: int
+    ) -> Attack:
+        is_own = self.omega is None and seconds is not None
+        return Attack(
+            method, parameters, operations, size, seconds, OWN_SOURCE if is_own else SOURCES[method]
+        )
+
+    def _best(self, attacks: Iterator[Attack]) -> Attack | None:
+        def cost(attack: Attack) -> tuple[float, float]:
+            seconds = None if self.omega else attack.log2_seconds
+            return max(
+                attack.log2_bytes - self.log2_memory, 0
+            ), attack.log2_operations if seconds is None else seconds
+
+        return min(attacks, key=cost, default=None)
+
+    def _tries(self, guess: int, is_divided: bool = True) -> float:
+        """How many guesses are tried. Those of variables to spare each lead to a point."""
+        spare = max(self.n - len(self.degrees), 0)
+        every = guess * log2(self.q) - log2(self.shards) * is_divided
+        return max(min(every, (guess - spare) * log2(self.q) + self.log2_points), 0)
+
+    def _guesses(self, least: int) -> Iterator[int]:
+        """Over a large field, a guess can only repay itself in the first few variables."""
+        first = min(max(least, self.n - len(self.degrees)), self.n - 1)
+        last = min(
+            self.n - 1, first + int(4 * self.n * max(self.degrees).bit_length() / log2(self.q) ** 2) + 2
+        )
+        return iter(range(first, last + 1, (last - first) // TRIED_GUESSES + 1 if last > first else 1))
+
+    def _prediction(self, n: int) -> Prediction:
+        """`solve` adds the field equations over the two smallest fields."""
+        found = predict(n, self.q, list(self.degrees), self.q <= 3, 1) or predict(
+            n, self.q, list(self.degrees), False, 1
+        )
+        assert found is not None
+        return found
+
+    def _elimination(self, method: str, guess: int) -> Attack:
+        n, tries = self.n - guess, self._tries(guess, method == "hybrid")
+        found = self._prediction(n)
+        seconds = found.log2_seconds
+        if len(self.degrees) <= n and self.q > 3:
+            seconds = log2_sum(seconds, self.change_of_order(n).log2_seconds or 0)
+        # Every degree, and the falls after it, costs some calls in Python.
+        calls = log2(cutoffs.DEGREE_SECONDS * (found.predicted_solving_degree + 2))
+        columns = log2(cutoffs.COLUMN_SECONDS) + min(log2(found.columns), found.log2_bytes / 2 + 3)
+        seconds, degree = tries + log2_sum(seconds, calls, columns), found.predicted_solving_degree
+        operations, size = found.log2_operations, found.log2_bytes
+        if self.omega is not None:
+            degree = found.predicted_degree_of_regularity or degree
+            side = log2(
+                sum(comb(n, d) for d in range(degree + 1)) if self.q == 2 else comb(n + degree, degree)
+            )
+            operations, size = self.omega * side, 2 * side + log2(kernel_costs(self.q).bits / 8)
+        parameters = {"guess": guess} if method == "hybrid" else {}
+        return self._attack(method, tries + operations, size, seconds, **parameters, degree=degree)
+
+    def groebner(self) -> Attack:
+        """The variables to spare are fixed first."""
+        return self._elimination("groebner", max(self.n - len(self.degrees), 0))
+
+    def hybrid(self, guess: int | None = None) -> Attack | None:
+        guesses = self._guesses(1) if guess is None else [min(guess, self.n - 1)]
+        return self._best(self._elimination("hybrid", each) for each in guesses)
+
+    def change_of_order(self, n: int | None = None) -> Attack:
+        """The number of chains is taken to be the largest value of the Hilbert function."""
+        n = self.n if n is None else n
+        square = sorted(self.degrees)[:n]
+        dimension, (bits, _, rate) = log2(prod(square)), kernel_costs(self.q)
+        chains = dimension - log2(1 + 6.28 * sum(d * d - 1 for d in square) / 12) / 2
+        operations, size = chains + 2 * dimension, chains + dimension + log2(bits / 8)
+        seconds = operations - log2(rate)
+        return self._attack(
+            "change of order", self.omega * dimension if self.omega else operations, size, seconds
+        )
+
+    def exhaustive(self) -> Attack:
+        points, degree = self._tries(self.n), min(max(self.degrees), self.n * (self.q - 1))
+        terms = log2(
+            sum(comb(self.n, d) for d in range(degree + 1)) if self.q == 2 else comb(self.n + degree, degree)
+        )
+        if self.q == 2:
+            seconds = log2_sum(
+                points + log2(degree * cutoffs.SCANNED_POINT_SECONDS), log2(cutoffs.DEGREE_SECONDS)
+            )
+        else:
+            seconds = points + terms + log2(cutoffs.TERM_SECONDS)
+        operations = points + log2(2 * degree * max(log2(self.n) / log2(self.q), 1))
+        return self._attack("exhaustive", operations, terms + log2(len(self.degrees)), seconds)
+
+    def xl(self) -> Attack | None:
+        """Block Wiedemann makes 3N products with a matrix of N rows, each as long as an equation."""
+
+        def attacks() -> Iterator[Attack]:
+            for guess in self._guesses(0):
+                if (n := self.n - guess) < len(self.degrees) or self.q <= 3:
+                    degree, bits = self._prediction(n).predicted_solving_degree, kernel_costs(self.q).bits
+                    side, row = (
+                        log2(sum(comb(n, k) for k in range(d + 1)) if self.q == 2 else comb(n + d, d))
+                        for d in (degree, max(self.degrees))
+                    )
+                    operations = self._tries(guess) + log2(3) + 2 * side + row
+                    yield self._attack(
+                        "xl", operations, side + log2(128 * bits / 8), None, guess=guess, degree=degree
+                    )
+
+        return self._best(attacks())
+
+    def crossbred(self, guess: int | None = None) -> Attack | None:
+        if self.q != 2:
+            return None
+        least = max(self.n - MOST_SCANNED, 0)
+        guesses = range(least, self.n, max(self.n // TRIED_GUESSES, 1)) if guess is None else [guess]
+        return self._best(each for g in guesses for d in CROSSBRED_DEGREES if (each := self._crossbred(g, d)))
+
+    def _crossbred(self, guess: int, degree: int) -> Attack | None:
+        """The rows that are linear in k variables number at least their columns less the corank."""
+        n = self.n - guess
+        degrees = [d for d in self.degrees if d <= degree]
+        if not degrees or n < 2:
+            return None
+        series = series_of(n, 2, degrees, True, degree)
+        values = [max(value, 0) if min(series[: d + 1]) > 0 else 0 for d, value in enumerate(series)]
+        corank = max(sum(series), 0)
+
+        def linear(k: int) -> int:
+            return sum(comb(n - k, d) * (1 + k * (d < degree)) for d in range(degree + 1)) - corank
+
+        kept = max((k for k in range(1, min(n - 1, MOST_KEPT) + 1) if linear(k) >= k + SPARE_ROWS), default=0)
+        if not kept:
+            return None
+        columns, rows = sum(comb(n, d) for d in range(degree + 1)), kept + SPARE_ROWS
+        rank = min(columns - corank, max(sum(values[:-1]) * n // 8, 1), cutoffs.CROSSBRED_NEW_SHARE * columns)
+        kernel = log2(rank**2 * columns) if self.omega is None else self.omega * log2(columns)
+        scanned = self._tries(self.n) - kept
+        vector = (kept + 1) * (rows * (kept + degree) - kept**2 // 3)
+        preparing = log2_sum(
+            log2(rank**2 * columns / kernel_costs(2).rate),
+            log2(cutoffs.CROSSBRED_COLUMN_SECONDS * columns + cutoffs.DEGREE_SECONDS * degree),
+        )
+        seconds = log2_sum(
+            self._tries(guess) + preparing, scanned + log2(vector * cutoffs.SCANNED_BIT_SECONDS)
+        )
+        operations = log2_sum(self._tries(guess) + kernel, scanned + log2(vector))
+        size = log2(rank * columns / 3 + 1000 * columns)
+        return self._attack("crossbred", operations, size, seconds, guess=guess, degree=degree, kept=kept)
+
+    def attacks(self) -> tuple[Attack, ...]:
+        is_finite = len(self.degrees) <= self.n
+        found = self.groebner(), self.hybrid(), self.crossbred(), self.exhaustive(), self.xl()
+        return tuple(filter(None, (*found, self.change_of_order() if is_finite else None)))
+
+    def fastest_search(self, guess: int | None = None) -> Attack:
+        """Of those that solvdeg has, within the memory if any is."""
+        found = self.hybrid(guess), self.crossbred(guess), self.exhaustive() if guess is None else None
+        best = self._best(iter(filter(None, found)))
+        assert best is not None
+        return best
