@@ -14,6 +14,7 @@ import orders
 import races
 import routes
 import scratch
+import search
 import shards
 import sizes
 import structured
@@ -28,6 +29,8 @@ GROUPS = (
     "fields",
     "structured",
     "orders",
+    "search",
+    "methods",
     "routes",
     "scratch",
     "shards",
@@ -55,6 +58,10 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         )
     if group == "orders":
         return chain(orders.bases(arguments.limit), orders.multigraded(folder, arguments.limit))
+    if group == "search":
+        return search.rows(folder, arguments)
+    if group == "methods":
+        return search.grid()
     if group == "routes":
         return routes.rows(arguments.cases, folder, 5 * arguments.limit)
     if group == "scratch":

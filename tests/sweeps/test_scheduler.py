@@ -61,7 +61,8 @@ def assert_one_line(process, words):
 def test_absent(name, tmp_path):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        assert_one_line(start(name, f"127.0.0.1:{unused.getsockname()[1]}", tmp_path, 2), "cannot reach")
+        address = f"127.0.0.1:{unused.getsockname()[1]}"
+        assert_one_line(start(name, address, tmp_path, 10 if name == "degree" else 2), "cannot reach")
 
 
 @pytest.mark.parametrize("name", COMMANDS)

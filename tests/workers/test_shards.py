@@ -43,7 +43,7 @@ def low_cutoffs(monkeypatch):
         ("SHARED_LEAST_PRODUCTS", 0),
         ("SHARDED_LEAST_BYTES", 600),
         ("SHARDED_GROUP_BYTES", 2000),
-        ("APART_LEAST_BYTES", 0),
+        ("SHARDED_LEAST_WORK", 0),
     ):
         monkeypatch.setattr(cutoffs, name, value)
     monkeypatch.setattr(cluster_backend, "UNSENT_BYTES", 1 << 16)
