@@ -55,7 +55,12 @@ def round_of_guesses(q: int, n: int, m: int) -> dict[str, Any]:
     found, seconds = timed(solvdeg.System([*instance.system, *fixed], instance.system.variables, q))
     if tuple(instance.solution) not in found.points:
         raise SystemExit("the planted solution was not found")
-    return {"job": f"GF({q}), n = {n}, m = {m}, a round", "method": found.method, **found.parameters, "seconds": seconds}
+    return {
+        "job": f"GF({q}), n = {n}, m = {m}, a round",
+        "method": found.method,
+        **found.parameters,
+        "seconds": seconds,
+    }
 
 
 def rows(folder: Path, arguments: Namespace) -> Iterator[dict[str, Any]]:

@@ -84,8 +84,6 @@ def scan_problem(shape, seed):
 
 
 def check_scanner(scanner, seed=0):
-    """It may keep a value at which the kept variables' matrix is singular, and so a few more."""
     monomials, words, expected = scan_problem(scanner.shape, seed)
     found = scanner.survivors(monomials, words).tolist()
-    assert expected and expected <= set(found) and len(set(found)) == len(found) <= 4 * len(expected)
-    assert scanner.shape.kept or set(found) == expected
+    assert expected and sorted(found) == sorted(expected)

@@ -4,6 +4,7 @@ A leading monomial becomes a mask with a bit for each (variable, exponent) that 
 this lead reaches that exponent. Then divisibility is inclusion, lcm is union, and coprime is disjoint.
 """
 
+import copy
 from collections.abc import Callable
 from typing import Literal
 
@@ -14,6 +15,7 @@ from ..engine.fields.packing import packed_bits
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import inline, jit
 from ..engine.runtime.limits import check_time, require_memory
+from ..engine.runtime.trace import replayed
 from ..monomials.orders import descending
 
 # A lead is redundant if an earlier one divides it, and retired once a later one does.
@@ -43,6 +45,13 @@ class Pairs:
 
     def add(self, leads: Array) -> None:
         """Add leads, in an order in which none divides an earlier one of the same call properly."""
+        state = replayed(
+            lambda: copy.copy(self)._added(leads),
+            lambda: ("pairs", self.leads, self.states, self._pairs, leads),
+        )
+        (self.leads, self.states, self._masks, self._pairs, self._degrees), self._pruned = state, -1
+
+    def _added(self, leads: Array) -> tuple[Array, Array, Array, Array, Array]:
         at = len(self.leads)
         require_memory(2 * (self.leads.nbytes + leads.nbytes), "the leading monomials")
         self.leads = np.concatenate([self.leads, leads])
@@ -50,7 +59,6 @@ class Pairs:
         reached = _levels_reached(self.leads)
         self._masks, holders = packed_bits(reached), packed_bits(reached.T)
         active = packed_bits(self.states[None] == ACTIVE)[0]
-        self._pruned = -1
         while at < len(self.leads):
             check_time()
             found = np.empty((16 * len(self.leads), 2), np.int64)
@@ -58,6 +66,7 @@ class Pairs:
             require_memory(24 * (len(self._pairs) + count), "the critical pairs")
             self._pairs = np.concatenate([self._pairs, found[:count]])
             self._degrees = np.concatenate([self._degrees, _lcm_degrees(self.leads, found[:count])])
+        return self.leads, self.states, self._masks, self._pairs, self._degrees
 
     def least_degree(self) -> int | None:
         """The chain criterion is applied here, so only to the pairs whose turn has come."""

@@ -18,6 +18,7 @@ from ..engine.routes.step import FallSearch, Outcome, SparseForm, StepMatrix
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import LimitError
 from ..engine.runtime.limits import check_degree, require_memory
+from ..engine.runtime.trace import replayed
 from ..monomials.divisors import build_trie, find_divisors
 from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
@@ -149,7 +150,10 @@ class Run:
                 outcome, keys = answer.outcome, store.encoding.encode(answer.outcome.columns)
                 self._observe(len(pairs) + len(unreduced), answer.sizes)
             else:
-                keys, matrix = self._matrix(pairs, lcms, unreduced, degree)
+                keys, matrix = replayed(
+                    lambda: self._matrix(pairs, lcms, unreduced, degree),
+                    lambda: ("columns", degree, pairs, unreduced, *self._shape(unreduced)),
+                )
                 sizes = (
                     matrix.sources,
                     len(matrix.leads),
@@ -185,6 +189,13 @@ class Run:
             self.last_shape = pairs, rows, columns
             if rows > sources:  # inputs alone say nothing of the blocks to come
                 self.store.observe(*blocks)
+
+    def _shape(self, unreduced: Array) -> tuple[object, ...]:
+        """All that a step's matrix depends on, besides its rows."""
+        store, known = self.store, np.concatenate([self._members, unreduced])
+        each = (array[known] for array in (store.lead_keys, store.group, store.start, store.offset))
+        keys = store.order, store.encoding.most_degree, store.support_keys, store.support_bounds
+        return self._trie(), self._pairs.leads, known, *each, *keys, store.is_deep
 
     def _matrix(self, pairs: Array, lcms: Array, unreduced: Array, degree: int) -> tuple[Array, StepMatrix]:
         # An S-polynomial is never formed: both of its halves are rows, and the echelon form subtracts them.

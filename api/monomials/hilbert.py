@@ -6,6 +6,7 @@ so they are found modulo several coprime numbers near 2^62.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from math import comb, gcd
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import jit
 from ..engine.runtime.limits import check_time, require_memory
+from ..engine.runtime.trace import replayed
 from .tables import distinct_rows
 
 # Steps in one compiled call: about a tenth of a second.
@@ -24,6 +26,12 @@ def hilbert_function(generators: Array, first: int, last: int) -> list[int]:
 
     The generators are rows of exponents, and do not divide one another.
     """
+    return replayed(
+        partial(_function, generators, first, last), lambda: ("hilbert", generators, first, last)
+    )[:]
+
+
+def _function(generators: Array, first: int, last: int) -> list[int]:
     variables = generators.shape[1]
     most = comb(variables - 1 + last, last)
     generators = np.array(generators, np.int32, order="C")

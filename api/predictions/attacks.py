@@ -10,6 +10,7 @@ from math import comb, inf, log2, prod
 
 from ..engine.runtime import cutoffs
 from ..polynomials.costs import kernel_costs
+from ..polynomials.fields import prime_power
 from .semi_regular import Prediction, predict, series_of
 
 SOURCES = {
@@ -99,13 +100,15 @@ class Model:
     def _elimination(self, method: str, guess: int) -> Attack:
         n, tries = self.n - guess, self._tries(guess, method == "hybrid")
         found = self._prediction(n)
-        seconds = found.log2_seconds
+        arithmetic = found.log2_seconds + log2(cutoffs.ARITHMETIC_SHARE)
         if len(self.degrees) <= n and self.q > 3:
-            seconds = log2_sum(seconds, self.change_of_order(n).log2_seconds or 0)
-        # Every degree, and the falls after it, costs some calls in Python.
-        calls = log2(cutoffs.DEGREE_SECONDS * (found.predicted_solving_degree + 2))
-        columns = log2(cutoffs.COLUMN_SECONDS) + min(log2(found.columns), found.log2_bytes / 2 + 3)
-        seconds, degree = tries + log2_sum(seconds, calls, columns), found.predicted_solving_degree
+            arithmetic = log2_sum(arithmetic, self.change_of_order(n).log2_seconds or 0)
+        degree = found.predicted_solving_degree
+        calls, width = (
+            log2(cutoffs.DEGREE_SECONDS * degree),
+            log2(cutoffs.WIDTH_SECONDS) + found.log2_bytes / 2,
+        )
+        seconds = tries + log2_sum(arithmetic, calls, width)
         operations, size = found.log2_operations, found.log2_bytes
         if self.omega is not None:
             degree = found.predicted_degree_of_regularity or degree
@@ -131,7 +134,8 @@ class Model:
         dimension, (bits, _, rate) = log2(prod(square)), kernel_costs(self.q)
         chains = dimension - log2(1 + 6.28 * sum(d * d - 1 for d in square) / 12) / 2
         operations, size = chains + 2 * dimension, chains + dimension + log2(bits / 8)
-        seconds = operations - log2(rate)
+        polynomials = cutoffs.DIMENSION_SECONDS * (1 if prime_power(self.q)[1] == 1 else 4)
+        seconds = log2_sum(operations + log2(cutoffs.ARITHMETIC_SHARE / rate), dimension + log2(polynomials))
         return self._attack(
             "change of order", self.omega * dimension if self.omega else operations, size, seconds
         )
@@ -182,7 +186,6 @@ class Model:
         if not degrees or n < 2:
             return None
         series = series_of(n, 2, degrees, True, degree)
-        values = [max(value, 0) if min(series[: d + 1]) > 0 else 0 for d, value in enumerate(series)]
         corank = max(sum(series), 0)
 
         def linear(k: int) -> int:
@@ -191,20 +194,19 @@ class Model:
         kept = max((k for k in range(1, min(n - 1, MOST_KEPT) + 1) if linear(k) >= k + SPARE_ROWS), default=0)
         if not kept:
             return None
-        columns, rows = sum(comb(n, d) for d in range(degree + 1)), kept + SPARE_ROWS
-        rank = min(columns - corank, max(sum(values[:-1]) * n // 8, 1), cutoffs.CROSSBRED_NEW_SHARE * columns)
-        kernel = log2(rank**2 * columns) if self.omega is None else self.omega * log2(columns)
-        scanned = self._tries(self.n) - kept
-        vector = (kept + 1) * (rows * (kept + degree) - kept**2 // 3)
-        preparing = log2_sum(
-            log2(rank**2 * columns / kernel_costs(2).rate),
-            log2(cutoffs.CROSSBRED_COLUMN_SECONDS * columns + cutoffs.DEGREE_SECONDS * degree),
-        )
-        seconds = log2_sum(
-            self._tries(guess) + preparing, scanned + log2(vector * cutoffs.SCANNED_BIT_SECONDS)
-        )
-        operations = log2_sum(self._tries(guess) + kernel, scanned + log2(vector))
-        size = log2(rank * columns / 3 + 1000 * columns)
+        columns = sum(comb(n, d) for d in range(degree + 1))
+        entries = columns * max(columns - corank, 1)
+        products = (cutoffs.CROSSBRED_NEW_SHARE * (columns - corank + 1)) ** 2 * columns
+        kernel = log2(products + entries) if self.omega is None else self.omega * log2(columns)
+        preparing = cutoffs.CROSSBRED_ENTRY_SECONDS * entries + products / kernel_costs(2).rate
+        preparing += cutoffs.CROSSBRED_COLUMN_SECONDS * columns + cutoffs.DEGREE_SECONDS * degree
+        # For each value, every row is updated, and about 11 more than the kept variables are reduced.
+        scanned = max(self._tries(self.n) - kept, 0)
+        each = (kept + 1) * ((kept + 11) * (kept + 2) + (kept + SPARE_ROWS) * (degree - 1))
+        tries = self._tries(guess)
+        seconds = log2_sum(tries + log2(preparing), scanned + log2(each * cutoffs.SCANNED_BIT_SECONDS))
+        operations = log2_sum(tries + kernel, scanned + log2(each))
+        size = log2(entries // 20 + 1000 * columns)
         return self._attack("crossbred", operations, size, seconds, guess=guess, degree=degree, kept=kept)
 
     def attacks(self) -> tuple[Attack, ...]:

@@ -6,6 +6,7 @@ A point's *number* has its coordinates as digits to the base q, and the last is 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time
+from ..engine.runtime.trace import Trace
 from ..groebner.context import Options
 from ..polynomials.polynomial import values_at
 from ..polynomials.system import System
@@ -111,6 +113,7 @@ class Guessing(Method):
 
     def __init__(self, system: System, parameters: dict[str, int], is_scanned: bool, is_large: bool) -> None:
         self.parameters, self._is_scanned, self.is_large = parameters, is_scanned, is_large
+        self._trace = Trace()
         self._q, self._guess = system.field.order, parameters["guess"]
         self._guesses, self.unit = (
             Guesses(system, self._guess),
@@ -122,7 +125,9 @@ class Guessing(Method):
         system = self._guesses.at(digits(np.array([number], object), q, self._guess)[0].tolist())
         start = number * self.unit
         if not self._is_scanned:
-            numbers = (start + number_of(point, q) for point in Search(system, options, is_lazy).points())
-            return (x for x in numbers if first <= x < stop)
+            points = Search(system, options, is_lazy).points()
+            with self._trace.followed():  # the basis comes before the first point
+                points = chain(list(islice(points, 1)), points)
+            return (x for point in points if first <= (x := start + number_of(point, q)) < stop)
         scan = BooleanScan(system, self.parameters.get("kept", 0), self.parameters.get("degree", 0), options)
         return (start + x for x in scan.numbers(first - start, stop - start, options, is_lazy))

@@ -4,7 +4,7 @@ import hashlib
 import io
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -15,6 +15,7 @@ from ..degrees.solving import solving_degree
 from ..engine.runtime.clock import work_clock
 from ..engine.runtime.errors import BackendError, LimitError, SolvdegError
 from ..engine.runtime.limits import as_limit
+from ..engine.runtime.trace import Trace
 from ..families.catalog import FAMILIES
 from ..formats.files import load_system, read_bounded
 from ..formats.reading import BOOLEAN_NOTE
@@ -46,10 +47,13 @@ class Batch:
     items: tuple[Item, ...]
 
 
-def measure_batch(batch: Batch) -> list[Row]:
+def measure_batch(batch: Batch, trace: Trace | None = None) -> list[Row]:
     import flint  # noqa: F401  # or the first instance that needs it would be charged for that
 
-    return [_measure(batch.job, *item) for item in batch.items]
+    # Under a limit on memory, an instance must not depend on what came before it.
+    is_traced = batch.job.limits[1] is None and (trace is not None or len(batch.items) > 1)
+    with (trace or Trace()).followed() if is_traced else nullcontext():
+        return [_measure(batch.job, *item) for item in batch.items]
 
 
 @cache

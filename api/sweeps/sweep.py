@@ -13,6 +13,7 @@ from ..engine.linalg.backend_choice import check_backend_name
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import process_share
 from ..engine.runtime.threads import thread_count
+from ..engine.runtime.trace import Trace
 from ..families.catalog import FAMILIES
 from ..support.checks import checked_limits, integer, shard_of
 from ..support.disk import PathLike
@@ -98,7 +99,8 @@ def sweep(
 
         total, added = sum(1 for _ in pending()), 0
         if cluster == 0 or total == 0:
-            finished: Iterator[list[Row]] = (measure_batch(Batch(job, (item,))) for item in pending())
+            trace = Trace()
+            finished: Iterator[list[Row]] = (measure_batch(Batch(job, (item,)), trace) for item in pending())
         else:
             from .dispatch import on_cluster  # Dask takes a second to import
 

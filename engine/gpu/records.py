@@ -9,6 +9,7 @@ import os
 import platform
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 
 from ..fields.field import Field
@@ -33,8 +34,12 @@ class Tuning:
 def _path(field: Field, index: int | None) -> Path:
     """Machines often share a home folder."""
     machine = platform.node(), os.environ.get("CUDA_VISIBLE_DEVICES"), index or 0, thread_count()
-    digest = hashlib.sha256(repr((machine, cuda_source(field))).encode()).hexdigest()
-    return cache_root() / "gpu" / f"{digest[:24]}.json"
+    return cache_root() / "gpu" / _name(machine, field)
+
+
+@cache
+def _name(machine: object, field: Field) -> str:
+    return hashlib.sha256(repr((machine, cuda_source(field))).encode()).hexdigest()[:24] + ".json"
 
 
 def load(field: Field, index: int | None) -> Tuning | None:

@@ -32,13 +32,13 @@ class GpuScanner(Scanner):
             device.empty((shape.vectors << lane_bits - 5,)),
             device.empty((MOST_SURVIVORS, 3)),
         )
-        self._offsets, self._schedule = device.upload(shape.offsets, np.int64), device.upload(shape.schedule)
+        self._offsets, self._chains = device.upload(shape.offsets, np.int64), device.upload(shape.chains)
 
     def survivors(self, monomials: Array, words: Array) -> Array | None:
         device, shape = self._device, self.shape
         threads, count = 1 << shape.lane_bits - 5, device.zeros((1,))
         terms = device.upload(monomials, np.int64), device.upload(words.view(np.uint32)), len(monomials)
-        given = self._tables, threads, shape.vectors, self._offsets, *terms, shape.lane_bits, self._schedule
+        given = self._tables, threads, shape.vectors, self._offsets, *terms, shape.lane_bits, self._chains
         rest = 1 << shape.step_bits, shape.degree, self._found, count, MOST_SURVIVORS
         device.launch(self._kernels, "scan", blocks_for(threads), *given, *rest)
         if (total := int(device.download(count)[0])) > MOST_SURVIVORS:

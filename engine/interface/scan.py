@@ -47,7 +47,8 @@ class ScanShape:
 
     @property
     def vectors(self) -> int:
-        return sum(comb(self.step_bits, order) * self.table_size(order) for order in range(self.degree + 1))
+        orders = range(self.degree + 1)
+        return sum((comb(self.step_bits, order) + (order == 0)) * self.table_size(order) for order in orders)
 
     @cached_property
     def offsets(self) -> Array:
@@ -57,18 +58,18 @@ class ScanShape:
         return np.cumsum(each) - each
 
     @cached_property
-    def schedule(self) -> Array:
-        """For each step and order, from the highest: a table, the one to add to it, and their vectors."""
+    def chains(self) -> Array:
+        """For each step, the tables of its lowest 0, 1, …, `degree` bits. Each is added to the one before.
+
+        Where it has too few bits, that is a table of zeros after all the others.
+        """
         rest = np.arange(1 << self.step_bits)
-        schedule, chosen = np.zeros((len(rest), self.degree, 3), np.int32), np.zeros_like(rest)
+        chains, chosen = np.zeros((len(rest), self.degree + 1), np.int32), np.zeros_like(rest)
         for order in range(1, self.degree + 1):
             lowest = rest & -rest
-            sizes = np.where(lowest > 0, self.table_size(order), 0)
-            schedule[:, -order] = np.column_stack(
-                [self.offsets[chosen], self.offsets[chosen | lowest], sizes]
-            )
             chosen, rest = chosen | lowest, rest ^ lowest
-        return schedule
+            chains[:, order] = np.where(lowest > 0, self.offsets[chosen], self.vectors - self.table_size(0))
+        return chains
 
 
 class Scanner(ABC):
@@ -76,7 +77,7 @@ class Scanner(ABC):
 
     @abstractmethod
     def survivors(self, monomials: Array, words: Array) -> Array | None:
-        """The values in a chunk at which the equations may have a solution. None above `MOST_SURVIVORS`.
+        """The values in a chunk at which the equations have a solution. None above `MOST_SURVIVORS`.
 
         `monomials` are sets of the chunk's variables. For each, `words` has the constant and the coefficient
         of each kept variable, with a bit for each equation. Only the first `shape.rows` of those count.

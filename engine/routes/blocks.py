@@ -14,7 +14,9 @@ def settled_plan(step: Step) -> Plan:
     """The step's plan, once its pool is on the backend that suits its size."""
     most = step.largest_rank
     step.settle(most * (step.matrix.products + most * step.matrix.width))
-    return make_plan(step.matrix)
+    if not step.matrix.plans:
+        step.matrix.plans.append(make_plan(step.matrix))
+    return step.matrix.plans[0]
 
 
 def block_time(step: Step, rank: int) -> float:

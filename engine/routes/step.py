@@ -1,7 +1,7 @@
 """What a route is given, and what it gives back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ import numpy as np
 from ..elimination.sampler import Sampler
 from ..elimination.schur import Partial
 from ..interface.backend import Backend, Echelon
+from ..interface.plan import Plan
 from ..runtime.arrays import Array
 
 # The columns of `StepMatrix.shapes`. Place p of a block's support, from FILLED to SIZE, is targets[BASE + p].
@@ -41,6 +42,8 @@ class StepMatrix:
     """The columns from the first, which is the largest monomial, to the last."""
     products: int
     """The multiply-adds of reducing one row by every row."""
+    plans: list[Plan] = field(default_factory=list, init=False)
+    """Its own, once that is made. A matrix that is replayed brings it along."""
 
     @property
     def columns(self) -> int:

@@ -131,17 +131,23 @@ SQUARING_LEAST_GAP: Annotated[int, REASONED] = 8
 
 # The methods of `solve`. Times are in seconds, on two cores.
 
-# The calls in Python for one degree of a basis, and the symbolic work for one of its columns.
-DEGREE_SECONDS: Annotated[float, SEARCH] = 2e-3
-COLUMN_SECONDS: Annotated[float, SEARCH] = 1e-6
+# A basis: the calls in Python for one degree; the work that grows with its width, for the square root of a
+# byte; and its arithmetic, as a share of what the rates of `polynomials/costs.py` give.
+DEGREE_SECONDS: Annotated[float, SEARCH] = 1e-3
+WIDTH_SECONDS: Annotated[float, SEARCH] = 1.3e-5
+ARITHMETIC_SHARE: Annotated[float, SEARCH] = 0.35
+# The polynomials of a change of order over a prime field, for each dimension of the quotient.
+DIMENSION_SECONDS: Annotated[float, SEARCH] = 8e-5
 # A scan: one order of derivatives at one point, and one operation on one bit of an elimination.
-SCANNED_POINT_SECONDS: Annotated[float, SEARCH] = 2e-11
-SCANNED_BIT_SECONDS: Annotated[float, SEARCH] = 2e-13
+SCANNED_POINT_SECONDS: Annotated[float, SEARCH] = 1.3e-11
+SCANNED_BIT_SECONDS: Annotated[float, SEARCH] = 3e-13
 # The value of one term at one point, over other fields.
-TERM_SECONDS: Annotated[float, SEARCH] = 2e-8
-# Crossbred's last degree finds about this share of its columns as new rows, and takes so long for a column.
-CROSSBRED_NEW_SHARE: Annotated[float, SEARCH] = 0.12
-CROSSBRED_COLUMN_SECONDS: Annotated[float, SEARCH] = 5e-6
+TERM_SECONDS: Annotated[float, SEARCH] = 9e-9
+# Crossbred eliminates this share of its Macaulay matrix's rank densely, and takes so long for a column of
+# that matrix, and for an entry.
+CROSSBRED_NEW_SHARE: Annotated[float, SEARCH] = 0.05
+CROSSBRED_COLUMN_SECONDS: Annotated[float, SEARCH] = 7e-6
+CROSSBRED_ENTRY_SECONDS: Annotated[float, SEARCH] = 8e-10
 # Crossbred keeps fewer variables if this share of the values survives, and none in a chunk where this share
 # of the points has to be tried.
 SCAN_MOST_SURVIVORS: Annotated[float, REASONED] = 2**-9

@@ -3,7 +3,7 @@
 
 // A survivor is three words: its step, its thread and its lanes. `count` goes on counting past `most`.
 KERNEL scan(u32* tables, i64 threads, i64 vectors, const i64* offsets, const i64* monomials, const u32* words, i64 terms,
-            i64 lane_bits, const int* schedule, i64 steps, i64 degree, u32* found, u32* count, i64 most) {
+            i64 lane_bits, const int* chains, i64 steps, i64 degree, u32* found, u32* count, i64 most) {
     FOR_EACH_ITEM(thread, threads) {
         u32* const mine = tables + thread;
         for (i64 v = 0; v < vectors; ++v) mine[v * threads] = 0;
@@ -22,14 +22,17 @@ KERNEL scan(u32* tables, i64 threads, i64 vectors, const i64* offsets, const i64
             }
         }
         for (i64 step = 0; step < steps; ++step) {
-            for (const int* add = schedule + 3 * degree * step; add < schedule + 3 * degree * (step + 1); add += 3)
-                for (int v = 0; v < add[2]; ++v) mine[(add[0] + v) * threads] ^= mine[(add[1] + v) * threads];
+            const int* const chain = chains + (degree + 1) * step;
             // The rows come one at a time, and only the pivots are kept. Pivot j is zero where it has none yet.
             u32 pivots[KEPT + 1][KEPT + 1] = {}, failed = 0;
 #pragma unroll 1
             for (int i = 0; i < ROWS; ++i) {
-                u32 row[KEPT + 1];
-                UNROLLED(j, KEPT + 1) row[j] = mine[(j < KEPT ? ROWS + i * KEPT + j : i) * threads];
+                u32 row[KEPT + 1] = {};
+                row[KEPT] = mine[(chain[degree] + i) * threads];
+                for (i64 order = degree - 1; order >= 0; --order) UNROLLED(j, KEPT + 1) {
+                    u32* const entry = mine + (chain[order] + (j < KEPT ? ROWS + i * KEPT + j : i)) * threads;
+                    *entry = row[j] ^= *entry;
+                }
                 UNROLLED(j, KEPT) {
                     const u32 factor = row[j], is_new = factor & ~pivots[j][j];
                     UNROLLED(c, KEPT + 1) if (c >= j) pivots[j][c] |= row[c] & is_new, row[c] ^= pivots[j][c] & factor;

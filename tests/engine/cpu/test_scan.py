@@ -21,7 +21,7 @@ def test_survivors(tier, shape):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_survivors_on_aarch64(shape, tmp_path, monkeypatch):
     tier = next(tier for tier in TIERS if tier.name == "neon")
-    with running(scan.scan_module(tier, shape[0]), tier, tmp_path) as guest:
+    with running(scan.scan_module(tier, shape[0], shape[2]), tier, tmp_path) as guest:
 
         def run(arrays, *numbers):
             copies = [guest.put(array) for array in arrays]
