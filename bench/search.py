@@ -28,7 +28,9 @@ GRID = [
 
 
 def timed(system: solvdeg.System, limit: float | None = None, **given: Any) -> tuple[Any, float]:
-    """The better of two runs, of which the first may compile. A long one is not repeated."""
+    """The better of two runs, after a small job that loads the code. A long run is not repeated."""
+    for method in METHODS[1 : 5 if system.field.order == 2 else 3]:
+        solvdeg.solve(solvdeg.random_mq(9, 9, system.field).system, method=method)
     times = []
     while len(times) < 2 and sum(times) < 10:
         began = perf_counter()

@@ -4,6 +4,7 @@ Without an exponent ω, the operations are those of solvdeg's own methods, and p
 least time. With one, they are those of the textbook formulas, in which a matrix of side N costs N^ω.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import comb, inf, log2, prod
@@ -21,10 +22,10 @@ SOURCES = {
     "xl": "Cheng, Chou, Niederhagen and Yang, 2012",
     "change of order": "Faugère, Gaudry, Huot and Renault, 2014",
 }
-OWN_SOURCE = "fitted to runs of solvdeg"
+OWN_SOURCE = "; fitted to solvdeg"
 # A scan holds a point in one word. Its rows beyond the kept variables each halve the false survivors.
 MOST_SCANNED, SPARE_ROWS, MOST_KEPT = 62, 15, 40
-CROSSBRED_DEGREES = range(3, 6)
+CROSSBRED_DEGREES, MOST_DEGREE = range(3, 6), 40
 # With more variables than this, only so many numbers of guesses are tried.
 TRIED_GUESSES = 64
 
@@ -62,9 +63,7 @@ class Model:
         self, method: str, operations: float, size: float, seconds: float | None, **parameters: int
     ) -> Attack:
         is_own = self.omega is None and seconds is not None
-        return Attack(
-            method, parameters, operations, size, seconds, OWN_SOURCE if is_own else SOURCES[method]
-        )
+        return Attack(method, parameters, operations, size, seconds, SOURCES[method] + OWN_SOURCE * is_own)
 
     def _best(self, attacks: Iterator[Attack]) -> Attack | None:
         def cost(attack: Attack) -> tuple[float, float]:
@@ -123,12 +122,13 @@ class Model:
         """The variables to spare are fixed first."""
         return self._elimination("groebner", max(self.n - len(self.degrees), 0))
 
-    def hybrid(self, guess: int | None = None) -> Attack | None:
-        guesses = self._guesses(1) if guess is None else [min(guess, self.n - 1)]
-        return self._best(self._elimination("hybrid", each) for each in guesses)
+    def hybrid(self, guess: int | None = None, log2_most_seconds: float = inf) -> Attack | None:
+        most = log2_most_seconds - log2(cutoffs.DEGREE_SECONDS)
+        guesses = (k for k in self._guesses(1) if self._tries(k) <= most) if guess is None else [guess]
+        return self._best(self._elimination("hybrid", min(each, self.n - 1)) for each in guesses)
 
     def change_of_order(self, n: int | None = None) -> Attack:
-        """The number of chains is taken to be the largest value of the Hilbert function."""
+        """It follows a basis. The chains are taken to number the largest value of the Hilbert function."""
         n = self.n if n is None else n
         square = sorted(self.degrees)[:n]
         dimension, (bits, _, rate) = log2(prod(square)), kernel_costs(self.q)
@@ -175,9 +175,23 @@ class Model:
     def crossbred(self, guess: int | None = None) -> Attack | None:
         if self.q != 2:
             return None
+        if self.omega is not None:  # the textbook's has any degree, and keeps any number of variables
+            last = self._prediction(self.n).predicted_solving_degree
+            return self._best(
+                filter(None, (self._crossbred(0, d) for d in range(3, min(last, MOST_DEGREE) + 1)))
+            )
+
+        def best(guesses: Sequence[int]) -> Attack | None:
+            return self._best(
+                each for g in guesses for d in CROSSBRED_DEGREES if (each := self._crossbred(g, d))
+            )
+
         least = max(self.n - MOST_SCANNED, 0)
-        guesses = range(least, self.n, max(self.n // TRIED_GUESSES, 1)) if guess is None else [guess]
-        return self._best(each for g in guesses for d in CROSSBRED_DEGREES if (each := self._crossbred(g, d)))
+        if guess is not None:
+            return best([max(guess, least)])
+        if least == 0 and (found := best([0])) and found.log2_bytes <= self.log2_memory:
+            return found
+        return best(range(least, self.n, max(self.n // TRIED_GUESSES, 1)))
 
     def _crossbred(self, guess: int, degree: int) -> Attack | None:
         """The rows that are linear in k variables number at least their columns less the corank."""
@@ -191,7 +205,8 @@ class Model:
         def linear(k: int) -> int:
             return sum(comb(n - k, d) * (1 + k * (d < degree)) for d in range(degree + 1)) - corank
 
-        kept = max((k for k in range(1, min(n - 1, MOST_KEPT) + 1) if linear(k) >= k + SPARE_ROWS), default=0)
+        tried = range(1, n if self.omega else min(n, MOST_KEPT + 1))
+        kept = bisect_left(tried, True, key=lambda k: linear(k) < k + SPARE_ROWS)
         if not kept:
             return None
         columns = sum(comb(n, d) for d in range(degree + 1))
@@ -204,9 +219,12 @@ class Model:
         scanned = max(self._tries(self.n) - kept, 0)
         each = (kept + 1) * ((kept + 11) * (kept + 2) + (kept + SPARE_ROWS) * (degree - 1))
         tries = self._tries(guess)
-        seconds = log2_sum(tries + log2(preparing), scanned + log2(each * cutoffs.SCANNED_BIT_SECONDS))
+        seconds: float | None = log2_sum(
+            tries + log2(preparing), scanned + log2(each * cutoffs.SCANNED_BIT_SECONDS)
+        )
         operations = log2_sum(tries + kernel, scanned + log2(each))
         size = log2(entries // 20 + 1000 * columns)
+        seconds = seconds if n <= MOST_SCANNED and degree in CROSSBRED_DEGREES and kept <= MOST_KEPT else None
         return self._attack("crossbred", operations, size, seconds, guess=guess, degree=degree, kept=kept)
 
     def attacks(self) -> tuple[Attack, ...]:
@@ -216,7 +234,8 @@ class Model:
 
     def fastest_search(self, guess: int | None = None) -> Attack:
         """Of those that solvdeg has, within the memory if any is."""
-        found = self.hybrid(guess), self.crossbred(guess), self.exhaustive() if guess is None else None
-        best = self._best(iter(filter(None, found)))
+        best = self._best(filter(None, (self.crossbred(guess), self.exhaustive() if guess is None else None)))
+        hybrid = self.hybrid(guess, (best.log2_seconds or 0) if best else inf)
+        best = self._best(filter(None, (hybrid, best)))
         assert best is not None
         return best
