@@ -76,7 +76,7 @@ def rows(folder: Path, arguments: Namespace) -> Iterator[dict[str, Any]]:
     row = planted(16, 14, 14)
     if arguments.released:
         with suppress(subprocess.TimeoutExpired):
-            job = Job("solve", "", ["quadrics", 14, 14, 16])
+            job = Job("", "solve", ("quadrics", 14, 14, 16))
             row["released"] = run_job(arguments.released, job, folder, arguments.limit)[1]
     yield row
     yield round_of_guesses(31, 24, 16)
@@ -88,7 +88,7 @@ def grid() -> Iterator[dict[str, Any]]:
         system = solvdeg.random_mq(n, m, q).system
         chosen, seconds = timed(system)
         times = {}
-        for method in METHODS[1:]:
+        for method in METHODS[1:5]:
             with suppress(solvdeg.LimitError, solvdeg.InputError):
                 found, times[method] = timed(system, 1.5 * seconds + 0.5, method=method)
                 if found.points != chosen.points:

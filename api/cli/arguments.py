@@ -67,7 +67,9 @@ def _add_system_commands(commands: Any) -> None:
         "--closure", action="store_true", help="over the algebraic closure, each with its field"
     )
     solve.add_argument(
-        "--method", default="auto", help="auto (the default), groebner, hybrid, crossbred or exhaustive"
+        "--method",
+        default="auto",
+        help="auto (the default), groebner, hybrid, crossbred, exhaustive or tower",
     )
     solve.add_argument(
         "--guess", type=int, metavar="K", help="fix so many variables, for hybrid or crossbred"

@@ -74,6 +74,8 @@ class Watch:
             task, counts = state.stage, f"{found} done, dimension {state.columns:,}".replace("at most ", "")
         elif state.stage == "echelon form":
             task, counts = state.stage, f"rank {found}, {state.reduced:,} rows done"
+        elif state.stage == "tower":
+            task, counts = state.stage, f"{state.reduced} of {state.columns} levels done"
         elif state.stage == "search":
             task = method_text(state.method or state.stage, state.parameters)
             counts = f"{state.reduced:,} of {state.columns:,} parts done, {found} found"

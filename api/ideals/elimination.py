@@ -1,21 +1,24 @@
 """The eliminant of one variable."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..engine.runtime.errors import InputError
+from ..engine.runtime import cutoffs
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
+from ..groebner.trial import on_trial
 from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
-from ..polynomials.polynomial import Polynomial, constant, from_terms
-from ..polynomials.ring import plain_name
+from ..polynomials.polynomial import Polynomial, constant, from_row
 from ..polynomials.system import System, require_system
+from ..polynomials.univariate import Univariates
 from ..quotient.fglm import QuotientAlgebra, least_relation
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
+from ..quotient.towers import cheapest_tower, norm_of, tower_seconds
 from ..support.keywords import Keywords, computing
 from .bases import basis_for, change_order, drl_basis, known_basis, some_basis
 from .resources import options_for
@@ -43,15 +46,34 @@ def eliminant(
     variables = len(require_system(system).variables)
     order = None if order is None else term_order(order, variables)
     with options_for(system, keywords).opened() as options:
-        return eliminate(system, variable, options, order).polynomial
+        index = require_system(system).index(variable)
+
+        def by_basis(options: Options) -> Polynomial:
+            return eliminate(system, index, options, order).polynomial
+
+        is_free = order is None and options.route == "auto" and known_basis(system, options) is None
+        seconds = tower_seconds(tower := cheapest_tower(system, index) if is_free else None)
+        if tower is None or seconds == inf:
+            return by_basis(options)
+        if (found := on_trial(by_basis, seconds, options, heeds_falls=False)) is not None:
+            return found
+        if (norm := norm_of(tower, options)) is not None:
+            found = in_one_variable(system, index, Univariates(system.field).coefficients(norm.polynomial))
+            if norm.is_eliminant:
+                return found
+            if found.degree <= cutoffs.TOWER_HELPFUL_DEGREE:
+                system = System([*system, found])
+        return by_basis(options)
 
 
-def eliminate(system: System, variable: Any, options: Options, order: str | None = None) -> Eliminant:
-    name = str(variable)
-    name = name if name in system.variables or not name[:1].isalpha() else plain_name(name)
-    if name not in system.variables:
-        raise InputError(f"{str(variable)!r} is not one of the variables {', '.join(system.variables)}")
+def in_one_variable(system: System, index: int, coefficients: list[int]) -> Polynomial:
+    """They go from the constant up."""
+    exponents = np.zeros((len(coefficients), len(system.variables)), np.int32)
+    exponents[:, index] = np.arange(len(coefficients))[::-1]
+    return from_row(require_system(system), exponents, np.array(coefficients[::-1], system.field.dtype))
 
+
+def eliminate(system: System, index: int, options: Options, order: str | None = None) -> Eliminant:
     known = (
         known_basis(system, options)
         if order in (None, "drl", "lex")
@@ -63,13 +85,9 @@ def eliminate(system: System, variable: Any, options: Options, order: str | None
         basis = some_basis(start, context)
         dimension = hilbert_series(leading_monomials(basis)).dimension
         if dimension > 0:
-            return _from_lex_basis(basis, name, context)
-        coefficients = (
-            minimal_polynomial(basis, system.variables.index(name), context) if dimension == 0 else [1]
-        )
-        unit = np.array([x == name for x in system.variables], np.int32)
-        terms = np.arange(len(coefficients))[:, None] * unit, np.array(coefficients, system.field.dtype)
-        return Eliminant(from_terms(require_system(system), *terms), basis.proved)
+            return _from_lex_basis(basis, system.variables[index], context)
+        coefficients = minimal_polynomial(basis, index, context) if dimension == 0 else [1]
+        return Eliminant(in_one_variable(system, index, coefficients), basis.proved)
 
     return options.run(system, attempt)
 

@@ -21,6 +21,16 @@ class Ring:
     field: Field
     variables: tuple[str, ...]
 
+    def index(self, variable: object) -> int:
+        """Of a variable that is given by its name, or by anything that prints as that."""
+        name = str(variable)
+        name = name if name in self.variables or not name[:1].isalpha() else plain_name(name)
+        if name not in self.variables:
+            raise InputError(
+                f"{excerpt(str(variable))} is not one of the variables {', '.join(self.variables)}"
+            )
+        return self.variables.index(name)
+
     def format_monomial(self, exponents: Iterable[int]) -> str:
         pairs = zip(self.variables, exponents, strict=True)
         return "*".join(name if e == 1 else f"{name}^{e}" for name, e in pairs if e) or "1"

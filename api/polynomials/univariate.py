@@ -41,10 +41,11 @@ class Univariates:
             flint.fmpz_mod_poly_ctx(field.order) if field.degree == 1 and field.order >> 64 else None
         )
 
+    def require_room(self, length: int) -> None:
+        require_memory(length * self._working_bytes, "the arithmetic of a polynomial in one variable")
+
     def make(self, coefficients: list[int]) -> Any:
-        require_memory(
-            len(coefficients) * self._working_bytes, "the arithmetic of a polynomial in one variable"
-        )
+        self.require_room(len(coefficients))
         if self.field.degree > 1:
             return univariate(self.field, coefficients)
         return (

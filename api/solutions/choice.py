@@ -1,28 +1,23 @@
 """Which method `solve` takes, by the model of `predictions/attacks.py`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import log2
-from typing import TypeVar
+from math import inf, log2
 
 from ..engine.runtime import cutoffs
-from ..engine.runtime.clock import work_clock
-from ..engine.runtime.errors import InputError, LimitError
-from ..engine.runtime.limits import available_memory, current_spill, interrupted_by
+from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import available_memory, current_spill
 from ..engine.runtime.threads import thread_count
 from ..groebner.context import Options
 from ..polynomials.system import System
 from ..predictions.attacks import MOST_SCANNED, Attack, Model
 from ..support.checks import integer, shard_of
-from ..support.progress import Progress
 from .fixing import as_function
 from .methods import BooleanScan, Evaluation, Guessing, Method
 from .search import MOST_POINTS
 
-METHODS = ("auto", "groebner", "hybrid", "crossbred", "exhaustive")
+METHODS = ("auto", "groebner", "hybrid", "crossbred", "exhaustive", "tower")
 # No search ends on a system with more bits than this to guess. Above that degree the model itself is slow.
 MOST_BITS, MOST_MODELLED_DEGREE = 256, 1000
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ class Request:
                 f"Crossbred is for GF(2), and not for {system.field}; the method hybrid guesses too"
             )
         if guess is not None:
-            if method in ("groebner", "exhaustive"):
+            if method in ("groebner", "exhaustive", "tower"):
                 raise InputError(f"the method {method} guesses nothing; guess is for hybrid and crossbred")
             if (guess := integer(guess, "guess", 0)) > len(system.variables):
                 raise InputError(
@@ -68,55 +63,23 @@ class Request:
         )
 
 
-def seconds_of_trial(system: System, request: Request) -> float | None:
-    """How long a search would take, where that is predicted to beat a Gröbner basis."""
+def search_seconds(system: System, request: Request) -> float:
+    """Infinite unless a search is predicted to beat a Gröbner basis."""
     q, degrees = system.field.order, [as_function(f).degree for f in system]
     n, degrees = max(len(system.variables) - degrees.count(1), 1), sorted(d for d in degrees if d > 1)
     if not degrees or min(n, len(degrees)) * log2(q) > MOST_BITS or sum(degrees[:n]) > MOST_MODELLED_DEGREE:
-        return None
+        return inf
     model = request.model(n, q, degrees)
     basis = model.groebner()
     if (basis.log2_seconds or 0) <= log2(cutoffs.BASIS_QUICK_SECONDS):
-        return None
+        return inf
     search = model.fastest_search()
     gain = (basis.log2_seconds or 0) - (search.log2_seconds or 0)
     is_better = (
-        gain > log2(1 + 2 * cutoffs.BASIS_TRIAL_SHARE)
+        gain > log2(1 + cutoffs.BASIS_TRIAL_SHARE)
         or basis.log2_bytes > model.log2_memory >= search.log2_bytes
     )
-    return 2 ** min(search.log2_seconds or 0, 100) if is_better else None
-
-
-class _TrialIsOver(Exception):
-    pass
-
-
-def on_trial(job: Callable[[Options], Value], seconds: float, options: Options) -> Value | None:
-    """The model knows nothing of structure, so a basis gets a share of the `seconds` of a search.
-
-    After a degree fall it gets them all. It is given up, too, if it passes a limit that a search may keep.
-    """
-    began, share = work_clock(), cutoffs.BASIS_TRIAL_SHARE
-
-    def check() -> None:
-        if work_clock() - began > share * seconds:
-            raise _TrialIsOver
-
-    def report(state: Progress) -> None:
-        nonlocal share
-        share = share if state.stage == "homogenized" else 1
-        if options.progress is not None:
-            options.progress(state)
-
-    try:
-        with interrupted_by(check):
-            return job(replace(options, progress=report))
-    except _TrialIsOver:
-        return None
-    except LimitError as error:
-        if seconds > cutoffs.SEARCH_MOST_SECONDS or {"timeout", "points"} & set(error._reached):
-            raise
-        return None
+    return 2 ** min(search.log2_seconds or 0, 100) if is_better else inf
 
 
 def attack_on(system: System, request: Request) -> Attack:

@@ -17,7 +17,7 @@ from ..ideals.bases import any_basis, known_basis
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import constant, values_at, variable
 from ..polynomials.system import System, require_system
-from .substitution import rational_points
+from .substitution import Branching, rational_points
 
 Point = tuple[int, ...]
 
@@ -101,7 +101,13 @@ class Search:
             if series.dimension == 0 and (
                 self._q > SMALL_FIELD or series.multiplicity <= MOST_POINTS_AT_ONCE
             ):
-                yield from sorted(rational_points(basis, series.multiplicity, options))
+                found = rational_points(basis, series.multiplicity, options)
+                if isinstance(found, Branching):
+                    stack.append(
+                        iter([(self._fixed(system, found.variable, value), 0) for value in found.values])
+                    )
+                else:
+                    yield from sorted(found)
             elif whole and self._can_enumerate():
                 yield from self._enumerate()
             else:
@@ -117,8 +123,11 @@ class Search:
         first, step = map(int, uniform_elements(ring.field, 2, f"fix {self._options.seed} {index}"))
         step = next(s for s in count(step) if gcd(s, q) == 1)
         for k in range(q):
-            equation = variable(ring, index) - constant(ring, (first + k * step) % q)
-            yield System([*system, equation], ring.variables, ring.field), spare
+            yield self._fixed(system, index, (first + k * step) % q), spare
+
+    def _fixed(self, system: System, index: int, value: int) -> System:
+        ring = self._ring
+        return System([*system, variable(ring, index) - constant(ring, value)], ring.variables, ring.field)
 
     def _require_feasible(self, dimension: int, multiplicity: int) -> None:
         if dimension == 0 and multiplicity > MOST_POINTS:

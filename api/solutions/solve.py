@@ -4,20 +4,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
+from math import inf, prod
 from typing import Any, Literal, Unpack, overload
 
 from ..engine.runtime.errors import InputError, SolvdegError
 from ..engine.runtime.limits import require_memory
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Options
+from ..groebner.trial import on_trial
 from ..ideals.bases import any_basis, basis_for, known_basis
 from ..ideals.resources import options_for
 from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import checked_points, values_at
 from ..polynomials.system import System, require_system
+from ..polynomials.univariate import Univariates
+from ..quotient.towers import cheapest_tower, norm_of, points_above, tower_seconds
 from ..support.keywords import Keywords, computing
-from .choice import Request, on_trial, seconds_of_trial
+from .choice import Request, search_seconds
 from .fixing import without_linear_equations
 from .search import Point, Search
 from .searching import Searching
@@ -70,8 +74,8 @@ def solve(
         closure: all the points over the algebraic closure, as `AlgebraicPoint`s. They must be finitely many.
         limit: at most this many points. An underdetermined system is then solved by fixing variables.
         order: of the basis from which they are found, as in `eliminant`.
-        method: "groebner", "hybrid", "crossbred" or "exhaustive". All give the same points, and "auto" takes
-            the one that is predicted to be the fastest.
+        method: "groebner", "hybrid", "crossbred", "exhaustive" or "tower". All give the same points, and
+            "auto" takes the one that is predicted to be the fastest.
         guess: so many variables are fixed, by "hybrid" or "crossbred". By default the model chooses.
         shard: as "i/k", only the i-th of k parts of the points.
 
@@ -135,19 +139,38 @@ def _rational(
 ) -> tuple[Iterator[Point], str, dict[str, int]]:
     searching, reduced = Searching(system, request, options), cache(lambda: without_linear_equations(system))
 
-    def by_basis(options: Options) -> Iterator[Point]:
-        points = Search(start, options, lazy=request.limit is not None).points()
+    def wanted(points: Iterator[Point]) -> Iterator[Point]:
         return islice(
             points if request.shard[1] == 1 else searching.in_shard(reduced(), points), request.limit
         )
 
-    if request.is_open and searching.saved is None:
-        seconds = None if known_basis(system, options) is not None else seconds_of_trial(system, request)
-        if seconds is None:
-            return by_basis(options), "groebner", {}
-        if (found := on_trial(lambda options: list(by_basis(options)), seconds, options)) is not None:
-            return iter(found), "groebner", {}
-    return (by_basis(options), "groebner", {}) if request.method == "groebner" else searching.run(reduced())
+    def by_basis(options: Options) -> Iterator[Point]:
+        return wanted(Search(start, options, lazy=request.limit is not None).points())
+
+    method = "groebner" if request.is_open and searching.saved is None else request.method
+    is_free = method != request.method and known_basis(system, options) is None
+    tower = cheapest_tower(system) if method == "tower" or (is_free and options.route == "auto") else None
+    if is_free:
+        seconds, other = min((tower_seconds(tower), "tower"), (search_seconds(system, request), "auto"))
+        if seconds < inf:
+            found = on_trial(lambda options: list(by_basis(options)), seconds, options, other != "tower")
+            if found is not None:
+                return iter(found), method, {}
+            method = other
+    if method == "tower":
+        if tower is None:
+            raise InputError(
+                "the system is no tower of monic equations over one variable, with one left over"
+            )
+        if (norm := norm_of(tower, options)) is not None:
+            points = points_above(tower, Univariates(system.field).roots(norm.polynomial)).tolist()
+            return (
+                wanted(map(tuple, sorted(points))),
+                method,
+                {"levels": len(tower.equations), "rank": prod(tower.degrees)},
+            )
+        method = "groebner"
+    return (by_basis(options), method, {}) if method == "groebner" else searching.run(reduced())
 
 
 def _checked(system: System, points: Iterator[Point]) -> list[Point]:

@@ -37,23 +37,34 @@ class AlgebraicPoint:
     """The generator of the system's field as an element of `field`; 1 for a prime field."""
 
 
-def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list[tuple[int, ...]]:
+@dataclass(frozen=True)
+class Branching:
+    """The values that a variable can take, where those do not settle the others."""
+
+    variable: int
+    values: list[int]
+
+
+def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list[tuple[int, ...]] | Branching:
     """From a basis of an ideal with so many `points` over the closure, counted with multiplicity.
 
-    Any variable that generates the quotient will do, so the cheapest is tried before the last.
+    Any variable that generates the quotient will do, so the cheapest is tried before the last. Over a small
+    field it often just fails to, and a basis for each of its few values is far cheaper than a LEX basis.
     """
     ring, last = Univariates(basis.field), len(basis.variables) - 1
 
     def by_fewest_chains(context: Context) -> Any:
         quotient = Quotient(basis, basis.order, context)
-        return parametrize(quotient, fewest_chains(quotient), context, whole=True)
+        return (variable := fewest_chains(quotient)), parametrize(quotient, variable, context, whole=True)
 
     if points >= cutoffs.CHAINS_LEAST_DIMENSION and basis.order != "lex":
-        found = options.within(basis, by_fewest_chains)
+        variable, found = options.within(basis, by_fewest_chains)
         if found is not None and found.variables is not None:
             return _at_roots(ring, ring.make(found.eliminant), list(map(ring.make, found.variables)))
-        if found is not None and not ring.roots(ring.make(found.eliminant)):
-            return []
+        if found is not None:
+            roots = sorted(ring.roots(ring.make(found.eliminant)))
+            if not roots or (len(found.eliminant) > 2 and len(roots) <= cutoffs.BRANCHED_MOST_VALUES):
+                return Branching(variable, roots)
     lex = bases.basis_for(basis, "lex", options)
     if not has_shape(lex):
         return [tuple(map(basis.field.from_flint, branch.point)) for branch in branches(lex, closure=False)]

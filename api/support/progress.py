@@ -16,7 +16,8 @@ class Progress:
     elements that were exchanged, `found` the Krylov sequences that are left, and `degree` is 0. The stage
     "echelon form" is that of a matrix, and "normal forms" finds those of `expected` monomials, as the matrix
     of a change of order needs. These have no degree either. In the stage "search", `columns` counts the units
-    of the search, `reduced` those that are done, and `found` the points.
+    of the search, `reduced` those that are done, and `found` the points. In the stage "tower" the first two
+    count its levels.
     """
     degree: int
     columns: int

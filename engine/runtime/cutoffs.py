@@ -26,6 +26,7 @@ ORDER = Origin("timed on two x86 cores", ("solve-katsura", "solve-small"))
 WORKERS = Origin("timed on one machine, over loopback")
 IDEAL_CORES = Origin("fitted to timed tasks on ideal cores, as in bench/cores.py")
 SEARCH = Origin("fitted to the grid of bench/search.py, on two x86 cores")
+TOWERS = Origin("fitted to Anemoi, on one x86 core")
 REASONED = Origin("reasoned from sizes, and not timed")
 NO_GPU = Origin("a guess: no GPU has run this code")
 
@@ -122,6 +123,8 @@ COSTLY_EXPONENTS: Annotated[int, SPARSE] = 5_000
 CHAINS_LEAST_DIMENSION: Annotated[int, ORDER] = 200
 # With so many chains, elimination on polynomials costs about as much as one more round of exchanges.
 FEW_CHAINS: Annotated[int, ORDER] = 5
+# If a variable does not generate the quotient, it is fixed at each of its values, up to so many.
+BRANCHED_MOST_VALUES: Annotated[int, REASONED] = 12
 # FGLM and squaring hold a few dense matrices of the quotient's dimension. Beyond these, F4 is left to try.
 FGLM_MOST_DIMENSION: Annotated[int, REASONED] = 40_000
 SQUARING_MOST_DIMENSION: Annotated[int, REASONED] = 16_000
@@ -152,6 +155,11 @@ CROSSBRED_ENTRY_SECONDS: Annotated[float, SEARCH] = 8e-10
 # of the points has to be tried.
 SCAN_MOST_SURVIVORS: Annotated[float, REASONED] = 2**-9
 SCAN_MOST_CANDIDATES: Annotated[float, REASONED] = 2**-15
+# A product in a tower, for each of its polynomials in one variable, and for each 32 bits of that.
+TOWER_CALL_SECONDS: Annotated[float, TOWERS] = 2e-6
+TOWER_WORD_SECONDS: Annotated[float, TOWERS] = 3e-8
+# An ideal with a polynomial of at most this degree in one variable has an easier basis.
+TOWER_HELPFUL_DEGREE: Annotated[int, REASONED] = 8
 # A basis that is predicted to be so quick is not weighed against a search. Otherwise it gets this share of
 # the search's time first, in case the system has a structure that makes it easy.
 BASIS_QUICK_SECONDS: Annotated[float, SEARCH] = 0.03
