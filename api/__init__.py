@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .formats.matrix_files import read_matrix, write_matrix
     from .formats.writers import format_system
     from .groebner.basis import GroebnerBasis
+    from .ideals.algebra import QuotientAlgebra, quotient_algebra
     from .ideals.bases import groebner_basis
     from .ideals.coordinates import CoordinateChange, change_coordinates, generic_change
     from .ideals.elimination import eliminant
@@ -85,6 +86,7 @@ __all__ = [
     "Polynomial",
     "Prediction",
     "Progress",
+    "QuotientAlgebra",
     "SolvdegError",
     "SolvingDegree",
     "Step",
@@ -123,6 +125,7 @@ __all__ = [
     "plot_matrix",
     "plot_steps",
     "plot_summary",
+    "quotient_algebra",
     "radical",
     "random_abc",
     "random_anemoi",
@@ -160,6 +163,7 @@ _HOMES = {
     "sweeps.sweep": ("sweep",),
     "support.certainty": ("Certainty", "certainty"),
     "support.checks": ("limits",),
+    "ideals.algebra": ("QuotientAlgebra", "quotient_algebra"),
     "degrees.bounds": ("Bound",),
     "predictions.attacks": ("Attack",),
     "predictions.estimate": ("Estimate", "estimate"),

@@ -66,9 +66,12 @@ BINARY_FIELDS = [2**33, 2**63, 2**64, 2**65, 2**127, "GF(2^128, a^128+a^7+a^2+a+
 # Moduli with every term, and with a term just below the leading one.
 BINARY_FIELDS += [f"GF(2^{k}, {'+'.join(f'a^{j}' for j in range(k + 1))})" for k in (60, 100)]
 BINARY_FIELDS += ["GF(2^64, a^64+a^63+a^61+a^60+1)", "GF(2^128, a^128+a^127+a^126+a^121+1)"]
+BINARY_FIELDS += ["GF(2^131, a^131+a^8+a^3+a^2+1)"]
+BINARY_FIELDS += ["GF(2^256, a^256+a^254+a^251+a^246+1)", "GF(2^571, a^571+a^10+a^5+a^2+1)"]
+BINARY_FIELDS += [f"GF(2^268, {'+'.join(f'a^{j}' for j in range(269))})"]
 WIDE_FIELDS = [solvdeg.as_field(field) for field in (*LARGE_PRIMES, *ODD_EXTENSIONS, *BINARY_FIELDS)]
 # This has no kernel of its own.
-HIGH_EXTENSION = solvdeg.as_field("GF(2^131, a^131+a^8+a^3+a^2+1)")
+HIGH_EXTENSION = solvdeg.as_field("GF(2^577, a^577+a^25+1)")
 OTHER_FIELDS = [solvdeg.as_field(field) for field in (9, 5**3, 65521**2, 2**33, 2**32 - 5, 2**255 - 19)]
 OTHER_FIELDS += [
     solvdeg.as_field(field) for field in (f"GF({2**61 - 1}^2, a^2+1)", 2**64 - 2**32 + 1, 2**127, 27)

@@ -19,7 +19,7 @@ from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, from_row, in_order
 from ..polynomials.ring import Ring
 from ..polynomials.system import System, require_system
-from ..quotient.fglm import QuotientAlgebra, lex_polynomials
+from ..quotient.fglm import MonomialAlgebra, lex_polynomials
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
 from ..support.checks import integer
@@ -196,7 +196,7 @@ def _lex_from_quotient(basis: GroebnerBasis, dimension: int, context: Context) -
     if dimension > cutoffs.FGLM_MOST_DIMENSION:
         return None
     context.choice.for_work(dimension**3)
-    algebra = QuotientAlgebra(Quotient(basis, basis.order, context), context.dense)
+    algebra = MonomialAlgebra(Quotient(basis, basis.order, context), context.dense)
     return lex_polynomials(algebra, ring, context.dense, context.progress)
 
 

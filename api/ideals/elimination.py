@@ -1,7 +1,6 @@
 """The eliminant of one variable."""
 
 from dataclasses import dataclass
-from math import inf
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,16 +8,15 @@ import numpy as np
 from ..engine.runtime import cutoffs
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
-from ..groebner.trial import on_trial
 from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, constant, from_row
 from ..polynomials.system import System, require_system
 from ..polynomials.univariate import Univariates
-from ..quotient.fglm import QuotientAlgebra, least_relation
+from ..quotient.fglm import MonomialAlgebra, least_relation
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
-from ..quotient.towers import cheapest_tower, norm_of, tower_seconds
+from ..quotient.towers import basis_or_norm
 from ..support.keywords import Keywords, computing
 from .bases import basis_for, change_order, drl_basis, known_basis, some_basis
 from .resources import options_for
@@ -51,18 +49,16 @@ def eliminant(
         def by_basis(options: Options) -> Polynomial:
             return eliminate(system, index, options, order).polynomial
 
-        is_free = order is None and options.route == "auto" and known_basis(system, options) is None
-        seconds = tower_seconds(tower := cheapest_tower(system, index) if is_free else None)
-        if tower is None or seconds == inf:
-            return by_basis(options)
-        if (found := on_trial(by_basis, seconds, options, heeds_falls=False)) is not None:
+        is_free = order is None and known_basis(system, options) is None
+        found = basis_or_norm(system, index, by_basis, options) if is_free else None
+        if isinstance(found, Polynomial):
             return found
-        if (norm := norm_of(tower, options)) is not None:
-            found = in_one_variable(system, index, Univariates(system.field).coefficients(norm.polynomial))
-            if norm.is_eliminant:
-                return found
-            if found.degree <= cutoffs.TOWER_HELPFUL_DEGREE:
-                system = System([*system, found])
+        if found is not None:
+            norm = in_one_variable(system, index, Univariates(system.field).coefficients(found.polynomial))
+            if found.is_eliminant:
+                return norm
+            if norm.degree <= cutoffs.TOWER_HELPFUL_DEGREE:
+                system = System([*system, norm])
         return by_basis(options)
 
 
@@ -101,7 +97,7 @@ def minimal_polynomial(basis: GroebnerBasis, variable: int, context: Context) ->
     quotient = Quotient(basis, basis.order, context)
     if found := parametrize(quotient, variable, context, whole=False):
         return found.eliminant
-    return least_relation(QuotientAlgebra(quotient, context.dense), variable, context.dense)[0]
+    return least_relation(MonomialAlgebra(quotient, context.dense), variable, context.dense)[0]
 
 
 def _from_lex_basis(basis: GroebnerBasis, name: str, context: Context) -> Eliminant:

@@ -1,8 +1,13 @@
 """Normal forms, ideal membership, and the homogenization of an ideal."""
 
+from collections.abc import Iterable, Sequence
 from typing import Unpack
 
+import numpy as np
+
+from ..engine.runtime.errors import InputError
 from ..groebner.basis import GroebnerBasis
+from ..groebner.context import Options
 from ..monomials.orders import term_order
 from ..polynomials.polynomial import Polynomial, constant
 from ..polynomials.system import PolynomialLike, System, require_system
@@ -24,6 +29,11 @@ def normal_form(
     Pass a `GroebnerBasis` to save computing one for each call. `order` is then its order, and otherwise DRL.
     """
     ring, options = require_system(system), options_for(system, keywords)
+    if isinstance(polynomial, list | tuple | System) and not _is_pair_of_arrays(polynomial):
+        raise InputError(
+            "normal_form takes one polynomial; for several, loop over them with a basis, or use "
+            "quotient_algebra(F).normal_forms"
+        )
     given = System([polynomial], ring.variables, ring.field)
     order = (
         term_order(order, len(ring.variables))
@@ -32,13 +42,25 @@ def normal_form(
         if isinstance(system, GroebnerBasis)
         else "drl"
     )
-    dividends = given or [constant(ring, 0)]
     with options.opened():
         basis = system if is_basis(system, order, options.certify) else basis_for(system, order, options)
         options.note(basis.proved)
-        return options.within(basis, lambda context: Quotient(basis, order, context).normal_forms(dividends))[
-            0
-        ]
+        return remainders([given[0] if given else constant(ring, 0)], basis, options)[0]
+
+
+def _is_pair_of_arrays(given: Sequence[object]) -> bool:
+    return len(given) == 2 and all(isinstance(part, list | tuple | np.ndarray) for part in given)
+
+
+def remainders(
+    polynomials: Iterable[PolynomialLike], basis: GroebnerBasis, options: Options
+) -> list[Polynomial]:
+    """All in one pass."""
+    ring = require_system(basis)
+    if isinstance(polynomials, str) or not isinstance(polynomials, Iterable):
+        raise InputError("polynomials must be a list, even if there is only one")
+    given = [next(iter(System([f], ring.variables, ring.field)), constant(ring, 0)) for f in polynomials]
+    return options.within(basis, lambda context: Quotient(basis, basis.order, context).normal_forms(given))
 
 
 @computing

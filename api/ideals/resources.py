@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ..checkpoints.folder import open_journal
-from ..engine.fields.kinds import kernel_kind
+from ..engine.linalg.backend_choice import has_cpu_kernel
 from ..engine.routes.choice import check_route
 from ..groebner.context import Cluster, Options
 from ..groebner.journal import Journal
@@ -28,7 +28,7 @@ def options_for(system: System, keywords: Keywords, has_falls: bool = True) -> O
             if scratch is not None:
                 from ..support.scratch import scratch_files
 
-                if kernel_kind(field) is None:
+                if not has_cpu_kernel(field):
                     message = (
                         f"{field} has no kernels of its own, and so its matrices cannot go to scratch files"
                     )

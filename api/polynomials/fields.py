@@ -3,11 +3,13 @@
 import operator
 import re
 from functools import cache
+from itertools import chain, combinations, islice
 from math import prod
 from typing import Any
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
+from ..engine.runtime.limits import check_time
 from ..support.text import excerpt
 from .expression import Parser
 from .ring import NAME, Ring
@@ -16,6 +18,8 @@ FieldLike = Field | int | str | type
 
 # Larger sizes are refused without asking whether they are prime powers.
 MOST_BITS = 4096
+# The moduli that are tried for a suggestion, times the square of their bits.
+MOST_TRIALS = 2 * 10**8
 
 _POWER = r"(?:0[xX][0-9a-fA-F]{1,1030}|[0-9]{1,1240})(?:\s*(?:\^|\*\*)\s*[0-9]{1,4})?"
 # A number or a power, or a sum with a power in it, as in 15*2^27 + 1.
@@ -132,7 +136,11 @@ def checked_field(order: int, modulus: int | None, generator: str) -> Field:
     p, k = prime_power(order)
     if k == 1:
         return Field(p)
-    field = Field(p, k, _conway(p, k) if modulus is None else modulus, generator)
+    if modulus is None and not (modulus := _conway(p, k)):
+        raise InputError(
+            f"no Conway polynomial is known for GF({p}^{k}); name a modulus, as in {_sparse_field(p, k)}"
+        )
+    field = Field(p, k, modulus, generator)
     if not order <= field.modulus < 2 * order:
         raise InputError(f"the modulus of GF({p}^{k}) must be monic of degree {k}")
     if not flint.fmpz_mod_poly_ctx(p)(field.digits(field.modulus)).is_irreducible():
@@ -141,14 +149,12 @@ def checked_field(order: int, modulus: int | None, generator: str) -> Field:
 
 
 def has_conway(p: int, k: int) -> bool:
-    try:
-        return k == 1 or bool(_conway(p, k))
-    except InputError:
-        return False
+    return k == 1 or bool(_conway(p, k))
 
 
 @cache
 def _conway(p: int, k: int) -> int:
+    """Or 0."""
     if p < 2**16 and p**k <= 2**64:
         # FLINT knows all of these, and galois takes seconds to import. Elsewhere FLINT would silently
         # give some other modulus.
@@ -160,9 +166,28 @@ def _conway(p: int, k: int) -> int:
             return int(galois.conway_poly(p, k))
         except LookupError:
             pass
-    raise InputError(
-        f"no Conway polynomial is known for GF({p}^{k}); name a modulus, as in GF({p}^{k}, a^{k}+...)"
-    )
+    return 0
+
+
+def _sparse_field(p: int, k: int) -> str:
+    """Text for the field with the first irreducible trinomial or pentanomial, if that is soon found."""
+    import flint
+
+    ring, size = flint.fmpz_mod_poly_ctx(p), k * (p - 1).bit_length()
+    if p == 2:  # by Swan's theorem, no trinomial is irreducible if 8 divides k
+        middles = chain(
+            ((j,) for j in range(1, k // 2 + 1) if k % 8),
+            ((*low, j) for j in range(3, k) for low in combinations(range(1, j), 2)),
+        )
+        tails = (dict.fromkeys((0, *middle), 1) for middle in middles)
+    else:
+        tails = ({j: b, 0: c} for c in range(1, p) for j in range(1, k) for b in range(j > 1, min(p, 3)))
+    for tail in islice(tails, MOST_TRIALS // size**2 + 1):
+        check_time()
+        digits = [tail.get(e, 0) for e in range(k)] + [1]
+        if ring(digits).is_irreducible():
+            return str(Field(p, k, Field(p).from_digits(digits)))
+    return f"GF({p}^{k}, a^{k}+...)"
 
 
 def some_field(p: int, k: int, generator: str = "a") -> Field:

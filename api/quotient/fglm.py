@@ -38,7 +38,7 @@ class Algebra(Protocol):
         """Multiplication of rows by the variable to the power 2^squarings."""
 
 
-class QuotientAlgebra:
+class MonomialAlgebra:
     def __init__(self, quotient: Quotient, dense: Dense) -> None:
         self._quotient, self._dense = quotient, dense
         self.standard = quotient.standard

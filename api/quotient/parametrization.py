@@ -40,6 +40,7 @@ class Parametrization:
     """Those of each variable as a polynomial in x; None if they were not asked for, or x does not
     generate A.
     """
+    characteristic: list[int]
 
 
 def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool) -> Parametrization | None:
@@ -57,7 +58,7 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
     for attempt in range(MOST_COLUMNS):
         weights = uniform_elements(ring.field, len(members) * (attempt + 1), f"column {attempt}")
         f, w = _solve(relations, [ring.make(row) for row in weights.reshape(len(members), -1).tolist()])
-        f = ring.monic(f)
+        coefficients = ring.coefficients(f := ring.monic(f))
         # x times a random vector was found with the first matrix, so this checks every step since then.
         if f.degree() != len(chains.below) or (x * _dot(probe, w) - _dot(shifted_probe, w)) % f != 0:
             raise SolvdegError("the change of order failed its check; please report this")
@@ -65,13 +66,13 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
         if common.degree() == 0:
             images = (_dot(vector, w) % f * inverse % f for vector in variables)
             return Parametrization(
-                ring.coefficients(f), list(map(ring.coefficients, images)) if whole else None
+                coefficients, list(map(ring.coefficients, images)) if whole else None, coefficients
             )
         if attempt == 0:
             minimal = _annihilator(relations, one, ring)
             if minimal.degree() < f.degree() or not whole:
-                return Parametrization(ring.coefficients(minimal), None)
-    return Parametrization(ring.coefficients(f), None)
+                return Parametrization(ring.coefficients(minimal), None, coefficients)
+    return Parametrization(coefficients, None, coefficients)
 
 
 def _few_chains(quotient: Quotient, variable: int, context: Context) -> Chains | None:

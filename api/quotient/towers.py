@@ -5,9 +5,10 @@ characteristic polynomial of x in the quotient by that equation. Only the shape 
 """
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf, prod
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time, require_memory
 from ..groebner.context import Options
 from ..groebner.journal import Snapshot
+from ..groebner.trial import on_trial
 from ..polynomials.costs import kernel_costs
 from ..polynomials.polynomial import Polynomial, from_terms, scaled, values_at
 from ..polynomials.system import System
@@ -26,6 +28,7 @@ from .norms import Element, Levels, from_leaves, leaves, uses_minors
 
 # Each level is a level of Python's recursion too.
 MOST_LEVELS = 150
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -130,11 +133,24 @@ def tower_seconds(tower: Tower | None) -> float:
     return (most * tower.seconds(1)) ** 0.5 if basis > max(most, cutoffs.BASIS_QUICK_SECONDS) else inf
 
 
+def basis_or_norm(
+    system: System, free: int | None, by_basis: Callable[[Options], Value], options: Options
+) -> "Value | Norm | None":
+    """Where a tower is the cheaper way, its norm, unless a short trial of the basis ends. Otherwise None."""
+    tower = cheapest_tower(system, free) if options.route == "auto" else None
+    if tower is None or (seconds := tower_seconds(tower)) == inf:
+        return None
+    found = on_trial(by_basis, seconds, options, heeds_falls=False)
+    return norm_of(tower, options) if found is None else found
+
+
 @dataclass(frozen=True)
 class Norm:
     polynomial: Any
     """FLINT's, in x. It is monic, and lies in the ideal."""
     is_eliminant: bool
+    power: int | None = None
+    """With one equation in the rest, this power of it is the characteristic polynomial."""
 
 
 def norm_of(tower: Tower, options: Options) -> Norm | None:
@@ -148,7 +164,7 @@ def norm_of(tower: Tower, options: Options) -> Norm | None:
     common = ring.make([])
     for number, g in enumerate(tower.rest):
         saved = _Saved(tower, number, ring, options)
-        level, element = saved.restored() or (len(tower.equations), None)
+        level, element, power = saved.restored() or (len(tower.equations), None, 1)
         while len(levels.powers) <= level:
             k = len(levels.powers)
             levels.extend(_element(tower.equations[k - 1], tower.variables[: k + 1], ring))
@@ -157,15 +173,16 @@ def norm_of(tower: Tower, options: Options) -> Norm | None:
         while level and element is not None:
             saved.report(level)
             # The norm of an element of the level below is a power of it, which has the same zeros.
+            power *= len(levels.powers[level]) if len(element) == 1 else 1
             element, level = element[0] if len(element) == 1 else levels.norm(element, level), level - 1
-            saved.hold(level, element)
+            saved.hold(level, element, power)
         common = common if element is None else common.gcd(element)
         if common.degree() == 0:
             return Norm(common, True)
     if common.is_zero():
         return None
     is_simple = len(tower.rest) == 1 and common.gcd(common.derivative()).degree() == 0
-    return Norm(common, is_simple or prod(tower.degrees) == 1)
+    return Norm(common, is_simple or prod(tower.degrees) == 1, power if len(tower.rest) == 1 else None)
 
 
 def _element(f: Polynomial, variables: tuple[int, ...], ring: Univariates) -> Element:
@@ -201,17 +218,19 @@ class _Saved:
         if self._options.progress is not None:
             self._options.progress(Progress("tower", 0, self._levels, self._levels - level, 0))
 
-    def hold(self, level: int, element: Element) -> None:
+    def hold(self, level: int, element: Element, power: int) -> None:
         if (journal := self._options.journal) is not None:
             found = [(place, self._ring.coefficients(leaf)) for place, leaf in leaves(element)]
             table = np.array([(len(values), *place) for place, values in found], np.int64).reshape(
                 -1, level + 1
             )
             row = np.array([[c for _, values in found for c in values]], self._ring.field.dtype)
-            state = Snapshot({"level": level}, [table], [self._backend.upload(row)], self._backend)
+            state = Snapshot(
+                {"level": level, "power": power}, [table], [self._backend.upload(row)], self._backend
+            )
             journal.hold(self._key, state, now=level == 0)
 
-    def restored(self) -> tuple[int, Element] | None:
+    def restored(self) -> tuple[int, Element, int] | None:
         if (journal := self._options.journal) is None or not (
             state := journal.restore(self._key, self._backend)
         ):
@@ -219,7 +238,7 @@ class _Saved:
         (table,), row = state.arrays, self._backend.download(state.matrices[0])[0]
         parts = (self._ring.make(part.tolist()) for part in np.split(row, np.cumsum(table[:-1, 0])))
         element = from_leaves(zip(map(tuple, table[:, 1:].tolist()), parts, strict=False))
-        return state.numbers["level"], element
+        return state.numbers["level"], element, state.numbers["power"]
 
 
 def points_above(tower: Tower, values: list[int]) -> Array:

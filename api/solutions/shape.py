@@ -1,13 +1,15 @@
 """The hypotheses of the Shape Lemma, and the way back from points to a LEX basis."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any, Unpack
 
 import numpy as np
 
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
-from ..ideals.bases import basis_for
+from ..ideals.bases import basis_for, known_basis
+from ..ideals.elimination import minimal_polynomial
 from ..ideals.resources import options_for
 from ..monomials.series import hilbert_series
 from ..polynomials.fields import FieldLike, as_field
@@ -15,8 +17,9 @@ from ..polynomials.polynomial import Polynomial, checked_points, constant, from_
 from ..polynomials.ring import make_ring
 from ..polynomials.system import System, require_system
 from ..polynomials.univariate import univariate
-from ..quotient.fglm import PointAlgebra, QuotientAlgebra, least_relation, lex_polynomials
+from ..quotient.fglm import MonomialAlgebra, PointAlgebra, least_relation, lex_polynomials
 from ..quotient.normal_forms import Quotient
+from ..quotient.towers import Norm, basis_or_norm
 from ..support.keywords import Keywords, computing
 from .solve import finite_basis
 
@@ -41,17 +44,19 @@ def _radical(system: System, options: Options) -> tuple[GroebnerBasis, GroebnerB
 
 
 def _square_free_parts(basis: GroebnerBasis, context: Context) -> tuple[list[Polynomial], int]:
+    """Those that are not the minimal polynomials themselves, as normal forms."""
     ring, field, added, values = require_system(basis), basis.field, [], 0
-    dense = context.dense
-    algebra = QuotientAlgebra(Quotient(basis, basis.order, context), dense)
+    dense, dimension = context.dense, hilbert_series(leading_monomials(basis)).multiplicity
+    algebra = cache(lambda: MonomialAlgebra(Quotient(basis, basis.order, context), dense))
     for v in reversed(range(len(ring.variables))):
-        minimal, powers = least_relation(algebra, v, dense)
-        simple = _square_free(univariate(field, minimal))
+        simple = _square_free(minimal := univariate(field, minimal_polynomial(basis, v, context)))
         values = values or simple.degree()
-        if values == len(algebra.one):  # as many points as the dimension allows
+        if simple.degree() == dimension:  # as many points as the dimension allows
             break
-        row = np.array([[field.from_flint(c) for c in simple.coeffs()]], field.dtype)
-        added.append(from_terms(ring, algebra.standard, dense.product(row, powers[: row.shape[1]])[0]))
+        if simple.degree() < minimal.degree():
+            powers = least_relation(algebra(), v, dense)[1]
+            row = np.array([[field.from_flint(c) for c in simple.coeffs()]], field.dtype)
+            added.append(from_terms(ring, algebra().standard, dense.product(row, powers[: row.shape[1]])[0]))
     return added, values
 
 
@@ -72,9 +77,17 @@ def radical(system: System, **keywords: Unpack[Keywords]) -> GroebnerBasis:
 @computing
 def is_radical(system: System, **keywords: Unpack[Keywords]) -> bool:
     """Whether an ideal with finitely many zeros is radical."""
-    with options_for(system, keywords).opened() as options:
+
+    def by_basis(options: Options) -> bool:
         basis, larger, _ = _radical(system, options)
-    return basis is larger
+        return basis is larger
+
+    with options_for(system, keywords).opened() as options:
+        found = None if known_basis(system, options) else basis_or_norm(system, None, by_basis, options)
+        if isinstance(found, Norm):
+            f = found.polynomial
+            found = True if found.power == 1 and f.gcd(f.derivative()).degree() == 0 else None
+        return by_basis(options) if found is None else found
 
 
 @computing

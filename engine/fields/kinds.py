@@ -16,5 +16,5 @@ def kernel_kind(field: Field) -> Literal["word", "carryless", "residues"] | None
     if has_word_kernel(field):
         return "word"
     if field.characteristic == 2:
-        return "carryless" if field.degree <= 128 else None
+        return "carryless" if field.degree <= 576 else None
     return "residues" if residue_system(field) else None

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from ..cpu.backend import CpuBackend
 from ..cpu.digits import DigitBackend
+from ..cpu.kernels.tiers import forced_tier, supported_tiers
 from ..fields.field import Field
 from ..fields.kinds import kernel_kind
 from ..interface.backend import Backend
@@ -115,8 +116,15 @@ class BackendChoice:
         )
 
 
+def has_cpu_kernel(field: Field) -> bool:
+    """Tables for more than 128 bits would take many minutes to compile."""
+    if kernel_kind(field) == "carryless" and field.degree > 128:
+        return (forced_tier() or supported_tiers()[0]).is_carryless
+    return kernel_kind(field) is not None
+
+
 def _open_cpu(field: Field) -> Backend[Any]:
-    if not kernel_kind(field):
+    if not has_cpu_kernel(field):
         return DigitBackend(field)
     if (pager := current_spill.get()) is None:
         return CpuBackend(field)

@@ -74,3 +74,11 @@ def test_every_irreducible_modulus_is_accepted_and_no_other():
 def test_bad_fields(field, message):
     with pytest.raises(InputError, match=message):
         as_field(field)
+
+
+@pytest.mark.parametrize("size", ["2^255", "2^256", "65537^7", f"{2**61 - 1}^2"])
+def test_the_modulus_that_is_suggested_serves(size):
+    with pytest.raises(solvdeg.InputError, match="no Conway polynomial") as error:
+        solvdeg.as_field(size)
+    field = solvdeg.as_field(str(error.value).partition(" as in ")[2])
+    assert sum(map(bool, field.digits(field.modulus))) <= 5

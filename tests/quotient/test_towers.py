@@ -10,7 +10,6 @@ import solvdeg
 from solvdeg import System, eliminant, find_points, solve
 from solvdeg.engine.runtime import cutoffs
 from solvdeg.groebner.context import Options
-from solvdeg.ideals import elimination
 from solvdeg.quotient import norms, towers
 
 FIELDS = [2, 3, 4, 7, 9, 31, 65537, 2**64 - 59, 2**127 - 1]
@@ -52,7 +51,7 @@ def tower(seed, q, kind):
 
 @pytest.fixture
 def always(monkeypatch):
-    monkeypatch.setattr(elimination, "tower_seconds", lambda found: 0 if found else np.inf)
+    monkeypatch.setattr(towers, "tower_seconds", lambda found: 0 if found else np.inf)
 
 
 def outcome(job):
@@ -80,7 +79,9 @@ def test_points_and_eliminants_are_those_of_a_basis(seed, kind, always):
 def test_against_singular(seed, q, always):
     system = tower(seed, q, "plain")
     last = System(system, [*(x for x in system.variables if x != "x"), "x"])
-    least = min(singular_basis(last, f"block:{len(last.variables) - 1},1")[0], key=lambda f: f.exponents[:, :-1].sum())
+    least = min(
+        singular_basis(last, f"block:{len(last.variables) - 1},1")[0], key=lambda f: f.exponents[:, :-1].sum()
+    )
     assert eliminant(last, "x") == least.monic()
 
 
@@ -100,7 +101,7 @@ def test_the_two_ways_to_a_norm_agree(seed, monkeypatch):
         solvdeg.random_anemoi(5, 65537),
         solvdeg.random_anemoi(3, 2**64 - 59, exponent=7),
         solvdeg.random_mimc(8, 2**31 - 19),
-        solvdeg.random_feistel_mimc(8, 2**16),
+        solvdeg.random_feistel_mimc(10, 2**16),
         solvdeg.random_poseidon(4, 65537, partial_rounds=3),
     ],
 )

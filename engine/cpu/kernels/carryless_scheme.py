@@ -1,10 +1,10 @@
-"""The product kernel for GF(2^k), 32 < k ≤ 128, by carry-less multiplication of 64-bit words.
+"""The product kernel for GF(2^k), 32 < k ≤ 576, by carry-less multiplication of 64-bit words.
 
-A coefficient of two words is c0 + a^64·c1, and c1 meets the source times a^64, reduced. So a step multiplies
+A coefficient is c0 + a^64·c1 + …, and c1 meets the source times a^64, reduced. So a step multiplies
 one word by a whole entry, and the sums have degree below k + 64. For each word of an entry there is one
 128-bit accumulator. Addition is XOR, so nothing overflows, and sums are reduced only when they are read.
 
-    wide strip:   │ c·s_low for each of 16 entries │ c·s_high for each, if k > 64 │
+    wide strip:   │ c times the lowest word, for each of 16 entries │ the same for the next word │ …
 """
 
 from collections.abc import Sequence
@@ -15,15 +15,23 @@ from llvmlite import ir
 from ...fields.field import Field
 from .emitter import I8, I64, Emitter, Value, constant, vector
 from .tiers import Tier
-from .tiling import TiledScheme
+from .tiling import POOL_SLACK, TILE_ROWS, TiledScheme
 
 Words = list[Value]
 """Polynomials over GF(2) side by side, as a vector for each of their 64-bit words, the lowest first."""
 
 
+def _joined(e: Emitter, parts: Words) -> Value:
+    """Vectors of one length, one after the other."""
+    count = len(parts) * parts[0].type.count
+    while len(parts) > 1:
+        pairs = zip(parts[::2], [*parts[1::2], parts[-1]], strict=False)
+        parts = [e.shuffle(a, b, range(2 * a.type.count)) for a, b in pairs]
+    return e.shuffle(parts[0], parts[0], range(count))
+
+
 class Carryless(TiledScheme):
     lanes = 16
-    chunk = 24
     word = I64
     word_bytes = 8
 
@@ -36,7 +44,8 @@ class Carryless(TiledScheme):
         self.planes = self.entry_bits // 64
         self.cost = self.planes**2
         self.wide_bytes = self.source_bytes = 256 * self.planes
-        self.most_depth = 64 // self.planes**2
+        self.most_depth = max(64 // self.planes**2, 32 // self.planes)
+        self.chunk = min(POOL_SLACK // (8 * self.planes * TILE_ROWS) * TILE_ROWS, 24)
         self.sum_type = vector(I64, tier.vector_bytes // 8)
 
     @property
@@ -71,7 +80,8 @@ class Carryless(TiledScheme):
             top = e.or_(e.shl(top, constant(top, 64 - k % 64)), e.lshr(total[-2], constant(top, k % 64)))
         quotient, result = e.xor(top, self._times(e, top, reciprocal % 2**64)[1]), total[: self.planes]
         for w in range(self.planes):
-            for place, part in enumerate(self._times(e, quotient, modulus >> 64 * w & 2**64 - 1), w):
+            factor = modulus >> 64 * w & 2**64 - 1
+            for place, part in enumerate(self._times(e, quotient, factor) if factor else (), w):
                 if place < self.planes:
                     result[place] = e.xor(result[place], part)
         return result
@@ -85,7 +95,7 @@ class Carryless(TiledScheme):
         """Each word in the low half of 128 bits."""
         zero, n = ir.Constant(words[0].type, None), self.lanes
         parts = [e.shuffle(word, zero, (k // 2 + k % 2 * n for k in range(2 * n))) for word in words]
-        return parts[0] if len(parts) == 1 else e.shuffle(parts[0], parts[1], range(4 * n))
+        return _joined(e, parts)
 
     def widen(self, e: Emitter, strip: Value) -> Value:
         return self._spread(e, self._words(e, strip))
@@ -97,19 +107,17 @@ class Carryless(TiledScheme):
             sums = e.read(vector(I64, 2 * n), wide, 256 * w)
             for half in (0, 1):
                 total[w + half] = e.xor(total[w + half], e.shuffle(sums, sums, range(half, 2 * n, 2)))
-        words = self._reduce(e, total)
-        return (
-            words[0]
-            if len(words) == 1
-            else e.shuffle(words[0], words[1], (k // 2 + k % 2 * n for k in range(2 * n)))
+        words = _joined(e, self._reduce(e, total))
+        return e.shuffle(
+            words, words, (k // self.planes + k % self.planes * n for k in range(self.planes * n))
         )
 
     def pack_sources(self, e: Emitter, strips: Sequence[Value], out: Value) -> None:
         words = self._words(e, strips[0])
-        e.write(self._spread(e, words), out)
-        if self.planes == 2:
-            shifted = self._reduce(e, [ir.Constant(words[0].type, None), *words])
-            e.write(self._spread(e, shifted), out, self.source_bytes)
+        for plane in range(self.planes):
+            words = self._reduce(e, [ir.Constant(words[0].type, None), *words]) if plane else words
+            for w, word in enumerate(words):
+                e.write(self._spread(e, [word]), out, plane * self.source_bytes + 256 * w)
 
     def coefficients(self, e: Emitter, pool: Value, position: Value) -> Value:
         return e.read(vector(I64, self.chunk * self.planes), pool, (position, self.entry_bits // 8))

@@ -50,7 +50,7 @@ def choose_scheme(field: Field, tier: Tier) -> Scheme:
     x86 = tier.is_x86
     if field.order == 2:
         return BitTables(field, tier)
-    if field.characteristic == 2 and field.degree > 32 and (x86 or "aes" in tier.features):
+    if field.characteristic == 2 and field.degree > 32 and tier.is_carryless:
         return Carryless(field, tier, x86 and "vpclmulqdq" in {*tier.features, *host_features()})
     if field.characteristic > 2 and not has_word_kernel(field) and (system := residue_system(field)):
         return Residues(field, tier, system)

@@ -29,6 +29,11 @@ class Tier:
     def is_arm(self) -> bool:
         return "neon" in self.features
 
+    @property
+    def is_carryless(self) -> bool:
+        """Whether it multiplies words without carries."""
+        return self.is_x86 or "aes" in self.features
+
 
 _AVX2 = ("avx2", "fma", "pclmul")
 _AVX512 = (*_AVX2, "avx512f", "avx512bw", "avx512dq", "avx512vl")

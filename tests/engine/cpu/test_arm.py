@@ -29,7 +29,7 @@ CASES += [(NEON, q, "fmla") for q in (65537, 2**23 - 15, 2**31 - 1)] + [
     (NEON, q, "tbl") for q in (4, 16, 256)
 ]
 CASES += [(NEON, q, "eor") for q in (2, 2**16, 2**32, 2**64)]
-CASES += [(DOTPROD, "GF(2^128, a^128+a^7+a^2+a+1)", "pmull")]
+CASES += [(DOTPROD, f"GF(2^{k}, a^{k}+a^7+a^2+a+1)", "pmull") for k in (128, 192)]
 each_kernel = pytest.mark.parametrize(
     ("tier", "size", "instruction"), CASES, ids=lambda x: getattr(x, "name", x)
 )
