@@ -34,6 +34,8 @@ LEAF_BIT_ROWS = 192
 WIDE_LEAF_ROWS = 24
 # How many times as long such a leaf takes for each byte.
 WIDE_LEAF_COST = 3
+# With fewer layers, many threads meet less often.
+MANY_THREADS_LAYER_ROWS = 2048
 # Random entries in one task: about a quarter of a millisecond.
 RANDOM_TASK_BYTES = 1 << 18
 
@@ -51,6 +53,7 @@ class CpuBackend(Backend[CpuMatrix]):
         self.leaf_rows = (
             LEAF_BIT_ROWS if field.order == 2 else LEAF_ROWS if has_word_kernel(field) else WIDE_LEAF_ROWS
         )
+        self.layer_rows = MANY_THREADS_LAYER_ROWS * (self.threads > cutoffs.OWN_PANELS)
         self.panel_rows = (
             scheme.lanes * self.threads * (1 if has_word_kernel(field) else -(-32 // scheme.lanes))
         )

@@ -100,7 +100,10 @@ class Layout:
         """Column −1 is zero, and so are the spare ones at the end."""
         taken = self._allocate(np.empty, matrix.rows, len(columns) + spare_columns)
         old, new = matrix.data.view(np.uint64), taken.data.view(np.uint64)
-        in_bands(lambda band: _copy_columns(old[band], new[band], columns, self._bits), taken.data, threads)
+        starts = _runs(columns)
+        in_bands(
+            lambda band: _copy_columns(old[band], new[band], columns, starts, self._bits), taken.data, threads
+        )
         return taken
 
     def transpose(self, matrix: CpuMatrix, spare_rows: int = 0) -> CpuMatrix:
@@ -119,8 +122,8 @@ class Layout:
 
 
 @jit
-def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> None:
-    """Gather columns, a run of consecutive columns at a time."""
+def _runs(columns: Array) -> Array:
+    """Where each run of consecutive columns starts, and where the last ends."""
     starts = np.empty(len(columns) + 1, np.int64)
     runs = 0
     for j in range(len(columns)):
@@ -128,6 +131,12 @@ def _copy_columns(source: Array, target: Array, columns: Array, bits: int) -> No
             starts[runs] = j
             runs += 1
     starts[runs] = len(columns)
+    return starts[: runs + 1]
+
+
+@jit
+def _copy_columns(source: Array, target: Array, columns: Array, starts: Array, bits: int) -> None:
+    runs = len(starts) - 1
     one, top = np.uint64(1), np.uint64(63)
     for i in range(len(source)):
         old, new = source[i], target[i]

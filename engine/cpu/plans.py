@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import product
 from typing import Protocol
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..interface.plan import COUNT, DEPTH, Plan
 from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from ..runtime.limits import available_memory, current_spill
-from ..runtime.threads import run_tasks
+from ..runtime.threads import BAND_BYTES, run_tasks
 from .kernels.compiler import Kernels
 from .kernels.scheme import Scheme
 from .layout import CpuMatrix, Layout, aligned_bytes
@@ -110,6 +111,7 @@ class CpuReducer(Reducer[CpuMatrix]):
 
         def run(worker: int, number: int) -> Iterator[None]:
             strip = self._strip(kernels, pool, worker, weights_of(number))
+            strip.clear()
             yield from strip.advance(slices)
             strip.read(plan.outputs, results.data[number * lanes : (number + 1) * lanes])
 
@@ -141,9 +143,7 @@ class CpuReducer(Reducer[CpuMatrix]):
                 self.multiply_adds[worker] += work
 
         buffers = self._buffers_for(worker, kernels.scheme)
-        strip = Strip(kernels, self._plan, pool, self._layout, weights, *buffers, counted)
-        strip.clear()
-        return strip
+        return Strip(kernels, self._plan, pool, self._layout, weights, *buffers, counted)
 
     def most_rows(self) -> int:
         return self._threads * self._pool.kernels.scheme.lanes
@@ -156,15 +156,17 @@ class CpuReducer(Reducer[CpuMatrix]):
         return CpuPanel(self._strips(kernels, each), weights.columns, self._slices)
 
     def _strips(self, kernels: Kernels, weights: list[Weights]) -> list[Strip]:
-        pool, count, strips = self._coefficients(kernels), len(weights), {}
-
-        def load(worker: int, number: int) -> None:
-            strips[number] = self._strip(kernels, pool, number, weights[number])
-
+        pool, threads, strips = self._coefficients(kernels), self._pool.threads, list[Strip]()
         # Near the limit, new panels are filled one by one, so that each request sees those before it.
-        is_tight = len(self._buffers) < count and current_spill.get() is not None
-        run_tasks(load, range(count), 1 if is_tight else count)
-        return [strips[number] for number in range(count)]
+        is_tight = len(self._buffers) < len(weights) and current_spill.get() is not None
+        for number, each in enumerate(weights):
+            strips.append(self._strip(kernels, pool, number, each))
+            if is_tight:
+                strips[-1].clear()
+        size = self._plan.columns * kernels.scheme.wide_bytes
+        parts = min(-(-threads // len(strips)), size // BAND_BYTES + 1) if strips and not is_tight else 0
+        run_tasks(lambda _, task: task[0].clear(task[1], parts), list(product(strips, range(parts))), threads)
+        return strips
 
 
 class CpuPanel(Panel[CpuMatrix]):

@@ -1,10 +1,12 @@
 """Dense products, cut into tasks for the threads."""
 
+import threading
 from functools import cache
 
 import numpy as np
 
 from ..elimination.selftest import sample_factors
+from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from ..runtime.clock import work_clock
 from ..runtime.threads import run_tasks
@@ -21,6 +23,9 @@ from .tasks import THREADED_WORK, cut_product
 PRODUCT_ROWS = 576
 # Their residues are held at once, so a deep product over a large field takes fewer rows.
 SPLIT_BYTES = 1 << 24
+
+# Each thread keeps its panel, in memory that it has touched first.
+_own = threading.local()
 
 
 def subtract_product(kernels: Kernels, threads: int, c: CpuMatrix, a: CpuMatrix, b: CpuMatrix) -> None:
@@ -76,9 +81,9 @@ def _subtract_tiles(
         )
     height, corners = cut_product(c.rows, strips, a.columns * scheme.cost, threads, most_rows, TILE_ROWS)
     slots = np.arange(height, dtype=np.int32)
-    held: dict[int, tuple[int, Array, Array, Array, Array]] = {}
+    held: dict[int, tuple[int, Array, Array]] = {}
 
-    def prepare(top: int) -> tuple[int, Array, Array, Array, Array]:
+    def prepare(top: int) -> tuple[int, Array, Array]:
         band = CpuMatrix(a.data[top : top + height], a.columns)
         transposed = layout.transpose(band, spare_rows=-(-POOL_SLACK // scheme.narrow_bytes)).data
         offsets = np.arange(a.columns) * (transposed.shape[1] * 8 // scheme.entry_bits)
@@ -89,20 +94,22 @@ def _subtract_tiles(
             )
             split_entries(kernels.calls, pool, 0, transposed, count)
             transposed = pool
-        room = aligned_bytes(height * scheme.wide_bytes + scheme.scratch_bytes)
-        return (
-            top,
-            transposed,
-            offsets,
-            room[: height * scheme.wide_bytes],
-            room[height * scheme.wide_bytes :],
-        )
+        return top, transposed, offsets
+
+    # A band that many threads work on is transposed for all of them.
+    is_shared = threads > cutoffs.OWN_PANELS and c.rows <= height * threads // cutoffs.THREADS_PER_PANEL
+    shared: dict[int, tuple[int, Array, Array]] = {}
+    if is_shared:
+        run_tasks(lambda _, top: shared.update({top: prepare(top)}), range(0, c.rows, height), threads)
 
     def run(worker: int, corner: tuple[int, int, int]) -> None:
         top, left, right = corner
         if worker not in held or held[worker][0] != top:
-            held[worker] = prepare(top)
-        _, transposed, offsets, panel, scratch = held[worker]
+            held[worker] = shared.get(top) or prepare(top)
+        (_, transposed, offsets), size = held[worker], height * scheme.wide_bytes
+        if len(getattr(_own, "room", ())) < size + scheme.scratch_bytes:
+            _own.room = aligned_bytes(size + scheme.scratch_bytes)
+        panel, scratch = _own.room[:size], _own.room[size:]
         rows = c.data[top : top + height]
         run_product(kernels.calls, rows, transposed, offsets, b.data, (left, right), slots, panel, scratch)
 

@@ -26,8 +26,9 @@ class Strip:
     added: int = 0
     """Since the panel was last reduced."""
 
-    def clear(self) -> None:
-        clear_bytes(self.panel[: self.plan.columns * self.kernels.scheme.wide_bytes])
+    def clear(self, part: int = 0, parts: int = 1) -> None:
+        size = self.plan.columns * self.kernels.scheme.wide_bytes
+        clear_bytes(self.panel[size * part // parts : size * (part + 1) // parts])
 
     def advance(self, slices: list[Array]) -> Iterator[None]:
         plan, kernels = self.plan, self.kernels

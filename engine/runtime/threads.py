@@ -14,6 +14,7 @@ from functools import cache
 from math import inf
 from typing import TypeVar
 
+from . import cutoffs
 from .arrays import Array
 from .errors import BackendError
 from .limits import WATCH_SECONDS, check_time, time_left
@@ -81,10 +82,13 @@ def run_tasks(
             failed.set()
             raise
 
-    workers = range(1, min(threads, len(tasks)))
+    # Among many threads the caller only waits. It would otherwise take most of the short tasks by itself.
+    count = min(threads, len(tasks))
+    workers = range(count <= cutoffs.OWN_PANELS, count)
     helpers = [_executor().submit(copy_context().run, drain, worker) for worker in workers]
     try:
-        drain(0)
+        if 0 not in workers:
+            drain(0)
         for helper in helpers:
             helper.result()
     finally:
