@@ -69,6 +69,8 @@ INPUTS: dict[str, Any] = {
     "quadrics": quadrics,
     "hfe": lambda n: solvdeg.random_hfe(n, 96, 2).system.with_field_equations(),
     "family": lambda name, n: getattr(solvdeg, name)(n, 65521).system,
+    "anemoi": lambda rounds, field: solvdeg.random_anemoi(rounds, field).system,
+    "dense": lambda n, degree, field: solvdeg.random_dense(n, [degree] * n, field).system,
     "chain": chain,
     "chessboard": chessboard,
     "macaulay": macaulay,

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import ciphers
 import cores
 import orders
 import races
@@ -18,6 +19,7 @@ import search
 import shards
 import sizes
 import structured
+import tiers
 import workers
 from llvmlite.binding import get_host_cpu_name
 
@@ -31,11 +33,13 @@ GROUPS = (
     "orders",
     "search",
     "methods",
+    "ciphers",
     "routes",
     "scratch",
     "shards",
     "threads",
     "cores",
+    "tiers",
     "scale",
     "memory",
     "reading",
@@ -60,6 +64,10 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         return chain(orders.bases(arguments.limit), orders.multigraded(folder, arguments.limit))
     if group == "search":
         return search.rows(folder, arguments)
+    if group == "ciphers":
+        return ciphers.rows(folder, arguments)
+    if group == "tiers":
+        return tiers.rows()
     if group == "methods":
         return search.grid()
     if group == "routes":
