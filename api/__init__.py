@@ -42,11 +42,13 @@ if TYPE_CHECKING:
     from .matrices.macaulay import MacaulayMatrix, macaulay_matrix
     from .monomials.series import HilbertSeries
     from .pictures import plot_matrix, plot_steps, plot_summary
+    from .polynomials.descent import weil_descent
     from .polynomials.fields import as_field
-    from .polynomials.polynomial import Polynomial
+    from .polynomials.polynomial import Polynomial, Ring
     from .polynomials.system import System
     from .predictions.attacks import Attack
     from .predictions.estimate import Estimate, estimate
+    from .predictions.multigraded import bezout_bound, predicted_hilbert_function
     from .predictions.semi_regular import Prediction
     from .solutions.shape import basis_from_points, in_normal_position, is_radical, radical
     from .solutions.solve import Points, find_points, solve
@@ -87,6 +89,7 @@ __all__ = [
     "Prediction",
     "Progress",
     "QuotientAlgebra",
+    "Ring",
     "SolvdegError",
     "SolvingDegree",
     "Step",
@@ -94,6 +97,7 @@ __all__ = [
     "System",
     "as_field",
     "basis_from_points",
+    "bezout_bound",
     "certainty",
     "change_coordinates",
     "cyclic",
@@ -125,6 +129,7 @@ __all__ = [
     "plot_matrix",
     "plot_steps",
     "plot_summary",
+    "predicted_hilbert_function",
     "quotient_algebra",
     "radical",
     "random_abc",
@@ -149,6 +154,7 @@ __all__ = [
     "solving_degree",
     "summarize",
     "sweep",
+    "weil_descent",
     "write_matrix",
 ]
 
@@ -195,7 +201,9 @@ _HOMES = {
     "degrees.matrix_rank": ("rank",),
     "matrices.macaulay": ("MacaulayMatrix", "macaulay_matrix"),
     "pictures": ("plot_matrix", "plot_steps", "plot_summary"),
-    "polynomials.polynomial": ("Polynomial",),
+    "polynomials.polynomial": ("Polynomial", "Ring"),
+    "polynomials.descent": ("weil_descent",),
+    "predictions.multigraded": ("bezout_bound", "predicted_hilbert_function"),
     "polynomials.system": ("System",),
     "solutions.shape": ("basis_from_points", "in_normal_position", "is_radical", "radical"),
     "solutions.solve": ("Points", "find_points", "solve"),

@@ -36,9 +36,9 @@ def _require_matplotlib() -> None:
 
 def _figure(width: float, height: float) -> Any:
     _require_matplotlib()
-    from matplotlib.figure import Figure
+    from .support.figure import ShownFigure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return ShownFigure(figsize=(width, height), layout="constrained")
 
 
 def _finish(figure: Any, path: PathLike | None) -> Any:
@@ -58,11 +58,11 @@ def plot_matrix(matrix: "MacaulayMatrix", path: PathLike | None = None) -> Any:
     """Where the entries are. A large matrix shows their share in each cell of a coarser grid."""
     figure, (rows, columns) = _figure(7, 6), matrix.shape
     height, width = max(min(rows, MOST_PIXELS), 1), min(columns, MOST_PIXELS)
-    counts, top = np.zeros(height * width), 0
-    for places, _ in matrix._bands():
-        cells = (top + np.arange(len(places)))[:, None] * height // rows * width + places * width // columns
-        counts += np.bincount(cells.ravel(), minlength=len(counts))
-        top += len(places)
+    counts = np.zeros(height * width)
+    for band in matrix._bands():
+        counts += np.bincount(
+            band.rows * height // rows * width + band.columns * width // columns, minlength=len(counts)
+        )
     from matplotlib.colors import PowerNorm
 
     axes = figure.subplots()

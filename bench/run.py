@@ -11,6 +11,7 @@ from typing import Any
 
 import ciphers
 import cores
+import models
 import orders
 import races
 import routes
@@ -34,6 +35,7 @@ GROUPS = (
     "search",
     "methods",
     "ciphers",
+    "models",
     "routes",
     "scratch",
     "shards",
@@ -66,6 +68,8 @@ def rows(group: str, folder: Path, arguments: argparse.Namespace) -> Iterator[di
         return search.rows(folder, arguments)
     if group == "ciphers":
         return ciphers.rows(folder, arguments)
+    if group == "models":
+        return models.rows(not arguments.no_peers)
     if group == "tiers":
         return tiers.rows()
     if group == "methods":

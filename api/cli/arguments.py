@@ -100,7 +100,9 @@ def _add_matrix_commands(commands: Any) -> None:
     instead.add_argument(
         "--kernel", choices=["right", "left"], help="print a basis of that kernel, with labels"
     )
-    hilbert = _command(commands, "hilbert", "matrices", "the multigraded Hilbert function, and the ranks")
+    hilbert = _command(
+        commands, "hilbert", "matrices", "the multigraded Hilbert function, its prediction, and the ranks"
+    )
     _add_input(hilbert)
     hilbert.add_argument(
         "--degree", type=integers, required=True, metavar="D,...", help="the last multidegree"
@@ -110,6 +112,9 @@ def _add_matrix_commands(commands: Any) -> None:
     _add_long_run(hilbert)
     matrix.add_argument(
         "--homogeneous", action="store_true", help="only the rows and columns of degree exactly D"
+    )
+    matrix.add_argument(
+        "--algebra", default="commutative", help="or boolean or exterior, for square-free rows and columns"
     )
     rank = _command(commands, "rank", "matrices", "the rank of a matrix")
     rref = _command(commands, "rref", "matrices", "the reduced row echelon form of a matrix")

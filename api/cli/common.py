@@ -12,11 +12,11 @@ import solvdeg
 
 from ..engine.runtime.limits import check_time
 from ..formats.files import load_system
-from ..formats.reading import BOOLEAN_NOTE, FILE_ORDER, NO_FIELD_EQUATIONS
-from ..polynomials.system import System, with_remarks
+from ..formats.reading import FILE_ORDER, NO_FIELD_EQUATIONS
+from ..polynomials.system import BOOLEAN_NOTE, System, with_remarks
 from ..support.disk import opened, replaced
 from ..support.text import complain
-from .watch import Log, Watch
+from ..support.watch import Log, Watch
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from rich.text import Text
 from ..degrees.f4 import f4_cells
 from ..degrees.steps import Step, step_cells
 from ..support.text import aligned
-from .watch import Status, Watch, duration
+from ..support.watch import Status, Watch, duration
 
 MOST_ROWS, BAR_WIDTH = 12, 30
 # On a narrow terminal, these are left out in turn.

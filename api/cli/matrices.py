@@ -36,7 +36,7 @@ def matrix(arguments: Namespace) -> None:
     system = read(arguments)
     degree = arguments.degree if arguments.blocks or len(arguments.degree) > 1 else arguments.degree[0]
     result = solvdeg.macaulay_matrix(
-        system, degree, homogeneous=arguments.homogeneous, blocks=arguments.blocks
+        system, degree, homogeneous=arguments.homogeneous, blocks=arguments.blocks, algebra=arguments.algebra
     )
     if arguments.rank or arguments.kernel:
         (_print_rank if arguments.rank else _print_kernel)(result, arguments)
@@ -98,18 +98,27 @@ def hilbert(arguments: Namespace) -> None:
         values = solvdeg.multigraded_hilbert_function(
             system, arguments.degree, blocks=blocks, **keywords(arguments, watch)
         )
-    count = Grading(blocks).count
-    rows = [
-        {"degree": d, "columns": count(d), "rank": count(d) - value, "hilbert": value}
+    grading = Grading(blocks)
+    degrees = [grading.degrees(f.exponents[:1])[0] for f in system]
+    predicted, count = (
+        solvdeg.predicted_hilbert_function(degrees, arguments.degree, blocks=blocks),
+        grading.count,
+    )
+    rows: list[dict[str, Any]] = [
+        {
+            "degree": d,
+            "columns": count(d),
+            "rank": count(d) - value,
+            "hilbert": value,
+            "predicted": predicted[d],
+        }
         for d, value in values.items()
     ]
     if arguments.json:
         print_json(system, blocks=blocks, values=rows, proved=watch.proved)
     else:
         print_notes(system, sys.stderr)
-        cells = (
-            [",".join(map(str, d)), f"{count(d):,}", f"{count(d) - h:,}", f"{h:,}"] for d, h in values.items()
-        )
+        cells = ([",".join(map(str, d)), *(f"{x:,}" for x in rest)] for d, *rest in map(dict.values, rows))
         print(aligned([list(rows[0]), *cells]))
 
 

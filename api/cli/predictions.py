@@ -12,8 +12,8 @@ import solvdeg
 from ..engine.runtime.limits import format_bytes
 from ..polynomials.fields import field_size
 from ..support.checks import integer
+from ..support.watch import method_text
 from .common import counted, read
-from .watch import method_text
 
 MOST_EQUATIONS = 10**7
 

@@ -13,6 +13,7 @@ from ..degrees.steps import format_steps
 from ..engine.runtime.limits import check_time, require_memory
 from ..pictures import picture_format
 from ..support.text import aligned
+from ..support.watch import method_text
 from .common import (
     counted,
     heading,
@@ -23,7 +24,6 @@ from .common import (
     watching,
     write_system,
 )
-from .watch import method_text
 
 
 @contextmanager

@@ -17,7 +17,8 @@ from ..groebner.run import Run
 from ..groebner.weights import with_powers, without_powers
 from ..ideals.resources import options_for
 from ..monomials.orders import term_order, weights_of
-from ..polynomials.system import System, require_system
+from ..polynomials.system import System, as_system, require_system
+from ..support.checks import limits
 from ..support.keywords import Keywords, computing
 from ..support.text import aligned, html_table
 
@@ -95,16 +96,20 @@ def f4_cells(steps: Iterable[F4Step]) -> list[list[str]]:
 def f4_log(
     system: System,
     order: str = "drl",
+    max_degree: int | None = None,
     **keywords: Unpack[Keywords],
 ) -> F4Log:
     """The steps of F4 on the system, in DRL or a weighted DRL, whose degrees are then weighted.
 
-    A `LimitError` has the steps that were finished. The other arguments are those of `solving_degree`.
+    A step above `max_degree` is a `LimitError`, which has the steps that were finished.
+    The other arguments are those of `solving_degree`.
     """
+    system = as_system(system)
     order = term_order(order, len(require_system(system).variables))
     if weights_of(order, len(system.variables)) is None:
         raise InputError(f"the normal strategy needs DRL or a weighted DRL, and not {order}")
-    return logged_run(system, order, options_for(system, keywords, has_falls=False))
+    with limits(max_degree=max_degree):
+        return logged_run(system, order, options_for(system, keywords, has_falls=False))
 
 
 def logged_run(system: System, order: str, options: Options) -> F4Log:

@@ -21,7 +21,7 @@ from ..monomials.hilbert import regular_series
 from ..monomials.series import hilbert_series
 from ..monomials.tables import positions
 from ..polynomials.polynomial import Polynomial, constant, from_terms
-from ..polynomials.ring import Ring
+from ..polynomials.ring import PlainRing
 from ..polynomials.system import System, require_system
 from ..support.checks import MOST_DEGREE
 
@@ -133,6 +133,6 @@ class FirstFall:
         return matrix[:, :-1]
 
 
-def _truncated(ring: Ring, f: Polynomial) -> Polynomial:
+def _truncated(ring: PlainRing, f: Polynomial) -> Polynomial:
     kept = f.exponents.max(axis=1) < min(ring.field.order, MOST_DEGREE + 1)
     return from_terms(ring, f.exponents[kept], f.coefficients[kept])

@@ -13,7 +13,7 @@ from ..ideals.display import invariants_html
 from ..ideals.homogeneous import HomogeneousInvariants
 from ..ideals.resources import options_for
 from ..monomials.series import HilbertSeries, hilbert_series
-from ..polynomials.system import System, require_system
+from ..polynomials.system import System, as_system, require_system
 from ..support.keywords import Keywords, computing
 from .bounds import BOUNDS, Bound
 from .f4 import F4Log, logged_run
@@ -142,6 +142,11 @@ class Invariants:
         """The dimension of R/I as a vector space; None if it is infinite."""
         return self._affine_series.multiplicity if self.dimension <= 0 else None
 
+    @property
+    def hilbert_series(self) -> HilbertSeries:
+        """Of R[t]/(F^h)."""
+        return self.homogenized.hilbert_series
+
     @cached_property
     def f4_log(self) -> F4Log:
         return logged_run(self.system, "drl", self._options)
@@ -194,6 +199,7 @@ def invariants(
     **keywords: Unpack[Keywords],
 ) -> Invariants:
     """The paper's invariants of a system. The arguments are those of `solving_degree`."""
+    system = as_system(system)
     options = options_for(system, keywords)
     options.context(system.field)  # a bad option is reported now
     return Invariants(system, options)

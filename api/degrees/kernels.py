@@ -1,6 +1,7 @@
 """The right and the left kernel of a Macaulay matrix, with the labels of their coordinates."""
 
 import hashlib
+import warnings
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Unpack
@@ -13,7 +14,7 @@ from ..engine.routes.step import Outcome, Site, StepMatrix
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import require_memory
-from ..groebner.context import Context
+from ..groebner.context import Context, Options
 from ..groebner.journal import Answer
 from ..groebner.step import WatchedStep
 from ..ideals.resources import options_for
@@ -21,6 +22,7 @@ from ..matrices.given import to_dense
 from ..matrices.macaulay import MacaulayMatrix
 from ..support.keywords import Keywords, computing
 from ..support.progress import Progress
+from .multigraded_kernel import right_kernel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +53,8 @@ def kernel(
 ) -> Kernel:
     """On the right, the vectors x with M · x = 0. On the left those with x · M = 0, which are syzygies.
 
-    The matrix is written out, and kept sparse. The other arguments are those of `solving_degree`.
+    The right kernel of a multigraded matrix is found by blocks. Otherwise the matrix is written out, and kept
+    sparse. The other arguments are those of `solving_degree`.
     """
     if not isinstance(matrix, MacaulayMatrix):
         raise InputError(
@@ -60,20 +63,33 @@ def kernel(
     if side not in ("right", "left"):
         raise InputError(f"side must be 'right' or 'left', not {side!r}")
     options = options_for(matrix.system, keywords, has_falls=False)
+    if side == "right" and matrix.blocks is not None:
+        found = options.run(matrix.system, partial(right_kernel, matrix))
+        if found.vectors is not None:
+            return Kernel(side, found.vectors, matrix.column_labels)
+        message = "a part of the basis is in scratch files or on workers, so the matrix is written out"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)
     listed = matrix._triples()
     if side == "left":
         require_memory(24 * len(listed.values), "the transposed matrix")
         order = np.argsort(listed.columns, kind="stable")
         listed = Triples(listed.shape[::-1], listed.columns[order], listed.rows[order], listed.values[order])
-    listed = mirrored(listed, matrix.field)
+    reduced = eliminated(matrix, mirrored(listed, matrix.field), f"{side} kernel", options, with_tails=True)
+    vectors = null_space_entries(reduced, listed.shape[1], matrix.field)
+    return Kernel(side, to_dense(vectors), matrix.row_labels if side == "left" else matrix.column_labels)
+
+
+def eliminated(
+    matrix: MacaulayMatrix, listed: Triples, aim: str, options: Options, with_tails: bool
+) -> ReducedEntries:
+    """The entries of a matrix that is written out, with all the keywords of a system."""
 
     def attempt(context: Context) -> ReducedEntries:
-        context.derive(f"{side} kernel of {matrix.degree} {matrix.homogeneous} {matrix.blocks}")
+        context.derive(f"{aim} of {matrix.degree} {matrix.homogeneous} {matrix.blocks} {matrix.algebra}")
         new_site = partial(Site, context.choice.for_work)
-        return reduced_entries(listed, new_site, partial(_eliminate, context), with_tails=True)
+        return reduced_entries(listed, new_site, partial(_eliminate, context), with_tails)
 
-    vectors = null_space_entries(options.run(matrix.system, attempt), listed.shape[1], matrix.field)
-    return Kernel(side, to_dense(vectors), matrix.row_labels if side == "left" else matrix.column_labels)
+    return options.run(matrix.system, attempt)
 
 
 def _eliminate(context: Context, matrix: StepMatrix, site: Site, columns: Array) -> Outcome:

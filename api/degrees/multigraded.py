@@ -16,11 +16,12 @@ from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time, require_memory
 from ..groebner.context import Context
 from ..groebner.run import Run
+from ..groebner.store import Store
 from ..ideals.resources import options_for
 from ..matrices.macaulay import checked_grading
 from ..monomials.grading import Grading, Multidegree
 from ..monomials.tables import positions
-from ..polynomials.system import System
+from ..polynomials.system import System, as_system
 from ..support.keywords import Keywords, computing
 
 # Candidates for standard monomials are tested about so many exponents at a time.
@@ -39,6 +40,7 @@ def multigraded_hilbert_function(
 
     The other arguments are those of `solving_degree`.
     """
+    system = as_system(system)
     grading, last = checked_grading(system, degree, blocks)
     options = options_for(system, keywords, has_falls=False)
     return options.run(system, lambda context: measure_function(system, grading, last, context)).values
@@ -48,6 +50,9 @@ def multigraded_hilbert_function(
 class Measured:
     values: dict[Multidegree, int]
     proved: bool
+    store: Store
+    basis: Array
+    """The elements of the store whose leads generate the leading ideal, up to the last multidegree."""
 
 
 def measure_function(system: System, grading: Grading, last: Multidegree, context: Context) -> Measured:
@@ -73,10 +78,10 @@ def measure_function(system: System, grading: Grading, last: Multidegree, contex
                 found.append(new.elements)
                 proved &= new.proved
             standard[degree], values[degree] = monomials, len(monomials)
-        below = standard
+        below, basis = standard, np.concatenate([run.basis, *found])
         if found and total < sum(last):  # pairs are costly to form, and the last elements need none
             run.add(np.concatenate(found))
-    return Measured({degree: values[degree] for degree in every}, proved)
+    return Measured({degree: values[degree] for degree in every}, proved, run.store, basis)
 
 
 def _has_degree(grading: Grading, degree: Multidegree, monomials: Array) -> Array:

@@ -20,7 +20,7 @@ from ..groebner.context import Context, Options
 from ..ideals.bases import change_order, direct_basis
 from ..ideals.resources import options_for
 from ..monomials.orders import term_order
-from ..polynomials.system import System, require_system
+from ..polynomials.system import System, as_system, require_system
 from ..support.checks import integer
 from ..support.keywords import Keywords, computing
 from .ranks import MacaulayRanks
@@ -53,6 +53,7 @@ def solving_degree(
         route: "auto", or "blocks", "sparse" or "falls" for each step that this route can serve.
         scratch: a folder for files, which take what does not fit in the limit on memory.
     """
+    system = as_system(system)
     limit = None if max_degree is None else integer(max_degree, "max_degree", 0)
     order = term_order(order, len(require_system(system).variables))
     with options_for(system, keywords).opened() as options:

@@ -7,11 +7,12 @@ primitive on a secret input, so its constrained output is a random element and n
 from math import gcd
 from typing import Any
 
+import numpy as np
+
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time
 from ..polynomials.fields import FieldLike, as_field
-from ..polynomials.polynomial import Polynomial, constant, scaled, total, variable
-from ..polynomials.ring import make_ring
+from ..polynomials.polynomial import Polynomial, Ring
 from ..polynomials.system import System
 from ..support.checks import MOST_DEGREE, MOST_VARIABLES, integer
 from .instance import Instance, Source
@@ -21,11 +22,11 @@ class _Circuit:
     """Equations that are written as the primitive is run, with the value of each variable at the secret."""
 
     def __init__(self, source: Source, names: list[str]) -> None:
-        self.source, self.ring = source, make_ring(source.field, names)
+        self.source, self.ring = source, Ring(names, source.field)
         self._point, self._equations = [0] * len(names), list[Polynomial]()
 
     def constant(self, element: int) -> Polynomial:
-        return constant(self.ring, element)
+        return self.ring.constant(element)
 
     def value(self, f: Polynomial) -> int:
         return f.evaluate(self._point)
@@ -34,7 +35,7 @@ class _Circuit:
         check_time()
         index = self.ring.variables.index(name)
         self._point[index] = value
-        return variable(self.ring, index)
+        return self.ring.gens[index]
 
     def secret(self, name: str) -> Polynomial:
         return self.unknown(name, int(self.source.draw(1)[0]))
@@ -139,7 +140,7 @@ def random_poseidon(
     for i, (count, row) in enumerate(zip(boxes, constants, strict=True), 1):
         state = [word + circuit.constant(c) for word, c in zip(state, row, strict=True)]
         state[:count] = [circuit.named(f"s{i}_{j + 1}", state[j] ** exponent) for j in range(count)]
-        state = [total(circuit.ring, list(map(scaled, state, entries))) for entries in matrix]
+        state = list(circuit.ring.constant(matrix) @ np.array(state))
     return circuit.instance(
         round_constants=constants, matrix=matrix, input=known, output=[circuit.publish(state[-1])]
     )
@@ -165,6 +166,6 @@ def random_anemoi(rounds: int, field: FieldLike, *, exponent: int = 3, seed: int
         x = x + circuit.constant(c)
         y = y + circuit.constant(d) + x
         x = x + y
-        s = circuit.root(f"s{i}", x - scaled(y * y, g), exponent)
-        x, y = x + scaled(s * (s - 2 * y), g) + circuit.constant(field.inverse(g)), y - s
+        s = circuit.root(f"s{i}", x - circuit.constant(g) * y**2, exponent)
+        x, y = x + circuit.constant(g) * s * (s - 2 * y) + 1 / circuit.constant(g), y - s
     return circuit.instance(round_constants=constants, g=g, input=[0], output=[circuit.publish(2 * x + y)])

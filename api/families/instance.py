@@ -12,7 +12,7 @@ from ..engine.linalg.dense import Dense
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import require_memory
 from ..polynomials.polynomial import Polynomial, from_terms, monomial_values
-from ..polynomials.ring import Ring, make_ring
+from ..polynomials.ring import PlainRing, make_ring
 from ..polynomials.system import System
 from ..support.checks import integer
 
@@ -63,11 +63,11 @@ def dense(field: Field) -> Dense:
     return Dense(BackendChoice("cpu", field))
 
 
-def numbered_ring(field: Field, n: int) -> Ring:
+def numbered_ring(field: Field, n: int) -> PlainRing:
     return make_ring(field, (f"x{k + 1}" for k in range(min(n, 10**5))))
 
 
-def vanishing_at(ring: Ring, monomials: Array, coefficients: Array, point: Array | None) -> Polynomial:
+def vanishing_at(ring: PlainRing, monomials: Array, coefficients: Array, point: Array | None) -> Polynomial:
     """The polynomial with these terms, but for the last coefficient, which makes it vanish at the point."""
     field = ring.field
     if point is not None:

@@ -11,6 +11,7 @@ from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import require_memory
 from ..monomials.enumeration import Enumeration
 from ..polynomials.fields import FieldLike, as_field
+from ..polynomials.numbers import library_of
 from ..polynomials.polynomial import Polynomial, constant, total
 from ..polynomials.system import System
 from ..support.checks import integer
@@ -21,6 +22,9 @@ GRADINGS = ("homogeneous", "rows", "columns")
 
 def minors(matrix: Sequence[Sequence[Polynomial | int]], size: int) -> list[Polynomial]:
     """All the size × size minors of a matrix of polynomials, by rows and then by columns."""
+    if library_of(matrix) == "sage":
+        entries = list(map(list, matrix))
+        matrix = [[next(iter(System([f])), 0) for f in row] for row in entries]
     size, width = integer(size, "size", 1), len(matrix[0]) if len(matrix) else 0
     ring = next((f._ring for row in matrix for f in row if isinstance(f, Polynomial)), None)
     if ring is None or any(len(row) != width for row in matrix):

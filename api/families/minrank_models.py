@@ -18,7 +18,7 @@ from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.orders import descending
 from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.polynomial import Polynomial, from_row
-from ..polynomials.ring import Ring, make_ring
+from ..polynomials.ring import PlainRing, make_ring
 from ..polynomials.system import System
 from ..support.checks import MOST_VARIABLES, integer
 from .instance import Instance, Source, dense
@@ -69,7 +69,7 @@ class _Problem:
         blocks = None if self.affine else (self.n, len(names))
         return Instance(system, (*self.x.tolist(), *values), blocks=blocks, constants=constants)
 
-    def _equations(self, ring: Ring, form: list[Term]) -> list[Polynomial]:
+    def _equations(self, ring: PlainRing, form: list[Term]) -> list[Polynomial]:
         """They share one table of monomials."""
         check_time()
         count = len(self.matrices)

@@ -15,7 +15,7 @@ from ..engine.runtime.errors import InputError, LimitError
 from ..engine.runtime.limits import check_time, require_memory
 from ..polynomials.fields import FieldLike, as_field, some_field
 from ..polynomials.polynomial import Polynomial, constant, from_terms, in_order, scaled, total, variable
-from ..polynomials.ring import Ring
+from ..polynomials.ring import PlainRing
 from ..polynomials.system import System
 from ..polynomials.univariate import univariate
 from ..support.checks import integer
@@ -73,7 +73,7 @@ def random_semaev(
 def _decomposition(source: Source, points: int, size: int) -> tuple[tuple[int, int], list[int], int]:
     """A curve, x-coordinates of its points that are below `size`, and the x-coordinate of a sum of them."""
     field = source.field
-    scalars = Ring(field, ("x",))
+    scalars = PlainRing(field, ("x",))
 
     def roots(coefficients: list[int]) -> list[int]:
         return sorted(field.from_flint(root) for root, _ in univariate(field, coefficients).roots())
@@ -98,7 +98,7 @@ def _decomposition(source: Source, points: int, size: int) -> tuple[tuple[int, i
     raise LimitError(f"no curve with a decomposition was found in {MOST_TRIES:,} tries; take a larger space")
 
 
-def _third(ring: Ring, curve: tuple[int, int], x: Polynomial, y: Polynomial) -> list[Polynomial]:
+def _third(ring: PlainRing, curve: tuple[int, int], x: Polynomial, y: Polynomial) -> list[Polynomial]:
     """The coefficients of 1, Z and Z² in S_3(x, y, Z)."""
     a, b = (constant(ring, c) for c in curve)
     if ring.field.characteristic == 2:
@@ -106,9 +106,9 @@ def _third(ring: Ring, curve: tuple[int, int], x: Polynomial, y: Polynomial) -> 
     return [(x * y - a) ** 2 - 4 * b * (x + y), -2 * ((x + y) * (x * y + a) + 2 * b), (x - y) ** 2]
 
 
-def _summation(ring: Ring, curve: tuple[int, int], xs: list[Polynomial], shrink: bool) -> Polynomial:
+def _summation(ring: PlainRing, curve: tuple[int, int], xs: list[Polynomial], shrink: bool) -> Polynomial:
     """S_k(x_1, …, x_k) is the resultant in Z of S_3(x_1, x_2, Z) and S_(k−1)(x_3, …, x_k, Z)."""
-    wide = Ring(ring.field, (*ring.variables, *(f"z{k}" for k in range(len(xs)))))
+    wide = PlainRing(ring.field, (*ring.variables, *(f"z{k}" for k in range(len(xs)))))
     xs = [from_terms(wide, np.pad(x.exponents, ((0, 0), (0, len(xs)))), x.coefficients) for x in xs]
 
     def build(xs: list[Polynomial]) -> Polynomial:
@@ -135,7 +135,7 @@ def _summation(ring: Ring, curve: tuple[int, int], xs: list[Polynomial], shrink:
     return from_terms(ring, exponents, whole.coefficients)
 
 
-def _in_elementary_functions(ring: Ring, f: Polynomial) -> Polynomial:
+def _in_elementary_functions(ring: PlainRing, f: Polynomial) -> Polynomial:
     """The polynomial that gives the symmetric f when x_k is replaced by the k-th elementary function."""
     n = len(ring.variables)
     xs, one = [variable(ring, k) for k in range(n)], constant(ring, 1)

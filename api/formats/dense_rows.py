@@ -8,7 +8,7 @@ from itertools import chain, islice
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
 from ..polynomials.expression import Parser
-from ..polynomials.ring import Ring
+from ..polynomials.ring import PlainRing
 from ..support.doubts import Doubts
 from ..support.source import clean
 from ..support.text import excerpt
@@ -121,7 +121,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _element_reader(field: Field) -> Callable[[str], int]:
-    parser = Parser(Ring(field, ()))
+    parser = Parser(PlainRing(field, ()))
 
     @lru_cache(1 << 16)
     def element(text: str) -> int:

@@ -17,7 +17,8 @@ from ..polynomials.fields import (
     size_and_modulus,
 )
 from ..polynomials.integers import IntegerReading
-from ..polynomials.ring import NAME, SPELLING, Ring, variable_names
+from ..polynomials.polynomial import polynomials_of
+from ..polynomials.ring import NAME, SPELLING, PlainRing, variable_names
 from ..polynomials.system import System, order_note
 from ..polynomials.undeclared import doubtful_names, undeclared_variables
 from ..support.source import blank, fail_at, on_line
@@ -179,7 +180,7 @@ class _List:
                 "put the field on the next line, or a comma after each polynomial",
             )
 
-    def _guessed_ring(self, field: Field) -> Ring:
+    def _guessed_ring(self, field: Field) -> PlainRing:
         reading, start = self._reading, self._start
         if reading.variables:
             with on_line(self._text, start):
@@ -208,7 +209,7 @@ class _List:
         if second := re.compile(rf"[\]}}]\s*+[:;]?{_NAMED_LIST.pattern}").search(self._text, self._start):
             fail_at(self._text, second.start(1), "there are several lists; keep the one that is the system")
 
-    def read(self, ring: Ring, declared: bool, after_header: bool = False) -> System:
+    def read(self, ring: PlainRing, declared: bool, after_header: bool = False) -> System:
         text, reading = self._text, self._reading
         self._unwrap()
         parser = Parser(ring, IntegerReading(reading.integers, reading.doubts))
@@ -219,8 +220,8 @@ class _List:
             is_separated = items.continues() or one_ends_it
         else:
             is_separated = separator is not None
-        polynomials = parser.algebra.polynomials(
-            items.separated(parser) if is_separated else items.by_lines(parser)
+        polynomials = polynomials_of(
+            parser.algebra, items.separated(parser) if is_separated else items.by_lines(parser)
         )
         items.doubt_sections()
         if count := self._count:

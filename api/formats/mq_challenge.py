@@ -15,7 +15,7 @@ from ..monomials.enumeration import Enumeration
 from ..polynomials.expression import Parser
 from ..polynomials.fields import as_field, field_with_modulus
 from ..polynomials.polynomial import from_row
-from ..polynomials.ring import Ring
+from ..polynomials.ring import PlainRing
 from ..polynomials.system import System
 from ..support.checks import MOST_VARIABLES
 from ..support.source import blank, fail_at, on_line
@@ -99,7 +99,9 @@ def _field(text: str) -> Field:
         if field.degree > 1 and field.characteristic > 2:
             raise InputError(f"this format has no way to write the elements of {field}")
         return field
-    degree = Parser(Ring(Field(2), (quotient[1],))).polynomial(quotient[2], "the modulus").degree
+    degree = int(
+        Parser(PlainRing(Field(2), (quotient[1],))).arrays(quotient[2], "the modulus")[0].max(initial=-1)
+    )
     return field_with_modulus(2 ** max(degree, 0), quotient[2], "a")
 
 

@@ -11,12 +11,11 @@ from ..engine.runtime.errors import InputError
 from ..monomials.orders import blocks_of, is_term_order, order_name
 from ..polynomials.fields import checked_field
 from ..polynomials.polynomial import Polynomial, from_terms
-from ..polynomials.ring import Ring, make_ring
-from ..polynomials.system import System, with_remarks
+from ..polynomials.ring import PlainRing, make_ring
+from ..polynomials.system import BOOLEAN_NOTE, System, with_remarks
 from ..support.doubts import Doubts
 from ..support.text import excerpt
 
-BOOLEAN_NOTE = "the ring is Boolean, so its field equations were added"
 FILE_ORDER = "file"
 NO_FIELD_EQUATIONS = "field equations were not added"
 
@@ -57,7 +56,7 @@ class Reading:
             "leave out --field, or give it the file's modulus",
         )
 
-    def check_order(self, order: str | None, ring: Ring, at: int) -> None:
+    def check_order(self, order: str | None, ring: PlainRing, at: int) -> None:
         """Weights and blocks go by place, so they do not carry over to the user's own list of variables."""
         fits = is_term_order(order) and (":" not in str(order) or self.variables in (None, ring.variables))
         if fits and blocks_of(str(order), len(ring.variables))[-1].stop == len(ring.variables):
@@ -76,7 +75,7 @@ class Reading:
                 f"{settle}declare the order that is used in the file",
             )
 
-    def ring(self, field: Field, variables: Iterable[str], generator_is_named: bool = False) -> Ring:
+    def ring(self, field: Field, variables: Iterable[str], generator_is_named: bool = False) -> PlainRing:
         """A variable keeps its name, so a generator that nobody named takes another."""
         names = tuple(variables)
         if field.degree > 1 and field.generator in names and not generator_is_named:
@@ -87,7 +86,7 @@ class Reading:
             field = replace(field, generator=free)
         return make_ring(field, names)
 
-    def finish(self, polynomials: Iterable[Polynomial], ring: Ring, boolean: bool = False) -> System:
+    def finish(self, polynomials: Iterable[Polynomial], ring: PlainRing, boolean: bool = False) -> System:
         """`ring` has the file's own variables, and the user's field if there is one."""
         if boolean:
             if ring.field.order != 2:

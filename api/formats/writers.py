@@ -7,8 +7,8 @@ from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
 from ..polynomials.polynomial import Polynomial, in_order
-from ..polynomials.ring import Ring
-from ..polynomials.system import System, require_system
+from ..polynomials.ring import PlainRing
+from ..polynomials.system import System, as_system
 
 
 def format_system(system: System, format: str = "msolve") -> str:
@@ -17,7 +17,7 @@ def format_system(system: System, format: str = "msolve") -> str:
     In a script, a name could be a keyword or a command. So unless each is one letter and perhaps digits, the
     variables become x1, x2, …, and a comment lists the original names.
     """
-    require_system(system)
+    system = as_system(system)
     if format not in WRITERS:
         raise InputError(f"the format must be one of {', '.join(WRITERS)}, not {format!r}")
     return WRITERS[format](system)
@@ -50,7 +50,7 @@ def _safely_named(system: System, comment: str) -> tuple[Field, str, str, str]:
             Field(field.characteristic, field.degree, field.modulus),
             tuple(f"x{k + 1}" for k in range(len(names))),
         )
-    renamed = (Polynomial(Ring(field, names), f.exponents, f.coefficients) for f in system)
+    renamed = (Polynomial(PlainRing(field, names), f.exponents, f.coefficients) for f in system)
     return field, heading, ", ".join(names), _joined(f"  {f}" for f in renamed) or "  0"
 
 

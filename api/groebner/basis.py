@@ -9,7 +9,7 @@ from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.runtime.arrays import Array
 from ..monomials.tables import ascending
 from ..polynomials.polynomial import Polynomial
-from ..polynomials.ring import Ring
+from ..polynomials.ring import PlainRing
 from ..polynomials.system import System
 from .run import Run
 
@@ -20,7 +20,7 @@ class GroebnerBasis(System):
     def __init__(
         self,
         polynomials: Iterable[Polynomial],
-        ring: Ring,
+        ring: PlainRing,
         order: str,
         proved: bool,
         choice: BackendChoice,
@@ -63,7 +63,7 @@ def leading_monomials(system: System) -> Array:
     )
 
 
-def reduced_basis(run: Run, ring: Ring, proved: bool, complete: bool = True) -> GroebnerBasis:
+def reduced_basis(run: Run, ring: PlainRing, proved: bool, complete: bool = True) -> GroebnerBasis:
     """The basis of a run without t, with its tails in normal form."""
     choice = run.context.choice
     return GroebnerBasis(
@@ -71,7 +71,7 @@ def reduced_basis(run: Run, ring: Ring, proved: bool, complete: bool = True) -> 
     )
 
 
-def _reduced(run: Run, ring: Ring) -> list[Polynomial]:
+def _reduced(run: Run, ring: PlainRing) -> list[Polynomial]:
     store, one = run.store, np.ones(1, ring.field.dtype)
     elements = run.basis[ascending(store.lead_keys[run.basis])[::-1]]
     polynomials: list[Polynomial] = []

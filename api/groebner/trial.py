@@ -35,7 +35,7 @@ def on_trial(
 
     def report(state: Progress) -> None:
         nonlocal share
-        share = 1 if heeds_falls and state.stage != "homogenized" else share
+        share = 1 if heeds_falls and state.stage == "affine" else share
         if options.progress is not None:
             options.progress(state)
 

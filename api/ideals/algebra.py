@@ -15,7 +15,7 @@ from ..groebner.context import Context, Options
 from ..monomials.orders import descending, term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial
-from ..polynomials.system import PolynomialLike, System, require_system
+from ..polynomials.system import PolynomialLike, System, as_system, require_system
 from ..polynomials.univariate import Univariates, univariate
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
@@ -136,6 +136,7 @@ def quotient_algebra(
     `order` is by default DRL, or that of a basis that is given. The other arguments are those of
     `solving_degree`.
     """
+    system = as_system(system)
     n = len(require_system(system).variables)
     order = term_order(getattr(system, "order", "drl") if order is None else order, n)
     with options_for(system, keywords).opened() as options:

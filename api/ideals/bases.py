@@ -17,8 +17,8 @@ from ..monomials.hilbert import hilbert_function
 from ..monomials.orders import descending, term_order, weights_of
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, from_row, in_order
-from ..polynomials.ring import Ring
-from ..polynomials.system import System, require_system
+from ..polynomials.ring import PlainRing
+from ..polynomials.system import System, as_system, require_system
 from ..quotient.fglm import MonomialAlgebra, lex_polynomials
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
@@ -46,6 +46,7 @@ def groebner_basis(
     `complete`. For a weighted order that is the weighted degree. The other arguments are those of
     `solving_degree`.
     """
+    system = as_system(system)
     order = term_order(order, len(require_system(system).variables))
     truncate = None if truncate is None else integer(truncate, "truncate", 0)
     if truncate is not None and weights_of(order, len(system.variables)) is None:
@@ -200,7 +201,7 @@ def _lex_from_quotient(basis: GroebnerBasis, dimension: int, context: Context) -
     return lex_polynomials(algebra, ring, context.dense, context.progress)
 
 
-def _in_shape(ring: Ring, eliminant: list[int], variables: list[list[int]]) -> list[Polynomial]:
+def _in_shape(ring: PlainRing, eliminant: list[int], variables: list[list[int]]) -> list[Polynomial]:
     """The LEX basis g(x_n), x_(n−1) − g_(n−1)(x_n), …, x_1 − g_1(x_n)."""
     field, units, size = ring.field, np.eye(len(ring.variables), dtype=np.int32), len(eliminant)
     monomials = np.concatenate([units[:-1], np.arange(size - 1, -1, -1, dtype=np.int32)[:, None] * units[-1]])

@@ -6,8 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..engine.fields.arithmetic import add_arrays, multiply_arrays, to_digits, uniform_elements
-from ..engine.fields.field import Field, flint_polynomials
+from ..engine.fields.arithmetic import add_arrays, multiply_arrays, uniform_elements
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
@@ -17,10 +16,11 @@ from ..monomials.enumeration import Enumeration
 from ..monomials.stability import is_quasi_stable
 from ..monomials.tables import distinct_rows
 from ..polynomials.elements import field_elements
+from ..polynomials.extensions import embedding, extended
 from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial, from_row, total
-from ..polynomials.ring import Ring
-from ..polynomials.system import System, require_system
+from ..polynomials.ring import PlainRing
+from ..polynomials.system import System, as_system, require_system
 from ..support.keywords import Keywords, computing
 from .bases import basis_for
 from .resources import options_for
@@ -41,9 +41,13 @@ class CoordinateChange:
     basis: GroebnerBasis
     """The DRL basis of the new system, whose leading ideal was checked to be quasi-stable."""
 
+    def __repr__(self) -> str:
+        return f"CoordinateChange of {len(self.matrix)} variables over {self.system.field}"
+
 
 def change_coordinates(system: System, matrix: Any) -> System:
     """The system with x_i replaced by Σ matrix[i][j] · x_j."""
+    system = as_system(system)
     ring, n = require_system(system), len(system.variables)
     matrix = field_elements(matrix, ring.field, "the matrix")
     if matrix.shape != (n, n):
@@ -51,13 +55,15 @@ def change_coordinates(system: System, matrix: Any) -> System:
     return System([_substitute(ring, f, matrix) for f in system], ring.variables, ring.field)
 
 
-def _substitute(ring: Ring, f: Polynomial, matrix: Array) -> Polynomial:
+def _substitute(ring: PlainRing, f: Polynomial, matrix: Array) -> Polynomial:
     degrees = f.exponents.sum(axis=1)
     parts = ((f.exponents[degrees == d], f.coefficients[degrees == d], int(d)) for d in np.unique(degrees))
     return total(ring, [_substitute_form(ring, *part, matrix) for part in parts])
 
 
-def _substitute_form(ring: Ring, left: Array, coefficients: Array, degree: int, matrix: Array) -> Polynomial:
+def _substitute_form(
+    ring: PlainRing, left: Array, coefficients: Array, degree: int, matrix: Array
+) -> Polynomial:
     """Horner's rule. Row i of `images` is a dense form, still to be multiplied by the image of left[i]."""
     field, n = ring.field, len(matrix)
     require_memory(Enumeration.size(n - 1, degree) * n * 24, f"a dense form of degree {degree}")
@@ -83,34 +89,21 @@ def _substitute_form(ring: Ring, left: Array, coefficients: Array, degree: int, 
     return from_row(ring, monomials, images[0])
 
 
-def embedding(small: Field, large: Field) -> int:
-    """The least root in `large` of the modulus of `small`."""
-    if small.degree == 1:
-        return 1
-    modulus = flint_polynomials(large)(small.digits(small.modulus))
-    return min(large.from_flint(root) for root, _ in modulus.roots())
-
-
 def _extended(system: System, degree: int) -> tuple[System, int]:
     small = system.field
     if degree == 1:
         return system, small.characteristic if small.degree > 1 else 1
     name = next(name for k in count() if (name := f"z{k or ''}") not in system.variables)
     large = some_field(small.characteristic, small.degree * degree, name)
-    image, terms = embedding(small, large), []
-    for f in system:
-        coefficients = np.zeros(len(f.coefficients), large.dtype)
-        for digits in to_digits(small, f.coefficients).T[::-1]:
-            coefficients = add_arrays(
-                large, multiply_arrays(large, coefficients, image), digits.astype(large.dtype)
-            )
-        terms.append((f.exponents, coefficients))
+    image = embedding(small, large)
+    terms = [(f.exponents, extended(small, large, image, f.coefficients)) for f in system]
     return System(terms, system.variables, large), image
 
 
 @computing
 def generic_change(system: System, **keywords: Unpack[Keywords]) -> CoordinateChange:
     """A random change that puts a homogeneous system in generic coordinates, over an extension if it must."""
+    system = as_system(system)
     require_homogeneous(system)
     with options_for(system, keywords).opened() as options:
         return find_change(system, options)

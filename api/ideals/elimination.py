@@ -11,7 +11,7 @@ from ..groebner.context import Context, Options
 from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, constant, from_row
-from ..polynomials.system import System, require_system
+from ..polynomials.system import System, as_system, require_system
 from ..polynomials.univariate import Univariates
 from ..quotient.fglm import MonomialAlgebra, least_relation
 from ..quotient.normal_forms import Quotient
@@ -41,6 +41,7 @@ def eliminant(
     `order` is that of the basis from which it is found: by default DRL, or that of a basis that is given.
     The other arguments are those of `solving_degree`.
     """
+    system = as_system(system)
     variables = len(require_system(system).variables)
     order = None if order is None else term_order(order, variables)
     with options_for(system, keywords).opened() as options:

@@ -12,7 +12,7 @@ from ..groebner.context import Context, Options
 from ..monomials.series import HilbertSeries, hilbert_series
 from ..monomials.stability import is_quasi_stable, quasi_stable_regularity
 from ..polynomials.polynomial import Polynomial, from_terms
-from ..polynomials.system import System, require_system
+from ..polynomials.system import System, as_system, require_system
 from ..quotient.normal_forms import Quotient
 from ..support.keywords import Keywords, computing
 from .bases import basis_for
@@ -144,5 +144,6 @@ def homogeneous_invariants(
     **keywords: Unpack[Keywords],
 ) -> HomogeneousInvariants:
     """The invariants of a homogeneous system's own ideal, with no variable added."""
+    system = as_system(system)
     require_homogeneous(system)
     return HomogeneousInvariants(system, options_for(system, keywords))

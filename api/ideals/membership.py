@@ -10,7 +10,7 @@ from ..groebner.basis import GroebnerBasis
 from ..groebner.context import Options
 from ..monomials.orders import term_order
 from ..polynomials.polynomial import Polynomial, constant
-from ..polynomials.system import PolynomialLike, System, require_system
+from ..polynomials.system import PolynomialLike, System, as_system, require_system
 from ..quotient.normal_forms import Quotient
 from ..support.keywords import Keywords, computing
 from .bases import basis_for, is_basis
@@ -28,6 +28,7 @@ def normal_form(
 
     Pass a `GroebnerBasis` to save computing one for each call. `order` is then its order, and otherwise DRL.
     """
+    system = as_system(system)
     ring, options = require_system(system), options_for(system, keywords)
     if isinstance(polynomial, list | tuple | System) and not _is_pair_of_arrays(polynomial):
         raise InputError(
@@ -72,6 +73,7 @@ def in_ideal(polynomial: PolynomialLike, system: System, **keywords: Unpack[Keyw
 @computing
 def homogenized_ideal(system: System, **keywords: Unpack[Keywords]) -> GroebnerBasis:
     """The DRL basis of I^h, the ideal of the homogenizations of all the elements of I. It contains (F^h)."""
+    system = as_system(system)
     options = options_for(system, keywords)
     basis = basis_for(system, "drl", options)
     lifted = basis.homogenize()

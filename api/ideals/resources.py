@@ -11,6 +11,7 @@ from ..engine.routes.choice import check_route
 from ..groebner.context import Cluster, Options
 from ..groebner.journal import Journal
 from ..polynomials.system import System, require_system
+from ..support.checks import integer
 from ..support.keywords import Keywords
 
 
@@ -19,6 +20,7 @@ def options_for(system: System, keywords: Keywords, has_falls: bool = True) -> O
     field = require_system(system).field
     given: dict[str, Any] = dict(keywords)
     checkpoint, cluster, scratch = (given.pop(name) for name in ("checkpoint", "cluster", "scratch"))
+    given["seed"] = integer(given["seed"], "seed")
     options = Options(**given)
     check_route(options.route, field, has_falls)
 

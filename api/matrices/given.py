@@ -16,7 +16,9 @@ from ..engine.runtime.limits import require_memory
 from ..polynomials.elements import field_elements
 from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.numbers import galois_class_of
+from ..polynomials.sage_fields import in_sage, is_sage_field
 from .macaulay import MacaulayMatrix
+from .sage import is_sage_matrix, sage_entries, sage_matrix, sage_triples
 
 LISTED_ENTRIES = 1 << 15
 
@@ -33,13 +35,21 @@ class GivenMatrix:
         scipy = sys.modules.get("scipy.sparse")
         self._is_scipy = scipy is not None and scipy.issparse(matrix)
         self.sparse = self._is_scipy or isinstance(matrix, Triples | MacaulayMatrix)
-        if device := device_of(matrix):
+        self._is_sage = is_sage_matrix(matrix)
+        if self._is_sage:
+            self.sparse = bool(matrix.is_sparse())
+            self._entries = None if self.sparse else sage_entries(matrix, self.field)
+        elif device := device_of(matrix):
             self.device, self._device = device.index, device
         elif np.ma.is_masked(matrix):
             raise InputError("the matrix has masked entries; fill them first")
         elif not self.sparse:
             self._entries = field_elements(matrix, self.field, "the matrix", any_type=True)
-        shape = (matrix if self._entries is None else self._entries).shape
+        shape = (
+            (matrix.nrows(), matrix.ncols())
+            if self._is_sage
+            else (matrix if self._entries is None else self._entries).shape
+        )
         if len(shape) != 2:
             raise InputError(f"a matrix has two dimensions, but this has shape {shape}")
         self.shape: tuple[int, int] = shape
@@ -61,6 +71,8 @@ class GivenMatrix:
         matrix = self.original
         if isinstance(matrix, Triples | MacaulayMatrix):
             return matrix if isinstance(matrix, Triples) else matrix._triples()
+        if self._is_sage and self.sparse:
+            return sage_triples(matrix, self.field)
         if self._is_scipy:
             # Repeated entries are added in the field, where SciPy would add them as machine integers.
             listed = matrix.tocoo(copy=False)
@@ -85,6 +97,9 @@ class GivenMatrix:
             yield np.column_stack([at + rows, columns, band[rows, columns].astype(object)]).tolist()
 
     def restore(self, result: Array) -> Any:
+        if self._is_sage:
+            rows, columns = np.nonzero(result)
+            return self.restore_sparse(Triples(result.shape, rows, columns, result[rows, columns]))
         if self.device is not None and self.dtype != object:
             return self._device.upload(result)
         return (galois_class_of(self.original) or np.asarray)(result)
@@ -92,6 +107,11 @@ class GivenMatrix:
     def restore_sparse(self, result: Triples) -> Any:
         if isinstance(self.original, Triples):
             return result
+        if self._is_sage:
+            base = self.original.base_ring()
+            return sage_matrix(
+                result, in_sage(self.field, base if is_sage_field(base) else None), self.sparse
+            )
         if not self._is_scipy or self.dtype == object:
             return to_dense(result).astype(self.dtype, copy=False)
         scipy, listed = (
@@ -107,6 +127,8 @@ class GivenMatrix:
 def _field_of(matrix: Any, field: FieldLike | None) -> Field:
     galois_class = galois_class_of(matrix)
     implied = matrix.field if isinstance(matrix, MacaulayMatrix) else galois_class and as_field(galois_class)
+    if is_sage_matrix(matrix) and matrix.base_ring().characteristic():
+        implied = as_field(matrix.base_ring())
     if field is None and not implied:
         raise InputError("this matrix does not say what its field is; pass field=")
     chosen = implied if field is None else as_field(field)

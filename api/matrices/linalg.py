@@ -57,6 +57,9 @@ class EchelonForm:
     backend: str
     backend_reason: str
 
+    def __repr__(self) -> str:
+        return f"EchelonForm of rank {self.rank:,} over {self.field}"
+
 
 @computing
 def rref(

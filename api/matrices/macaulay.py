@@ -10,28 +10,39 @@
 
 M_d, of a homogeneous system, has only the rows and columns of degree exactly d, and the matrix of a
 multidegree only those of exactly that. `solving_degree` and `rank` write out none of them.
+
+In the Boolean algebra x² = x, and in the exterior one x ∧ x = 0 and y ∧ x = −x ∧ y. There the multipliers and
+the columns are square-free, and a polynomial is first brought to that form. One that vanishes has no rows.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from ..engine.fields.arithmetic import negate_array
 from ..engine.fields.field import Field
-from ..engine.linalg.triples import Triples
+from ..engine.linalg.triples import Triples, sorted_triples
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError, LimitError
 from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.enumeration import Enumeration
 from ..monomials.grading import Grading, Multidegree
+from ..monomials.square_free import SquareFree
+from ..polynomials.descent import as_function
 from ..polynomials.fields import galois_class
-from ..polynomials.polynomial import in_order
-from ..polynomials.system import System, require_system
-from ..support.checks import MOST_DEGREE, integer
+from ..polynomials.polynomial import Polynomial, from_terms, in_order
+from ..polynomials.sage_fields import in_sage
+from ..polynomials.system import System, as_system, require_system
+from ..support.checks import MOST_DEGREE, integer, integers
+from .sage import sage_matrix
 
 BAND_ENTRIES = 1 << 20
+ALGEBRAS = ("commutative", "boolean", "exterior")
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,14 +54,17 @@ class MacaulayMatrix:
     """A number, or with `blocks` a tuple of one for each."""
     homogeneous: bool
     blocks: tuple[int, ...] | None = None
+    algebra: str = "commutative"
 
     @property
     def field(self) -> Field:
         return self.system.field
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int]:
-        return sum(map(self._count, self._shifts)), self._count(self.degree)
+        return sum(self._count(d) * times for d, times in Counter(self._shifts).items()), self._count(
+            self.degree
+        )
 
     @cached_property
     def column_labels(self) -> tuple[str, ...]:
@@ -67,10 +81,9 @@ class MacaulayMatrix:
         """The dense matrix, in the narrowest unsigned type that holds the field."""
         rows, columns = self.shape
         require_memory(rows * columns * self.field.dtype.itemsize, f"a dense {rows:,} × {columns:,} matrix")
-        dense, top = np.zeros((rows, columns), self.field.dtype), 0
-        for places, coefficients in self._bands():
-            dense[top + np.arange(len(places))[:, None], places] = coefficients
-            top += len(places)
+        dense = np.zeros((rows, columns), self.field.dtype)
+        for band in self._bands():
+            dense[band.rows, band.columns] = band.values
         return dense
 
     def to_galois(self) -> Any:
@@ -85,9 +98,13 @@ class MacaulayMatrix:
         listed = self._triples()
         return csr_array((listed.values, (listed.rows, listed.columns)), shape=self.shape)
 
+    def to_sage(self, field: Any = None) -> Any:
+        """A sparse matrix over Sage's `field`, or over one with the same modulus."""
+        return sage_matrix(self._triples(), in_sage(self.field, field), sparse=True)
+
     def _entry_count(self) -> int:
         return sum(
-            self._count(d) * len(f.coefficients) for f, d in zip(self.system, self._shifts, strict=True)
+            self._count(d) * len(f.coefficients) for f, d in zip(self._polynomials, self._shifts, strict=True)
         )
 
     def _triples(self) -> Triples:
@@ -98,13 +115,11 @@ class MacaulayMatrix:
             np.empty(size, np.int32),
             np.empty(size, self.field.dtype),
         )
-        top = used = 0
-        for places, coefficients in self._bands():
-            band = slice(used, used + places.size)
-            rows[band] = np.repeat(top + np.arange(len(places)), len(coefficients))
-            columns[band], values[band] = places.ravel(), np.tile(coefficients, len(places))
-            top, used = top + len(places), band.stop
-        return Triples(self.shape, rows, columns, values)
+        used = 0
+        for band in self._bands():
+            part = slice(used, used := used + len(band.rows))
+            rows[part], columns[part], values[part] = band.rows, band.columns, band.values
+        return Triples(self.shape, rows[:used], columns[:used], values[:used])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.asarray(self.to_numpy(), dtype)
@@ -112,17 +127,30 @@ class MacaulayMatrix:
     def __repr__(self) -> str:
         rows, columns = self.shape
         name = f"M_{self.degree}" if self.homogeneous else f"M_<={self.degree}"
-        return f"Macaulay matrix {name} over {self.field}: {rows:,} rows, {columns:,} columns"
+        kind = {"boolean": "Boolean ", "exterior": "exterior "}.get(self.algebra, "")
+        return f"{kind}Macaulay matrix {name} over {self.field}: {rows:,} rows, {columns:,} columns"
 
     @cached_property
     def _grading(self) -> Grading:
         return Grading(self.blocks or [len(self.system.variables)])
 
     @cached_property
+    def _polynomials(self) -> list[Polynomial]:
+        if self.algebra == "exterior":
+            kept = ((f, f.exponents.max(axis=1) <= 1) for f in self.system)
+            return [from_terms(f._ring, f.exponents[terms], f.coefficients[terms]) for f, terms in kept]
+        return [in_order(as_function(f) if self.algebra == "boolean" else f, "drl") for f in self.system]
+
+    @cached_property
+    def _commutative(self) -> System:
+        """For a Boolean matrix, a system whose matrix has the same corank."""
+        return System(self._polynomials, self.system.variables, self.field).with_field_equations()
+
+    @cached_property
     def _shifts(self) -> list[Any]:
         """The degree of the multipliers of each polynomial. It may be negative."""
         if self.blocks is None:
-            return [self.degree - d for d in self.system.degrees]
+            return [self.degree - f.degree if f else -1 for f in self._polynomials]
         return [
             tuple((self.degree - self._grading.degrees(f.exponents[:1])[0]).tolist()) for f in self.system
         ]
@@ -130,11 +158,15 @@ class MacaulayMatrix:
     def _count(self, degree: Any) -> int:
         if self.blocks is not None:
             return self._grading.count(degree)
+        if self.algebra != "commutative":
+            return SquareFree.size(len(self.system.variables), degree * self.homogeneous, degree)
         return Enumeration.size(len(self.system.variables) - self.homogeneous, degree)
 
     @cached_property
-    def _enumeration(self) -> Enumeration:
-        return Enumeration(len(self.system.variables), self.degree)
+    def _enumeration(self) -> Any:
+        return (Enumeration if self.algebra == "commutative" else SquareFree)(
+            len(self.system.variables), self.degree
+        )
 
     def _monomials(self, degree: Any) -> Array:
         if self.blocks is not None:
@@ -155,14 +187,42 @@ class MacaulayMatrix:
             - self._enumeration.number_products(multipliers, exponents)
         )
 
-    def _bands(self) -> Iterator[tuple[Array, Array]]:
-        """For some rows of one polynomial at a time, the column of each term, and the coefficients."""
-        for f, shift in zip((in_order(f, "drl") for f in self.system), self._shifts, strict=True):
-            if self._count(shift):
-                multipliers, step = self._monomials(shift), BAND_ENTRIES // len(f.coefficients) + 1
-                for at in range(0, len(multipliers), step):
-                    check_time()
-                    yield self._places(multipliers[at : at + step], f.exponents), f.coefficients
+    def _bands(self) -> Iterator[Triples]:
+        """Some rows of one polynomial at a time, or all those of several."""
+        top, monomials = 0, lru_cache(4)(self._monomials)
+        for shift, run in groupby(
+            zip(self._shifts, self._polynomials, strict=True), key=lambda pair: pair[0]
+        ):
+            if not (count := self._count(shift)):
+                continue
+            polynomials = [f for _, f in run]
+            ends = np.cumsum([len(f.coefficients) for f in polynomials]) * max(
+                count, len(self.system.variables)
+            )
+            cuts = np.flatnonzero(np.diff(ends // BAND_ENTRIES, prepend=-1)).tolist()
+            for first, stop in zip(cuts, [*cuts[1:], len(polynomials)], strict=True):
+                # The first may be long, and the others are short.
+                for some in filter(None, (polynomials[first : first + 1], polynomials[first + 1 : stop])):
+                    step = BAND_ENTRIES // len(some[0].coefficients) + 1 if len(some) == 1 else count
+                    for at in range(0, count, step):
+                        check_time()
+                        yield self._band(some, monomials(shift)[at : at + step], top + at)
+                    top += count * len(some)
+
+    def _band(self, polynomials: list[Polynomial], multipliers: Array, top: int) -> Triples:
+        exponents = np.concatenate([f.exponents for f in polynomials])
+        owners = np.repeat(np.arange(len(polynomials)), [len(f.coefficients) for f in polynomials])
+        rows = (top + owners * len(multipliers) + np.arange(len(multipliers))[:, None]).ravel()
+        values = np.tile(np.concatenate([f.coefficients for f in polynomials]), len(multipliers))
+        if self.algebra == "commutative":
+            places = self._places(multipliers, exponents)
+        else:
+            places, signs = self._enumeration.products(multipliers, exponents)
+            if self.algebra == "exterior":
+                values = np.where(
+                    signs.ravel() < 0, negate_array(self.field, values), values * (signs.ravel() > 0)
+                )
+        return sorted_triples(self.field, self.shape, rows, places.ravel(), values)
 
     def _require_writable(self) -> None:
         sides = " × ".join(
@@ -179,13 +239,24 @@ def macaulay_matrix(
     *,
     homogeneous: bool = False,
     blocks: Sequence[int] | None = None,
+    algebra: str = "commutative",
 ) -> MacaulayMatrix:
     """M_{≤degree}; or, with `homogeneous=True` and a homogeneous system, M_degree.
 
     `blocks` are the sizes of runs of variables, in each of which the system is homogeneous. `degree` then has
     a number for each, and the rows and columns have exactly that multidegree.
+
+    `algebra` may be "boolean", over GF(2), or "exterior". Rows and columns are then square-free.
     """
-    require_system(system)
+    system = as_system(system)
+    if algebra not in ALGEBRAS:
+        raise InputError(f"algebra must be one of {', '.join(ALGEBRAS)}, not {algebra!r}")
+    if algebra == "boolean" and system.field.order != 2:
+        raise InputError(f"the Boolean algebra is over GF(2), and not over {system.field}")
+    if algebra == "boolean" and homogeneous:
+        raise InputError("x² = x keeps no degree; for x² = 0, give algebra='exterior'")
+    if algebra != "commutative" and blocks is not None:
+        raise InputError(f"the {algebra} algebra takes no blocks of variables")
     if blocks is not None:
         grading, degrees = checked_grading(system, degree, blocks)
         return MacaulayMatrix(system, degrees, True, grading.sizes)
@@ -196,15 +267,12 @@ def macaulay_matrix(
         raise InputError(f"degree {degree:,} passes the limit of {MOST_DEGREE:,}")
     if homogeneous and not system.is_homogeneous:
         raise InputError("M_d is defined for a homogeneous system; use homogenize() or top_part() first")
-    return MacaulayMatrix(system, degree, bool(homogeneous))
+    return MacaulayMatrix(system, degree, bool(homogeneous), None, algebra)
 
 
 def checked_grading(system: System, degree: Any, blocks: Any) -> tuple[Grading, Multidegree]:
     ring = require_system(system)
-    sizes, degrees = (
-        tuple(integer(each, name, least) for each in (given if isinstance(given, Iterable) else [given]))
-        for given, name, least in ((blocks, "the size of a block", 1), (degree, "a degree", 0))
-    )
+    sizes, degrees = integers(blocks, "the size of a block", 1), integers(degree, "a degree", 0)
     if sum(sizes) != len(ring.variables):
         raise InputError(
             f"the blocks have {sum(sizes):,} variables, and the system has {len(ring.variables):,}"

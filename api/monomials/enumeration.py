@@ -39,6 +39,7 @@ class Enumeration:
     def number_products(self, left: Array, right: Array) -> Array:
         """The number of each product of a monomial of `left` and one of `right`."""
         numbers = np.zeros((len(left), len(right)), np.int64)
-        for below, a, b in zip(self._below, left.cumsum(axis=1).T, right.cumsum(axis=1).T, strict=True):
+        sums = (np.ascontiguousarray(each.cumsum(axis=1, dtype=np.int32).T) for each in (left, right))
+        for below, a, b in zip(self._below, *sums, strict=True):
             numbers += below[a[:, None] + b]
         return numbers

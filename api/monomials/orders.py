@@ -36,6 +36,7 @@ def is_term_order(order: Any) -> bool:
 
 def term_order(order: Any, variables: int | None = None) -> str:
     """The checked name of an order, for so many variables if that is given."""
+    order = sage_order_name(order) if type(order).__name__ == "TermOrder" else order
     if not is_term_order(order):
         raise InputError(
             "the term order must be 'drl', 'lex', weights such as 'wdrl:1,3,9' or sizes such as 'block:2,3', "
@@ -47,6 +48,18 @@ def term_order(order: Any, variables: int | None = None) -> str:
             f"the order {excerpt(name)} is for {covered:,} variables, and the system has {variables:,}"
         )
     return name
+
+
+def sage_order_name(order: Any) -> str:
+    """Ours for Sage's `TermOrder`, or else its own."""
+    if not order.is_global():
+        raise InputError(f"Sage's local order {order.name()} changes the ring, and is not supported")
+    name, blocks = order.name(), order.blocks()
+    if name == "wdegrevlex":
+        return order_name("wdrl", map(int, order.weights()))
+    if name == "block" and all(b.name() == "degrevlex" or (len(b), b.name()) == (1, "lex") for b in blocks):
+        return order_name("block", map(len, blocks))
+    return "drl" if name == "degrevlex" else str(name)
 
 
 def order_name(kind: str, numbers: Any) -> str:

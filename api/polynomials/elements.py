@@ -10,7 +10,7 @@ from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.threads import in_bands, thread_count
 from .fields import as_field
-from .numbers import galois_class_of, residue_in
+from .numbers import galois_class_of, library_of, residue_in
 
 
 def integer_array(values: Any, what: str) -> Array:
@@ -56,6 +56,10 @@ def _first(array: Array, wrong: Array) -> str:
 
 def _without_residues(values: Any, field: Field, what: str) -> Any:
     """Foreign elements in lists, which NumPy would take for integers, whatever their field."""
+    if library_of(values) == "sage" and hasattr(
+        values, "dense_columns" if hasattr(values, "nrows") else "dot_product"
+    ):
+        values = [list(row) for row in values] if hasattr(values, "nrows") else list(values)
     if isinstance(values, np.ndarray) and not galois_class_of(values):
         if values.dtype != object or set(map(type, values.flat)) <= {int}:
             return values

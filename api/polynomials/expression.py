@@ -14,6 +14,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
+from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time
 from ..support.checks import MOST_DEGREE
@@ -21,8 +22,7 @@ from ..support.doubts import Doubts
 from ..support.source import clean, fail_at
 from ..support.text import excerpt
 from .integers import IntegerReading, read_integer
-from .polynomial import Polynomial
-from .ring import NAME, SPELLING, Ring, plain_name
+from .ring import NAME, SPELLING, PlainRing, plain_name
 from .terms import DEGREE_MASK, TermAlgebra, Terms
 
 MOST_NESTING = 100
@@ -44,7 +44,7 @@ _PLAIN_PART = re.compile(r"(?:([0-9]{1,600})(?:\*(?=.)|\Z))?(.*)", re.DOTALL)
 class Parser:
     """Reads polynomials of one ring. It is not safe to share between threads."""
 
-    def __init__(self, ring: Ring, integers: IntegerReading | None = None) -> None:
+    def __init__(self, ring: PlainRing, integers: IntegerReading | None = None) -> None:
         self.ring = ring
         self.integers = integers or IntegerReading("prime", Doubts())
         self.algebra = TermAlgebra(ring)
@@ -62,10 +62,11 @@ class Parser:
         self._at = self._end = self._nesting = 0
         self._place: str | None = None
 
-    def polynomial(self, text: str, place: str) -> Polynomial:
-        """The one polynomial in `text`. Errors name `place`."""
+    def arrays(self, text: str, place: str) -> tuple[Array, Array]:
+        """The exponents and coefficients of the one polynomial in `text`. Errors name `place`."""
         text = clean(text)
-        return self.algebra.polynomials([self.terms(text, 0, len(text), place)])[0]
+        ((table, coefficients, picks),) = self.algebra.tables([self.terms(text, 0, len(text), place)])
+        return table[picks], coefficients
 
     def terms(self, text: str, start: int, end: int, place: str | None = None) -> Terms:
         """The one polynomial in a part of `text`. Without `place`, errors name the line."""

@@ -12,7 +12,8 @@ from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time
 from ..support.text import excerpt
 from .expression import Parser
-from .ring import NAME, Ring
+from .ring import NAME, PlainRing
+from .sage_fields import sage_field
 
 FieldLike = Field | int | str | type
 
@@ -29,7 +30,7 @@ _TEXT = re.compile(rf"({SIZE})|GF\s*\(\s*({SIZE})\s*(?:,(.*))?\)|({RESIDUES})", 
 
 
 def as_field(field: FieldLike) -> Field:
-    """The field named by its size, by a galois class, or by text.
+    """The field named by its size, by a galois class, by Sage's field, or by text.
 
     Text is `GF(31)`, `GF(2^8)` with Conway's modulus, or `GF(2^8, a^8+a^4+a^3+a+1)`.
     """
@@ -44,6 +45,8 @@ def as_field(field: FieldLike) -> Field:
     if isinstance(field, type) and hasattr(field, "irreducible_poly"):
         galois_class: Any = field
         return checked_field(galois_class.order, int(galois_class.irreducible_poly), "a")
+    if type(field).__module__.startswith("sage.") and hasattr(field, "is_field"):
+        return sage_field(field).field
     try:
         order = operator.index(field)  # type: ignore[arg-type]
     except TypeError:
@@ -55,7 +58,7 @@ def as_field(field: FieldLike) -> Field:
 
 def names_generator(field: object) -> bool:
     """Whether whoever wrote this field chose the name of its generator."""
-    return isinstance(field, Field) or (isinstance(field, str) and "," in field)
+    return isinstance(field, Field) or hasattr(field, "is_field") or (isinstance(field, str) and "," in field)
 
 
 def _parse(text: str) -> Field:
@@ -105,11 +108,14 @@ def field_with_modulus(order: int, modulus: str, generator: str | None = None) -
     names = sorted(set(NAME.findall(modulus)))
     if len(names) != 1:
         raise InputError(f"the modulus {excerpt(modulus.strip())} must be a polynomial in one name")
-    f = Parser(Ring(Field(p), (names[0],))).polynomial(modulus, "the modulus")
-    if f.degree != k:
-        raise InputError(f"the modulus of GF({p}^{k}) must have degree {k}, not {max(f.degree, 0)}")
-    terms = zip(f.exponents[:, 0].tolist(), f.monic().coefficients.tolist(), strict=True)
-    return checked_field(order, sum(c * p**e for e, c in terms), generator or names[0])
+    exponents, coefficients = Parser(PlainRing(Field(p), (names[0],))).arrays(modulus, "the modulus")
+    if (degree := exponents.max(initial=0)) != k:
+        raise InputError(f"the modulus of GF({p}^{k}) must have degree {k}, not {degree}")
+    terms, scale = (
+        zip(exponents[:, 0].tolist(), coefficients.tolist(), strict=True),
+        pow(int(coefficients[0]), -1, p),
+    )
+    return checked_field(order, sum(c * scale % p * p**e for e, c in terms), generator or names[0])
 
 
 @cache

@@ -11,12 +11,13 @@ import numpy as np
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError, SolvdegError
 from ..engine.runtime.extras import install_command
-from ..monomials.orders import order_name
+from ..monomials.orders import sage_order_name
 from ..support.checks import MOST_DEGREE
 from .fields import checked_field
 from .numbers import library_of
 from .polynomial import Polynomial, from_terms
-from .ring import Ring, plain_name
+from .ring import PlainRing, plain_name
+from .sage_fields import is_sage_field, sage_field
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Foreign:
     terms: Sequence[tuple[Sequence[int], int | Fraction]]
     order: str | None = None
     """The term order of its ring, if it has one that differs from DRL: our name for it, or else its own."""
+    is_boolean: bool = False
 
 
 def inspect_foreign(value: Any) -> Foreign | None:
@@ -84,23 +86,18 @@ def _ordered_sage(value: Any) -> Foreign:
     given = _sage(value)
     if len(given.variables) == 1:
         return given
-    order = value.parent().term_order()
-    if not order.is_global():
-        raise InputError(f"Sage's local order {order.name()} changes the ring, and is not supported")
-    name, blocks = order.name(), order.blocks()
-    if name == "wdegrevlex":
-        name = order_name("wdrl", map(int, order.weights()))
-    elif name == "block" and all(
-        block.name() == "degrevlex" or (len(block), block.name()) == (1, "lex") for block in blocks
-    ):
-        name = order_name("block", map(len, blocks))
-    return replace(given, order=None if name == "degrevlex" else name)
+    name = sage_order_name(value.parent().term_order())
+    return replace(given, order=None if name == "drl" else name)
 
 
 def _sage(value: Any) -> Foreign:
     parent = value.parent() if hasattr(value, "parent") else None
     kind = type(parent).__name__
-    if parent is None or "PolynomialRing" not in kind or "Boolean" in kind or "Laurent" in kind:
+    if parent is not None and kind.startswith("BooleanPolynomialRing"):
+        names, sets = tuple(parent.variable_names()), (set(m.iterindex()) for m in value)
+        terms = [([int(k in each) for k in range(len(names))], 1) for each in sets]
+        return Foreign(names, True, Field(2), terms, is_boolean=True)
+    if parent is None or "PolynomialRing" not in kind or "Laurent" in kind:
         raise InputError(
             f"Sage's {kind} is not a plain polynomial ring; convert to one, and add any field equations"
         )
@@ -110,13 +107,10 @@ def _sage(value: Any) -> Foreign:
         return Foreign(
             names, True, None, [(u, Fraction(int(c.numerator()), int(c.denominator()))) for u, c in items]
         )
-    if not (base.is_finite() and base.is_field()):
+    if not is_sage_field(base):
         raise InputError(f"Sage's coefficients are in {base}, which is not a finite field")
-    prime = _prime_field(base.characteristic())
-    if int(base.order()) == prime.order:
-        return Foreign(names, True, prime, [(u, int(c)) for u, c in items])
-    field = checked_field(int(base.order()), prime.from_digits(base.modulus().list()), base.variable_name())
-    return Foreign(names, True, field, [(u, field.from_digits(c.polynomial().list())) for u, c in items])
+    known = sage_field(base)
+    return Foreign(names, True, known.field, [(u, known.digits_of(c)) for u, c in items])
 
 
 def _prime_field(modulus: Any) -> Field:
@@ -126,7 +120,7 @@ def _prime_field(modulus: Any) -> Field:
     return field
 
 
-def from_foreign(given: Foreign, ring: Ring) -> Polynomial:
+def from_foreign(given: Foreign, ring: PlainRing) -> Polynomial:
     """Variables are matched by name. Over an extension, one may be the generator."""
     field, p = ring.field, ring.field.characteristic
     if given.field not in (None, field, Field(p)):
@@ -163,7 +157,7 @@ def _require(module: str, advice: str) -> Any:
         raise SolvdegError(f"{module} cannot be imported; {advice}") from None
 
 
-def to_sympy(polynomials: Sequence[Polynomial], ring: Ring) -> list[Any]:
+def to_sympy(polynomials: Sequence[Polynomial], ring: PlainRing) -> list[Any]:
     sympy, field = _require("sympy", f"run {install_command('all')}"), ring.field
     symbols = [sympy.Symbol(name) for name in (*ring.variables, field.generator)][
         : len(ring.variables) + (field.degree > 1)
@@ -177,7 +171,7 @@ def to_sympy(polynomials: Sequence[Polynomial], ring: Ring) -> list[Any]:
     return [sympy.Poly.from_dict(table, *symbols, modulus=field.characteristic) for table in tables]
 
 
-def to_flint(polynomials: Sequence[Polynomial], ring: Ring) -> list[Any]:
+def to_flint(polynomials: Sequence[Polynomial], ring: PlainRing) -> list[Any]:
     import flint
 
     if ring.field.degree > 1:
@@ -185,29 +179,3 @@ def to_flint(polynomials: Sequence[Polynomial], ring: Ring) -> list[Any]:
     kind = flint.nmod_mpoly_ctx if ring.field.order < 2**63 else flint.fmpz_mod_mpoly_ctx
     context = kind.get(ring.variables, modulus=ring.field.order, ordering="degrevlex")
     return [context.from_dict(_terms(f)) for f in polynomials]
-
-
-def _sage_order(order: str) -> Any:
-    kind, _, listed = order.partition(":")
-    if not listed:
-        return "degrevlex" if kind == "drl" else kind
-    if kind == "block":
-        return ",".join(f"degrevlex({size})" for size in listed.split(","))
-    weights = tuple(map(int, listed.split(",")))
-    return import_module("sage.rings.polynomial.term_order").TermOrder("wdegrevlex", weights)
-
-
-def to_sage(polynomials: Sequence[Polynomial], ring: Ring, order: str) -> list[Any]:
-    advice, field = "run this inside Sage", ring.field
-    finite = _require("sage.rings.finite_rings.finite_field_constructor", advice).GF
-    rings = _require("sage.rings.polynomial.polynomial_ring_constructor", advice).PolynomialRing
-    base = finite(field.characteristic)
-    if field.degree > 1:
-        base = finite(field.order, field.generator, modulus=rings(base, "x")(field.digits(field.modulus)))
-    parent = rings(base, len(ring.variables), ring.variables, order=_sage_order(order))
-    lift = (
-        base
-        if field.degree == 1
-        else lambda c: sum(d * base.gen() ** k for k, d in enumerate(field.digits(c)))
-    )
-    return [parent({u: lift(c) for u, c in _terms(f).items()}) for f in polynomials]

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
+from .sage_fields import is_sage_field, sage_field
 
 
 def library_of(value: object) -> str:
@@ -41,8 +42,8 @@ def residue_of(value: Any) -> tuple[Field, int] | None:
     if library == "sage" and hasattr(value, "parent"):
         if kind.startswith("IntegerMod"):
             return Field(int(value.modulus())), int(value)
-        if type(parent := value.parent()).__name__.startswith("FiniteField"):
-            return _with_modulus(parent.characteristic(), parent.modulus().list(), value.polynomial().list())
+        if is_sage_field(parent := value.parent()):
+            return (known := sage_field(parent)).field, known.digits_of(value)
     return None
 
 

@@ -17,7 +17,9 @@ SPELLING = re.compile(rf"(?:\$|{NAME.pattern})\.[0-9]+|{NAME.pattern}(?:{_INDEX}
 
 
 @dataclass(frozen=True)
-class Ring:
+class PlainRing:
+    """The field and the names alone, with nothing checked. Users get a `Ring`."""
+
     field: Field
     variables: tuple[str, ...]
 
@@ -65,11 +67,11 @@ def variable_names(variables: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def make_ring(field: Field, variables: str | Iterable[str]) -> Ring:
+def make_ring(field: Field, variables: str | Iterable[str]) -> PlainRing:
     names = variable_names(variables)
     if field.degree > 1 and field.generator in names:
         raise InputError(
             f"{field.generator!r} is both a variable and the generator of {field}; "
             "rename the variable, or write the modulus in another letter"
         )
-    return Ring(field, names)
+    return PlainRing(field, names)

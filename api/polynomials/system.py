@@ -1,6 +1,6 @@
 """A system of polynomial equations, and the systems that the paper derives from it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from html import escape
 from itertools import count
@@ -15,19 +15,21 @@ from ..support.checks import MOST_DEGREE, integer
 from ..support.doubts import Doubts, warn
 from .elements import field_elements, integer_array
 from .expression import Parser
+from .extensions import extended, extension_of
 from .fields import FieldLike, as_field, names_generator, prime_power
-from .foreign import Foreign, from_foreign, inspect_foreign, to_flint, to_sage, to_sympy
+from .foreign import Foreign, from_foreign, inspect_foreign, to_flint, to_sympy
 from .integers import IntegerReading, integer_mode
 from .numbers import library_of
-from .polynomial import Polynomial, from_terms
-from .ring import Ring, make_ring
+from .polynomial import SHOWN_TERMS, Polynomial, Ring, from_terms, images_of, substituted
+from .ring import PlainRing, make_ring
+from .sage_fields import in_sage, sage_ring
 from .undeclared import doubtful_names, undeclared_variables
 
 PolynomialLike = str | Polynomial | tuple[Any, Any] | Any
 
 # How much of a system is shown in a terminal or a notebook.
 SHOWN_POLYNOMIALS = 20
-SHOWN_TERMS = 12
+BOOLEAN_NOTE = "the ring is Boolean, so its field equations were added"
 
 
 class System(Sequence[Polynomial]):
@@ -55,8 +57,8 @@ class System(Sequence[Polynomial]):
         integers: str | None = None,
         strict: bool = False,
     ) -> None:
-        if library_of(polynomials) == "sage" and hasattr(polynomials, "gens"):
-            polynomials = polynomials.gens()
+        if library_of(polynomials) == "sage":
+            polynomials = _sage_list(polynomials)
         lone = isinstance(polynomials, str | bytes) or type(polynomials).__name__.lower().endswith(
             ("poly", "element")
         )
@@ -94,6 +96,8 @@ class System(Sequence[Polynomial]):
 
         made = (_convert(ring, parser, each, k) for k, each in enumerate(given, 1))
         self._polynomials = tuple(f for f in made if f)
+        if any(isinstance(each, Foreign) and each.is_boolean for each in given):
+            self._polynomials, self._notes = tuple(self.with_field_equations()), (*self._notes, BOOLEAN_NOTE)
         self._warnings = doubts.settle(strict)
         warn(self._warnings)
 
@@ -129,6 +133,10 @@ class System(Sequence[Polynomial]):
     @property
     def variables(self) -> tuple[str, ...]:
         return self._ring.variables
+
+    @property
+    def ring(self) -> Ring:
+        return Ring(self.variables, self.field)
 
     @property
     def degrees(self) -> tuple[int, ...]:
@@ -171,6 +179,30 @@ class System(Sequence[Polynomial]):
         cycle = [f"{x}^{q} - {y}" for x, y in zip(names, names[1:] + names[:1], strict=True)]
         return System([*self, *cycle], names, self.field)
 
+    def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> "System":
+        """As for a `Polynomial`. The variables stay, unless the values are of another ring."""
+        ring, images = images_of(self._ring, {**(values or {}), **named})
+        return System(substituted(self, images, ring), ring.variables, ring.field)
+
+    def over(self, field: FieldLike) -> "System":
+        """The same system over an extension of its field."""
+        large, image = extension_of(self.field, field, self.variables)
+        return System(
+            [(f.exponents, extended(self.field, large, image, f.coefficients)) for f in self],
+            self.variables,
+            large,
+        )
+
+    def __add__(self, others: Iterable[PolynomialLike]) -> "System":
+        if not isinstance(others, System | list | tuple):
+            return NotImplemented
+        return System([*self, *others], self.variables, self.field)
+
+    def __radd__(self, others: Iterable[PolynomialLike]) -> "System":
+        if not isinstance(others, list | tuple):
+            return NotImplemented
+        return System([*others, *self], self.variables, self.field)
+
     def to_sympy(self) -> list[Any]:
         """`sympy.Poly`s modulo p. The generator of an extension is their last symbol."""
         return to_sympy(self, self._ring)
@@ -179,9 +211,20 @@ class System(Sequence[Polynomial]):
         """python-flint's `nmod_mpoly`s or `fmpz_mod_mpoly`s, over a prime field."""
         return to_flint(self, self._ring)
 
-    def to_sage(self) -> list[Any]:
-        """In a ring with the order of a basis, or else with the declared order, or else with DRL."""
-        return to_sage(self, self._ring, getattr(self, "order", None) or self._declared_order or "drl")
+    def to_sage(self, ring: Any = None) -> list[Any]:
+        """In Sage's `ring`, or in one with the order of a basis, or else the declared order, or else DRL."""
+        order = getattr(self, "order", None) or self._declared_order or "drl"
+        ring = sage_ring(self.field, self.variables, order) if ring is None else ring
+        return [f.to_sage(ring) for f in self]
+
+    def points_to_sage(self, points: Iterable[Any], field: Any = None) -> list[tuple[Any, ...]]:
+        """Those of `solve`, in Sage's `field`, or in one with the same modulus."""
+        return [
+            tuple(map(in_sage(point.field).element, point.coordinates))
+            if getattr(point, "field", self.field) != self.field
+            else tuple(map(in_sage(self.field, field).element, getattr(point, "coordinates", point)))
+            for point in points
+        ]
 
     @overload
     def __getitem__(self, index: int) -> Polynomial: ...
@@ -204,9 +247,7 @@ class System(Sequence[Polynomial]):
     def __repr__(self) -> str:
         lines = [f"{type(self).__name__} of {len(self)} in {', '.join(self.variables)} over {self.field}"]
         for f in self[:SHOWN_POLYNOMIALS]:
-            head = Polynomial(self._ring, f.exponents[:SHOWN_TERMS], f.coefficients[:SHOWN_TERMS])
-            hidden = len(f.coefficients) - SHOWN_TERMS
-            lines.append(f"  {head}" + (f" + ... ({hidden:,} more)" if hidden > 0 else ""))
+            lines.append(f"  {f._text(SHOWN_TERMS)}")
         if len(self) > SHOWN_POLYNOMIALS:
             lines.append(f"  ... ({len(self) - SHOWN_POLYNOMIALS:,} more)")
         return "\n".join(
@@ -221,7 +262,7 @@ class System(Sequence[Polynomial]):
         return f"<pre>{escape(repr(self))}</pre>"
 
 
-def require_system(system: object) -> Ring:
+def require_system(system: object) -> PlainRing:
     """The ring of an argument that must be a system."""
     if not isinstance(system, System):
         raise InputError(
@@ -230,12 +271,35 @@ def require_system(system: object) -> Ring:
     return system._ring
 
 
+def as_system(given: Any) -> System:
+    """The argument of a public call. Sage's ideals and vectors, and lists of polynomials, know their ring."""
+    is_listed = (
+        isinstance(given, list | tuple)
+        and given
+        and all(
+            isinstance(f, Polynomial) or (library_of(f) == "sage" and hasattr(f, "monomials")) for f in given
+        )
+    )
+    if is_listed or library_of(given) == "sage":
+        return System(given)
+    require_system(given)
+    return given
+
+
+def _sage_list(given: Any) -> Any:
+    if hasattr(given, "is_field"):
+        raise InputError(f"Sage's {given} is a ring; give an ideal of it, or a list of polynomials")
+    if hasattr(given, "gens"):
+        return list(given.gens())
+    return given.list() if hasattr(given, "nrows") or hasattr(given, "dot_product") else given
+
+
 def with_remarks(system: System, notes: Iterable[str], warnings: Iterable[str]) -> System:
     system._notes, system._warnings = tuple(notes), tuple(warnings)
     return system
 
 
-def order_note(ring: Ring) -> str:
+def order_note(ring: PlainRing) -> str:
     return f"the variables were not declared, and are ordered {' > '.join(ring.variables)}"
 
 
@@ -246,10 +310,10 @@ def _at(number: int, function: Callable[..., Any], *arguments: Any) -> Any:
         raise InputError(f"polynomial {number}: {error}") from None
 
 
-def _convert(ring: Ring, parser: Callable[[str], Parser], given: Any, number: int) -> Polynomial:
+def _convert(ring: PlainRing, parser: Callable[[str], Parser], given: Any, number: int) -> Polynomial:
     place = f"polynomial {number}"
     if isinstance(given, str):
-        return parser(place).polynomial(given, place)
+        return Polynomial(ring, *parser(place).arrays(given, place))
     if isinstance(given, Foreign):
         return _at(number, from_foreign, given, ring)
     if isinstance(given, Polynomial):

@@ -10,12 +10,12 @@ from math import comb, prod
 
 import numpy as np
 
+from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.orders import descending
 from ..support.checks import MOST_DEGREE
-from .polynomial import Polynomial
-from .ring import Ring
+from .ring import PlainRing
 
 Terms = dict[int, int]
 DEGREE_MASK = 0xFFFFFFFF
@@ -30,7 +30,7 @@ def degree_of(terms: Terms) -> int:
 
 
 class TermAlgebra:
-    def __init__(self, ring: Ring) -> None:
+    def __init__(self, ring: PlainRing) -> None:
         self.ring = ring
         self.variables = {
             name: 1 + (pow(k + 2, 11, 2**40 - 87) << 32) + (1 << 32 * (k + _HEADER_WORDS))
@@ -85,8 +85,8 @@ class TermAlgebra:
                 result = self.multiply(result, base)
         return result
 
-    def polynomials(self, every: Iterable[Terms]) -> list[Polynomial]:
-        """They share one table of monomials. Each dictionary is let go as soon as it is read."""
+    def tables(self, every: Iterable[Terms]) -> list[tuple[Array, Array, Array]]:
+        """As a `Polynomial` holds them, with one table of monomials. Each dictionary is let go once read."""
         numbers: dict[int, int] = {}
         parts, width = [], len(self.variables) + _HEADER_WORDS
         for terms in every:
@@ -100,7 +100,7 @@ class TermAlgebra:
         results = []
         for rows, coefficients in parts:
             places = np.argsort(ranks[rows])
-            results.append(Polynomial(self.ring, table, coefficients[places], ranks[rows][places]))
+            results.append((table, coefficients[places], ranks[rows][places]))
         return results
 
 

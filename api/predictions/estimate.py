@@ -6,8 +6,10 @@ from numbers import Real
 
 from ..engine.fields.field import Field
 from ..engine.runtime.errors import InputError
-from ..polynomials.fields import prime_power
+from ..polynomials.fields import as_field, prime_power
 from ..support.checks import MOST_DEGREE, integer
+from ..support.text import aligned
+from ..support.watch import method_text
 from .attacks import Attack, Model
 from .semi_regular import Prediction, macaulay_bound, predict
 
@@ -22,6 +24,16 @@ class Estimate:
     """None if q, or the degree that it leads to, is above the limit on degrees."""
     workers: int = WORKERS
     attacks: tuple[Attack, ...] = field(default=(), hash=False)
+
+    def __repr__(self) -> str:
+        rows = [
+            [method_text(a.method, a.parameters), f"2^{a.log2_operations:.1f}", f"2^{a.log2_bytes:.1f}"]
+            for a in self.attacks
+        ]
+        heading = (
+            f"Estimate, with nothing measured: predicted solving degree {self.plain.predicted_solving_degree}"
+        )
+        return f"{heading}\n{aligned([['attack', 'operations', 'bytes'], *rows], left=True)}"
 
 
 def estimate(
@@ -53,7 +65,7 @@ def predictions(
 
 def _checked(n: int, q: int | Field, degrees: Sequence[int], workers: int) -> tuple[int, int, list[int], int]:
     n, workers = integer(n, "n", 1), integer(workers, "workers", 1)
-    q = q.order if isinstance(q, Field) else integer(q, "q")
+    q = as_field(q).order if isinstance(q, Field) or hasattr(q, "is_field") else integer(q, "q")
     prime_power(q)
     if isinstance(degrees, str) or not hasattr(degrees, "__len__") or len(degrees) == 0:
         raise InputError("degrees must be a list with the degree of each equation, such as [2] * m")

@@ -17,7 +17,7 @@ from ..engine.runtime.arrays import Array
 from ..monomials.orders import descending
 from ..monomials.tables import positions
 from ..polynomials.polynomial import Polynomial, from_row
-from ..polynomials.ring import Ring
+from ..polynomials.ring import PlainRing
 from ..support.progress import Progress, ProgressCallback
 from .normal_forms import Quotient
 
@@ -90,7 +90,7 @@ class PointAlgebra:
 
 
 def lex_polynomials(
-    algebra: Algebra, ring: Ring, dense: Dense, progress: ProgressCallback | None = None
+    algebra: Algebra, ring: PlainRing, dense: Dense, progress: ProgressCallback | None = None
 ) -> list[Polynomial]:
     """The reduced basis of the relations in an algebra that is not zero, by increasing lead."""
     units, dimension = np.eye(len(ring.variables), dtype=np.int32), len(algebra.one)

@@ -8,10 +8,10 @@ from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import available_memory, current_spill
 from ..engine.runtime.threads import thread_count
 from ..groebner.context import Options
+from ..polynomials.descent import as_function
 from ..polynomials.system import System
 from ..predictions.attacks import MOST_SCANNED, Attack, Model
 from ..support.checks import integer, shard_of
-from .fixing import as_function
 from .methods import BooleanScan, Evaluation, Guessing, Method
 from .search import MOST_POINTS
 

@@ -12,6 +12,7 @@ from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time
 from ..monomials.orders import descending
 from ..monomials.tables import distinct_rows
+from ..polynomials.descent import as_function
 from ..polynomials.polynomial import (
     Polynomial,
     from_row,
@@ -21,19 +22,11 @@ from ..polynomials.polynomial import (
     values_at,
     variable,
 )
-from ..polynomials.ring import Ring
+from ..polynomials.ring import PlainRing
 from ..polynomials.system import System, require_system
 
 # Linear combinations of the equations are sought if their matrix has at most so many entries.
 MOST_ENTRIES = 1 << 26
-
-
-def as_function(f: Polynomial) -> Polynomial:
-    """The polynomial with the same values, and no exponent of q or more."""
-    q, exponents = f.field.order, f.exponents
-    if f.degree < q:
-        return f
-    return from_terms(f._ring, np.where(exponents > 0, (exponents - 1) % (q - 1) + 1, 0), f.coefficients)
 
 
 @dataclass(frozen=True)
@@ -61,7 +54,7 @@ def without_linear_equations(system: System) -> Reduced:
             break
         solved = {f.leading_monomial.index(1): f for f in forms[: len(ring.variables) - 1]}
         kept = [k for k in range(len(ring.variables)) if k not in solved]
-        smaller = Ring(ring.field, tuple(ring.variables[k] for k in kept))
+        smaller = PlainRing(ring.field, tuple(ring.variables[k] for k in kept))
         values = [variable(smaller, kept.index(k)) if k in kept else None for k in range(len(ring.variables))]
         for k, f in solved.items():
             tail = f.exponents[1:], negate_array(ring.field, f.coefficients[1:])
@@ -72,7 +65,7 @@ def without_linear_equations(system: System) -> Reduced:
     return Reduced(System(polynomials, ring.variables, ring.field), tuple(images))
 
 
-def _linear_forms(ring: Ring, polynomials: list[Polynomial]) -> list[Polynomial]:
+def _linear_forms(ring: PlainRing, polynomials: list[Polynomial]) -> list[Polynomial]:
     """A reduced basis of those that the polynomials span, by descending leads."""
     if sum(len(f.coefficients) for f in polynomials) * len(polynomials) > 8 * MOST_ENTRIES:
         polynomials = [f for f in polynomials if f.degree <= 1]
@@ -106,7 +99,7 @@ class Guesses:
 
     def __init__(self, system: System, guessed: int) -> None:
         left, self._count = len(system.variables) - guessed, len(system)
-        self._ring = Ring(system.field, system.variables[:left])
+        self._ring = PlainRing(system.field, system.variables[:left])
         if system:
             self._table, rows, columns, values = _laid_out(system, left)
             order = np.lexsort((columns, rows))

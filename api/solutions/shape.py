@@ -15,7 +15,7 @@ from ..monomials.series import hilbert_series
 from ..polynomials.fields import FieldLike, as_field
 from ..polynomials.polynomial import Polynomial, checked_points, constant, from_terms
 from ..polynomials.ring import make_ring
-from ..polynomials.system import System, require_system
+from ..polynomials.system import System, as_system, require_system
 from ..polynomials.univariate import univariate
 from ..quotient.fglm import MonomialAlgebra, PointAlgebra, least_relation, lex_polynomials
 from ..quotient.normal_forms import Quotient
@@ -70,6 +70,7 @@ def _square_free(polynomial: Any) -> Any:
 @computing
 def radical(system: System, **keywords: Unpack[Keywords]) -> GroebnerBasis:
     """The DRL basis of the radical of an ideal with finitely many zeros."""
+    system = as_system(system)
     with options_for(system, keywords).opened() as options:
         return basis_for(_radical(system, options)[1], "drl", options)
 
@@ -77,6 +78,7 @@ def radical(system: System, **keywords: Unpack[Keywords]) -> GroebnerBasis:
 @computing
 def is_radical(system: System, **keywords: Unpack[Keywords]) -> bool:
     """Whether an ideal with finitely many zeros is radical."""
+    system = as_system(system)
 
     def by_basis(options: Options) -> bool:
         basis, larger, _ = _radical(system, options)
@@ -93,6 +95,7 @@ def is_radical(system: System, **keywords: Unpack[Keywords]) -> bool:
 @computing
 def in_normal_position(system: System, **keywords: Unpack[Keywords]) -> bool:
     """Whether the finitely many zeros, over the algebraic closure, all differ in their last coordinate."""
+    system = as_system(system)
     with options_for(system, keywords).opened() as options:
         _, larger, values = _radical(system, options)
     return values == hilbert_series(leading_monomials(larger)).multiplicity

@@ -17,10 +17,11 @@ from ..ideals.resources import options_for
 from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import checked_points, values_at
-from ..polynomials.system import System, require_system
+from ..polynomials.system import System, as_system, require_system
 from ..polynomials.univariate import Univariates
 from ..quotient.towers import cheapest_tower, norm_of, points_above, tower_seconds
 from ..support.keywords import Keywords, computing
+from ..support.watch import method_text
 from .choice import Request, search_seconds
 from .fixing import without_linear_equations
 from .search import Point, Search
@@ -101,6 +102,9 @@ class Points:
     parameters: dict[str, int]
     proved: bool
 
+    def __repr__(self) -> str:
+        return f"Points: {len(self.points):,} by the method {method_text(self.method, self.parameters)}"
+
 
 @computing
 def find_points(
@@ -115,6 +119,7 @@ def find_points(
     **keywords: Unpack[Keywords],
 ) -> Points:
     """As `solve`, with the method that it took."""
+    system = as_system(system)
     variables = len(require_system(system).variables)
     request = Request.checked(system, method, guess, limit, shard)
     order = None if order is None else term_order(order, variables)

@@ -19,7 +19,7 @@ from ..engine.runtime.limits import check_time
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
 from ..ideals import bases
-from ..ideals.coordinates import embedding
+from ..polynomials.extensions import embedding
 from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial
 from ..polynomials.univariate import Univariates, univariate

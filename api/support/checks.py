@@ -2,7 +2,9 @@
 
 import operator
 import re
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from numbers import Real
 from typing import Any
 
 from ..engine.runtime.errors import InputError
@@ -22,6 +24,11 @@ def integer(value: Any, name: str, least: int | None = None) -> int:
     if least is not None and number < least:
         raise InputError(f"{name} must be at least {least}, not {number}")
     return number
+
+
+def integers(given: Any, name: str, least: int) -> tuple[int, ...]:
+    """From a list of them, or from one."""
+    return tuple(integer(each, name, least) for each in (given if isinstance(given, Iterable) else [given]))
 
 
 def shard_of(shard: str | None) -> tuple[int, int]:
@@ -55,7 +62,7 @@ def work_limits(
 def checked_limits(
     timeout: float | None, memory: int | str | None, max_degree: int | None
 ) -> tuple[float | None, int | None, int | None]:
-    if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
+    if timeout is not None and not (isinstance(timeout, Real) and float(timeout) > 0):
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     if isinstance(memory, str):
         match = re.fullmatch(
@@ -65,7 +72,7 @@ def checked_limits(
             raise InputError(f"memory must be a size such as 512M or 4GiB, not {excerpt(memory)}")
         memory = int(float(match[1]) * 1024 ** " KMGT".index((match[2] or " ").upper()))
     return (
-        timeout,
+        timeout if timeout is None or type(timeout) is int else float(timeout),
         None if memory is None else integer(memory, "memory", 1),
         None if max_degree is None else integer(max_degree, "max_degree", 0),
     )

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypedDict, TypeVar, cast
 
+from .bar import progress_bar
 from .disk import PathLike
-from .progress import ProgressCallback
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +17,8 @@ class Keywords(TypedDict, total=False):
     backend: str
     seed: int
     certify: bool
-    progress: ProgressCallback | None
+    progress: Any
+    """A `ProgressCallback`, or True for a bar."""
     checkpoint: PathLike | None
     cluster: Any
     route: str
@@ -51,6 +52,10 @@ def computing(function: Function) -> Function:
     def call(*arguments: Any, **given: Any) -> Any:
         if unknown := [name for name in given if name not in signature.parameters]:
             raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
+        if given.get("progress") is True:
+            with progress_bar() as bar:
+                return function(*arguments, **{**DEFAULTS, **given, "progress": bar.progress})
+        given |= {"progress": None} if given.get("progress") is False else {}
         return function(*arguments, **{**DEFAULTS, **given})
 
     vars(call)["__signature__"] = signature

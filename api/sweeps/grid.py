@@ -29,16 +29,16 @@ def identity(parameters: Parameters, sample: int) -> int:
     )
 
 
-def _fields(given: Any) -> list[str]:
+def fields_of(given: Any) -> list[str]:
     if isinstance(given, str):
         given = re.split(r",(?![^()]*\))", given)
     return [str(as_field(each)) for each in (given if isinstance(given, list | tuple | range) else [given])]
 
 
-def _integers(given: Any, name: str, n: int | None) -> Iterator[int]:
+def integers_of(given: Any, name: str, n: int | None) -> Iterator[int]:
     """From a number, a list of them, or text such as "6,8", "6..12" and "n..2n+1"."""
     if not isinstance(given, str):
-        _check_size(len(given) if isinstance(given, range) else 0)
+        check_size(len(given) if isinstance(given, range) else 0)
         yield from (integer(each, name) for each in (given if hasattr(given, "__iter__") else [given]))
         return
 
@@ -52,11 +52,11 @@ def _integers(given: Any, name: str, n: int | None) -> Iterator[int]:
 
     for part in given.split(","):
         first, dots, last = part.partition("..")
-        _check_size(len(values := range(value(first), value(last if dots else first) + 1)))
+        check_size(len(values := range(value(first), value(last if dots else first) + 1)))
         yield from values
 
 
-def _check_size(points: int) -> None:
+def check_size(points: int) -> None:
     if points > MOST_POINTS:
         raise InputError(f"the grid has {points:,} points or more, and the limit is {MOST_POINTS:,}")
 
@@ -73,17 +73,17 @@ def family_grid(family: str, given: Mapping[str, Any]) -> list[Parameters]:
         raise InputError(f"the family {family} {'needs' if missing else 'has no'} parameter {wrong[0]!r}")
     points: dict[str, Parameters] = {}
     for field, n in product(
-        _fields(given["field"]), _integers(given["n"], "n", None) if "n" in known else [None]
+        fields_of(given["field"]), integers_of(given["n"], "n", None) if "n" in known else [None]
     ):
         axes: dict[str, Any] = {"field": [field]} | ({} if n is None else {"n": [n]})
         for name in (name for name in known if name in given and name != "n"):
             kind, value = known[name].kind, given[name]
             axes[name] = (
-                list(_integers(value, name, n))
+                list(integers_of(value, name, n))
                 if kind == "integer"
-                else [list(_integers(value, name, n)) if kind == "integers" else value]
+                else [list(integers_of(value, name, n)) if kind == "integers" else value]
             )
-        _check_size(len(points) + prod(map(len, axes.values())))
+        check_size(len(points) + prod(map(len, axes.values())))
         for values in product(*axes.values()):
             points[repr(values)] = dict(zip(axes, values, strict=True))
     if not points:
@@ -105,7 +105,7 @@ def folder_grid(folder: PathLike, given: Mapping[str, Any], skip: Path) -> list[
                 "sha256": hashlib.sha256(read_bounded(file)).hexdigest(),
                 **{name: value for name, value in chosen.items() if value},
             }
-        points += [point] if field is None else [{**point, "field": each} for each in _fields(field)]
+        points += [point] if field is None else [{**point, "field": each} for each in fields_of(field)]
     if not points:
         raise InputError(f"{root} is not a folder with files in it")
     return points

@@ -18,11 +18,11 @@ from ..engine.runtime.limits import as_limit
 from ..engine.runtime.trace import Trace
 from ..families.catalog import FAMILIES
 from ..formats.files import load_system, read_bounded
-from ..formats.reading import BOOLEAN_NOTE
-from ..polynomials.system import System
+from ..polynomials.system import BOOLEAN_NOTE, System
 from ..support.checks import work_limits
 from ..support.disk import opened
 from .grid import Parameters, identity
+from .models import Model, model_system
 from .outcomes import Row
 from .results_file import FORMAT
 
@@ -39,6 +39,7 @@ class Job:
     """On time, memory and degree."""
     time: float
     """When the sweep began."""
+    model: Model | None = None
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,8 @@ def _described_system(job: Job, parameters: Parameters, row: Row) -> System:
 
 
 def _system(job: Job, parameters: Parameters, seed: int) -> System:
+    if job.model is not None:
+        return model_system(job.model, parameters, seed)
     if job.folder is not None:
         chosen = {name: parameters[name] for name in ("field", "integers", "strict") if name in parameters}
         with opened(Path(job.folder, parameters["file"])) as file:

@@ -1,8 +1,10 @@
 """Sweeps: the invariants of many instances, on Dask, into a file that a later run continues."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from itertools import chain
 from math import inf
+from numbers import Integral
 from pathlib import Path
 from time import time
 from typing import Any
@@ -15,17 +17,19 @@ from ..engine.runtime.limits import process_share
 from ..engine.runtime.threads import thread_count
 from ..engine.runtime.trace import Trace
 from ..families.catalog import FAMILIES
+from ..support.bar import progress_bar
 from ..support.checks import checked_limits, integer, shard_of
 from ..support.disk import PathLike
 from .grid import family_grid, folder_grid, identity
 from .history import History
 from .instances import Batch, Item, Job, measure_batch
+from .models import Model, model_grid, model_settings
 from .outcomes import Row
 from .results_file import appending
 
 
 def sweep(
-    family: str,
+    family: str | Model,
     parameters: Mapping[str, Any],
     out: PathLike,
     *,
@@ -41,21 +45,23 @@ def sweep(
     timeout: float | None = None,
     memory: int | str | None = None,
     max_degree: int | None = None,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Callable[[int, int], object] | bool | None = None,
 ) -> int:
     """Measure each instance that `out` has not settled, add a line for it, and return how many were measured.
 
     An instance is tried again if it failed through no fault of its input, or hit a limit that is now higher.
 
     Args:
-        family: the name of a family, or "files".
+        family: the name of a family, "files", or a function that takes the parameters and `seed` as keywords,
+            and returns a system.
         parameters: the family's, and `field`. A number may be a list, or text such as "6..12" or "2n". For
             "files", `folder`, and perhaps the `field`, `integers` and `strict` of `read_system`.
         cluster: a Dask client, a scheduler's address or file, or a number of local workers. By default
             there is one for each core. With 0, the work is done in this process.
         shard: "i/k", to do only part i of k, counting from 1.
         timeout, memory, max_degree: limits for each invariant of each instance. Compiling does not count.
-        progress: called with the number of instances done in this run, and the number to do.
+        progress: called with the number of instances done in this run, and the number to do. True
+            shows a bar.
     """
     keys = {key.strip() for key in (invariants.split(",") if isinstance(invariants, str) else invariants)}
     every = (*KEYS, *LOG_KEYS)
@@ -68,11 +74,15 @@ def sweep(
         if "folder" not in parameters:
             raise InputError("a sweep over files needs the parameter 'folder'")
         folder = str(Path(parameters["folder"]).absolute())
-    grid = folder_grid(folder, parameters, Path(out)) if folder else family_grid(family, parameters)
-    samples = min(integer(samples, "samples", 1), 1 if folder or not FAMILIES[family].seeded else samples)
+    samples, model = integer(samples, "samples", 1), family if callable(family) else None
+    if callable(family):
+        grid = model_grid(family, parameters, every)
+    else:
+        grid = folder_grid(folder, parameters, Path(out)) if folder else family_grid(family, parameters)
+        samples = 1 if folder or not FAMILIES[family].seeded else samples
     part, parts = shard_of(shard)
     settings = {
-        "family": family,
+        **(model_settings(model) if model else {"family": family}),
         "invariants": sorted(keys, key=every.index),
         "field_equations": bool(field_equations),
     }
@@ -82,11 +92,14 @@ def sweep(
         backend,
         limits,
         round(time(), 3),
+        model,
     )
     cluster = min(thread_count(), len(grid) * samples) if cluster is None else cluster
+    cluster = int(cluster) if isinstance(cluster, Integral) else cluster
     history = History(_limits_in_force(job, cluster))
 
-    with appending(out, job.settings, history.see) as results:
+    with appending(out, job.settings, history.see) as results, ExitStack() as stack:
+        tell = stack.enter_context(progress_bar()).instances if progress is True else progress
         results.add(history.restored(grid, job.time) if folder else ())
 
         def pending() -> Iterator[Item]:
@@ -108,8 +121,8 @@ def sweep(
         for rows in chain([[]], finished):
             results.add(rows)
             added += len(rows)
-            if progress is not None:
-                progress(added, total)
+            if callable(tell):
+                tell(added, total)
     return added
 
 

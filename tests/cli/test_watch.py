@@ -10,10 +10,10 @@ from rich.console import Console
 from samples import ROOT
 
 import solvdeg
-from solvdeg.cli import watch
 from solvdeg.cli.live import Display
 from solvdeg.cli.main import main
 from solvdeg.degrees.invariants import Invariants
+from solvdeg.support import watch
 
 LARGE, SMALL = (str(ROOT / "examples" / name) for name in ("mq-gf31.ms", "small.ms"))
 

@@ -8,6 +8,7 @@ lists of variables are never taken.
 from dataclasses import dataclass
 
 from ...engine.runtime.errors import InputError
+from ...polynomials.polynomial import polynomials_of
 from ...polynomials.system import System
 from ...polynomials.terms import Terms
 from ...support.source import line_of
@@ -66,7 +67,7 @@ def system_of(script: Rings, request: Request | None) -> System:
     if len(ring.algebra.variables) > 1:
         reading.check_order(ring.order, ring.algebra.ring, ring.at)
     script.at = ring.at
-    return reading.finish(ring.algebra.polynomials(request.polynomials), ring.algebra.ring, ring.boolean)
+    return reading.finish(polynomials_of(ring.algebra, request.polynomials), ring.algebra.ring, ring.boolean)
 
 
 def _without_call(script: Rings) -> tuple[Request, str]:

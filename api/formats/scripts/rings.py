@@ -7,7 +7,7 @@ from ...engine.fields.field import Field
 from ...engine.runtime.errors import InputError
 from ...monomials.orders import order_name
 from ...polynomials.fields import MOST_BITS, checked_field, has_conway, prime_power, some_field
-from ...polynomials.ring import NAME, Ring, variable_names
+from ...polynomials.ring import NAME, PlainRing, variable_names
 from ...polynomials.terms import DEGREE_MASK, TermAlgebra
 from ...support.checks import MOST_VARIABLES
 from ...support.text import excerpt
@@ -156,7 +156,7 @@ class Rings(Arithmetic):
         self, domain: Value, spellings: Iterable[str], order: str | None, boolean: bool = False
     ) -> PolynomialRing:
         spellings, field = list(spellings), self.field_of(domain)
-        algebra = TermAlgebra(Ring(field, variable_names(spellings)))
+        algebra = TermAlgebra(PlainRing(field, variable_names(spellings)))
         self.spend(10 * len(spellings))
         if not domain.has_generator and field.degree > 1 and self.reading.integers == "elements":
             self._with_generator(domain)
@@ -170,7 +170,7 @@ class Rings(Arithmetic):
     def auxiliary_ring(self, p: int, name: str) -> PolynomialRing:
         """GF(p)[name], in which a modulus is written."""
         field = checked_field(p, None, "a")
-        return PolynomialRing(Domain(p, field), TermAlgebra(Ring(field, (name,))), None, self.at)
+        return PolynomialRing(Domain(p, field), TermAlgebra(PlainRing(field, (name,))), None, self.at)
 
     def bind_variables(self, ring: PolynomialRing, names: Sequence[str] | None = None) -> None:
         for name, variable in zip(names or ring.algebra.ring.variables, ring.variables(), strict=True):

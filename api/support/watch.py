@@ -1,4 +1,4 @@
-"""How a long command is going, on standard error: a live display on a terminal, or plain lines for a log."""
+"""How a long computation is going, in words: as plain lines for a log, or for a display to draw."""
 
 import sys
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from typing import Any
 from ..engine.runtime.clock import work_clock
 from ..engine.runtime.limits import format_bytes
 from ..engine.runtime.machine import resident_bytes
-from ..support.certainty import Certainty
-from ..support.progress import Progress, ProgressCallback
+from .certainty import Certainty
+from .progress import Progress, ProgressCallback
 
 # An estimate of the time left needs so much work behind it, or else a long time.
 LEAST_SHARE, LEAST_SECONDS, LONG_SECONDS = 0.02, 0.5, 10
