@@ -36,8 +36,8 @@ class Polynomial:
     """
 
     # The result of arithmetic has only `_flint`: FLINT's polynomial, its `Mpolys`, and a bound on its degree.
-    # Its arrays are made when they are first read.
-    __slots__ = ("_coefficients", "_flint", "_monomials", "_order", "_picks", "_ring")
+    # Its arrays are made when they are first read. Over an extension, sums of products are reduced only once.
+    __slots__ = ("_coefficients", "_flint", "_is_reduced", "_monomials", "_order", "_picks", "_ring")
     # NumPy's arrays, and so galois's elements, leave their operators to ours.
     __array_priority__ = 100
 
@@ -56,13 +56,14 @@ class Polynomial:
         self._coefficients = coefficients
         self._order = order
         self._flint: tuple[Any, Mpolys, int] | None = None
+        self._is_reduced = True
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
             if name not in ("_monomials", "_coefficients"):
                 raise AttributeError(f"a Polynomial has no attribute {name!r}")
-            self._monomials, self._coefficients = self._flint[1].arrays(self._flint[0])
+            self._monomials, self._coefficients = self._flint[1].arrays(self._in_flint()[0])
             return getattr(self, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -144,11 +145,14 @@ class Polynomial:
         return ring(ring.cover_ring()(terms) if is_boolean else terms)
 
     def __bool__(self) -> bool:
-        return len(self._coefficients if self._flint is None else self._flint[0]) > 0
+        own = self._flint and self._in_flint()
+        return len(self._coefficients if own is None else own[0]) > 0
 
     def _in_flint(self) -> "tuple[Any, Mpolys, int] | None":
         if self._flint is None and (mpolys := mpolys_of(self._ring)) is not None:
             self._flint = mpolys.made(self.exponents, self._coefficients), mpolys, max(self.degree, 0)
+        elif not self._is_reduced and (own := self._flint) is not None:
+            self._flint, self._is_reduced = (own[0] % own[1].modulus, *own[1:]), True
         return self._flint
 
     def _apply(self, operation: Callable[["Polynomial", "Polynomial"], "Polynomial"], other: Any) -> Any:
@@ -169,8 +173,9 @@ class Polynomial:
         return self._apply(_sum, other)
 
     def __neg__(self) -> "Polynomial":
-        if (own := self._flint) is not None and self._order == "drl":
-            return _from_flint(self._ring, -own[0], *own[1:])
+        is_reduced, own = self._is_reduced, self._flint
+        if own is not None and self._order == "drl":
+            return _from_flint(self._ring, -own[0], *own[1:], is_reduced)
         negated = negate_array(self.field, self._coefficients)
         return Polynomial(self._ring, self._monomials, negated, self._picks, self._order)
 
@@ -287,8 +292,9 @@ class Ring:
         return f"Ring in {listing(self.variables)} over {self.field}"
 
 
-def _from_flint(ring: PlainRing, f: Any, mpolys: Mpolys, bound: int) -> Polynomial:
+def _from_flint(ring: PlainRing, f: Any, mpolys: Mpolys, bound: int, is_reduced: bool = True) -> Polynomial:
     made = object.__new__(Polynomial)
+    made._is_reduced = is_reduced
     made._ring, made._flint, made._picks, made._order = ring, (f, mpolys, bound), None, "drl"
     return made
 
@@ -302,21 +308,21 @@ def quick_constant(ring: PlainRing, element: int) -> Polynomial:
 
 
 def _sum(f: Polynomial, g: Polynomial) -> Polynomial:
+    is_reduced = f._is_reduced and g._is_reduced
     a, b = f._flint or f._in_flint(), g._flint or g._in_flint()
     if a is None or b is None:
         return total(f._ring, [f, g])
-    return _from_flint(f._ring, a[0] + b[0], a[1], a[2] if a[2] > b[2] else b[2])
+    return _from_flint(f._ring, a[0] + b[0], a[1], a[2] if a[2] > b[2] else b[2], is_reduced)
 
 
 def _product(f: Polynomial, g: Polynomial) -> Polynomial:
-    a, b = f._flint or f._in_flint(), g._flint or g._in_flint()
+    a, b = f._in_flint(), g._in_flint()
     if (degree := a[2] + b[2] if a and b else MOST_DEGREE + 1) > MOST_DEGREE and (
         degree := f.degree + g.degree
     ) > MOST_DEGREE:
         raise InputError(f"the product passes the limit of degree {MOST_DEGREE:,}")
     if a and b and a[1].is_safe(len(a[0]) * len(b[0]), degree):
-        product, modulus = a[0] * b[0], a[1].modulus
-        return _from_flint(f._ring, product if modulus is None else product % modulus, a[1], max(degree, 0))
+        return _from_flint(f._ring, a[0] * b[0], a[1], max(degree, 0), a[1].modulus is None)
     result, left, right = constant(f._ring, 0), f.exponents, g.exponents
     step = BATCH // (right.size + 1) + 1
     for at in range(0, len(left), step):
