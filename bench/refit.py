@@ -30,7 +30,7 @@ def named_jobs(cases: Path | None) -> dict[str, tuple[Callable[[Any], Any], Call
         "eco-13": (basis, partial(family, "eco", 13)),
         "quadrics": (degree, partial(jobs.quadrics, 21, 42, 31)),
         "boolean": (degree, partial(jobs.quadrics, 24, 24, 2)),
-        "hfe-35": (solve, partial(hfe, 35)),
+        "hfe-35": (basis, partial(hfe, 35)),
         "hfe-50": (solve, partial(hfe, 50)),
         "anemoi-goldilocks": (basis, lambda: solvdeg.random_anemoi(rounds=4, field=2**64 - 2**32 + 1).system),
         "cyclic-255-bits": (basis, lambda: solvdeg.cyclic(7, 2**255 - 19).system),

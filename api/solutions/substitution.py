@@ -63,7 +63,9 @@ def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list
             return _at_roots(ring, ring.make(found.eliminant), list(map(ring.make, found.variables)))
         if found is not None:
             roots = sorted(ring.roots(ring.make(found.eliminant)))
-            if not roots or (len(found.eliminant) > 2 and len(roots) <= cutoffs.BRANCHED_MOST_VALUES):
+            # A system that came with a basis in another order may have a far harder one in DRL.
+            is_easy = basis.order == "drl" and len(roots) <= cutoffs.BRANCHED_MOST_VALUES
+            if not roots or (is_easy and len(found.eliminant) > 2):
                 return Branching(variable, roots)
     lex = bases.basis_for(basis, "lex", options)
     if not has_shape(lex):

@@ -33,7 +33,11 @@ JOBS = {
         4.4e9,
     ),
     "binomials": (lambda **k: solvdeg.groebner_basis(binomials(10), **k), {"sparse"}, 2.4e6),
-    "hfe": (lambda **k: solvdeg.solve(solvdeg.random_hfe(35, 96, 2).system, **k), {"falls"}, 3.6e12),
+    "hfe": (
+        lambda **k: solvdeg.solve(solvdeg.random_hfe(35, 96, 2).system, method="groebner", **k),
+        {"falls"},
+        3.6e12,
+    ),
     "katsura": (lambda **k: solvdeg.solve(solvdeg.katsura(10, 65521).system, **k), {"blocks"}, 3.6e8),
 }
 

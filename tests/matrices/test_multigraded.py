@@ -121,4 +121,5 @@ def test_the_commands(tmp_path, capsys):
         "columns": 6,
         "rank": 4,
         "hilbert": 2,
+        "predicted": 2,
     }

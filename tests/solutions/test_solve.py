@@ -99,3 +99,15 @@ def test_field_equations_of_a_high_degree_leave_the_rational_points(field):
         system = solvdeg.random_mq(2 + seed % 2, 2 + seed % 2, field, seed=seed, planted=seed < 3).system
         expected = solvdeg.basis_from_points(solvdeg.solve(system), system.variables, field)
         assert solvdeg.groebner_basis(system.with_field_equations(), "lex") == expected
+
+
+def test_a_variable_that_does_not_generate_the_quotient_is_fixed(monkeypatch):
+    """Each value of the other variables goes with two of x1."""
+    dense = solvdeg.random_dense(3, [5, 5, 5], 7, seed=2).system
+    system = System([*dense.subs(x1=dense.ring.gens[0] ** 2)])
+    branchings, original = [], search.rational_points
+    monkeypatch.setattr(
+        search, "rational_points", lambda *a: branchings.append(original(*a)) or branchings[-1]
+    )
+    assert solve(system, method="groebner") == naive.points(system) == solve(system, method="exhaustive")
+    assert isinstance(branchings[0], search.Branching) and branchings[0].values
