@@ -88,6 +88,8 @@ def _multiply_binary_words(field: Field, a: Array, b: Array | int) -> Array:
 
 
 def multiply_arrays(field: Field, a: Array, b: Array | int) -> Array:
+    if field.order == 2:
+        return np.asarray(np.asarray(a, field.dtype) & np.asarray(b, field.dtype))
     if field.degree > 1 and field.order <= 256:
         return product_table(field)[a, b]
     if field.characteristic == 2 and field.dtype == object:

@@ -1,5 +1,6 @@
 """The search of `interface/scan.py` on a GPU."""
 
+import threading
 from functools import cache
 from typing import Any
 
@@ -19,6 +20,7 @@ TEST_VARIABLES = 11
 
 class GpuScanner(Scanner):
     def __init__(self, device: Device, kept: int, rows: int, degree: int, variables: int) -> None:
+        self._lock = threading.Lock()
         self._device, self._kernels = device, _compiled(device, kept, rows)
         words, lane_bits = (
             int(TABLE_SHARE * device.free_bytes()) // 4,
@@ -35,6 +37,10 @@ class GpuScanner(Scanner):
         self._offsets, self._chains = device.upload(shape.offsets, np.int64), device.upload(shape.chains)
 
     def survivors(self, monomials: Array, words: Array) -> Array | None:
+        with self._lock:  # the threads of a worker share the tables
+            return self._survivors(monomials, words)
+
+    def _survivors(self, monomials: Array, words: Array) -> Array | None:
         device, shape = self._device, self.shape
         threads, count = 1 << shape.lane_bits - 5, device.zeros((1,))
         terms = device.upload(monomials, np.int64), device.upload(words.view(np.uint32)), len(monomials)
