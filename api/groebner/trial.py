@@ -19,23 +19,25 @@ class _TrialIsOver(Exception):
 
 
 def on_trial(
-    job: Callable[[Options], Value], seconds: float, options: Options, heeds_falls: bool
+    job: Callable[[Options], Value], seconds: float, options: Options, usual_fall: int = 0
 ) -> Value | None:
     """No model knows every structure, so a basis gets a share of the `seconds` of another method.
 
-    If it `heeds_falls`, it gets them all after one. It is also given up at a limit that the other may keep.
+    It gets them all after a fall below the degree `usual_fall`, which shows a structure. It is also given up at
+    a limit that the other method may keep.
     """
     if cutoffs.BASIS_TRIAL_SHARE * seconds < cutoffs.DEGREE_SECONDS:
         return None
-    began, share = work_clock(), cutoffs.BASIS_TRIAL_SHARE
+    began, share, highest = work_clock(), cutoffs.BASIS_TRIAL_SHARE, 0
 
     def check() -> None:
         if work_clock() - began > share * seconds:
             raise _TrialIsOver
 
     def report(state: Progress) -> None:
-        nonlocal share
-        share = 1 if heeds_falls and state.stage == "affine" else share
+        nonlocal share, highest
+        share = 1 if state.stage == "affine" and highest < usual_fall else share
+        highest = max(highest, state.degree)
         if options.progress is not None:
             options.progress(state)
 

@@ -140,7 +140,7 @@ def basis_or_norm(
     tower = cheapest_tower(system, free) if options.route == "auto" else None
     if tower is None or (seconds := tower_seconds(tower)) == inf:
         return None
-    found = on_trial(by_basis, seconds, options, heeds_falls=False)
+    found = on_trial(by_basis, seconds, options)
     return norm_of(tower, options) if found is None else found
 
 

@@ -63,23 +63,23 @@ class Request:
         )
 
 
-def search_seconds(system: System, request: Request) -> float:
-    """Infinite unless a search is predicted to beat a Gröbner basis."""
+def search_seconds(system: System, request: Request) -> tuple[float, int]:
+    """Infinite unless a search is predicted to beat a basis; and a degree below which nothing should fall."""
     q, degrees = system.field.order, [as_function(f).degree for f in system]
     n, degrees = max(len(system.variables) - degrees.count(1), 1), sorted(d for d in degrees if d > 1)
     if not degrees or min(n, len(degrees)) * log2(q) > MOST_BITS or sum(degrees[:n]) > MOST_MODELLED_DEGREE:
-        return inf
+        return inf, 0
     model = request.model(n, q, degrees)
     basis = model.groebner()
     if (basis.log2_seconds or 0) <= log2(cutoffs.BASIS_QUICK_SECONDS):
-        return inf
+        return inf, 0
     search = model.fastest_search()
     gain = (basis.log2_seconds or 0) - (search.log2_seconds or 0)
     is_better = (
         gain > log2(1 + cutoffs.BASIS_TRIAL_SHARE)
         or basis.log2_bytes > model.log2_memory >= search.log2_bytes
     )
-    return 2 ** min(search.log2_seconds or 0, 100) if is_better else inf
+    return 2 ** min(search.log2_seconds or 0, 100) if is_better else inf, basis.parameters["degree"] - 1
 
 
 def attack_on(system: System, request: Request) -> Attack:

@@ -156,9 +156,11 @@ def _rational(
     is_free = method != request.method and known_basis(system, options) is None
     tower = cheapest_tower(system) if method == "tower" or (is_free and options.route == "auto") else None
     if is_free:
-        seconds, other = min((tower_seconds(tower), "tower"), (search_seconds(system, request), "auto"))
+        seconds, fall, other = min(
+            (tower_seconds(tower), 0, "tower"), (*search_seconds(system, request), "auto")
+        )
         if seconds < inf:
-            found = on_trial(lambda options: list(by_basis(options)), seconds, options, other != "tower")
+            found = on_trial(lambda options: list(by_basis(options)), seconds, options, fall)
             if found is not None:
                 return iter(found), method, {}
             method = other
