@@ -23,8 +23,8 @@ def on_trial(
 ) -> Value | None:
     """No model knows every structure, so a basis gets a share of the `seconds` of another method.
 
-    It gets them all after a fall below the degree `usual_fall`, which shows a structure. It is also given up at
-    a limit that the other method may keep.
+    It gets them all after a fall below the degree `usual_fall`, which shows a structure. It is also given up
+    at a limit that the other method may keep.
     """
     if cutoffs.BASIS_TRIAL_SHARE * seconds < cutoffs.DEGREE_SECONDS:
         return None
