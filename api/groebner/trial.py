@@ -7,7 +7,7 @@ from typing import TypeVar
 from ..engine.runtime import cutoffs
 from ..engine.runtime.clock import work_clock
 from ..engine.runtime.errors import LimitError
-from ..engine.runtime.limits import interrupted_by
+from ..engine.runtime.limits import interrupted_by, time_left
 from ..support.progress import Progress
 from .context import Options
 
@@ -47,6 +47,8 @@ def on_trial(
     except _TrialIsOver:
         return None
     except LimitError as error:
-        if seconds > cutoffs.SEARCH_MOST_SECONDS or {"timeout", "points"} & set(error._reached):
+        if seconds > min(cutoffs.SEARCH_MOST_SECONDS, time_left()[0]) or {"timeout", "points"} & set(
+            error._reached
+        ):
             raise
         return None

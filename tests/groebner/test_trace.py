@@ -32,5 +32,6 @@ def test_guesses_find_their_columns_once_if_there_is_room(room, monkeypatch):
 
     monkeypatch.setattr(run, "symbolic_preprocessing", counted)
     monkeypatch.setattr(trace, "MOST_BYTES", room)
+    monkeypatch.setenv("SOLVDEG_THREADS", "2")
     assert solvdeg.solve(solvdeg.random_mq(5, 6, 101, planted=False).system, guess=1) == []
     assert len(searches) < 40 if room else len(searches) >= 200
