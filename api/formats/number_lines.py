@@ -4,8 +4,8 @@ import re
 import warnings
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import islice
-from typing import NoReturn
+from itertools import chain, islice
+from typing import NoReturn, cast
 
 import numpy as np
 
@@ -59,9 +59,10 @@ def is_content(line: str) -> bool:
 
 def integer_batches(lines: Iterator[Line], width: int) -> Iterator[tuple[Array, Array]]:
     """Rows of integers, and the number of the line of each."""
-    while pairs := list(islice(lines, BATCH_NUMBERS // width + 1)):
+    # The pairs are not kept, since so many would keep the collector of cycles busy.
+    while both := list(chain.from_iterable(islice(lines, BATCH_NUMBERS // width + 1))):
         check_time()
-        numbers, batch = np.array([k for k, _ in pairs]), [line for _, line in pairs]
+        numbers, batch = np.fromiter(both[::2], np.int64), cast(list[str], both[1::2])
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error")
