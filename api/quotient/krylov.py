@@ -70,8 +70,8 @@ class Chains:
         )
 
     def rows(self) -> tuple[Array, Array]:
-        """The vectors and the relations, in the present basis."""
-        rows = self._backend.download(self._rows)
+        """The vectors and the relations, compact, in the present basis."""
+        rows = self._backend.download_compact(self._rows)
         return rows[: self._vectors], rows[self._vectors :]
 
     def members(self) -> list[list[int]]:

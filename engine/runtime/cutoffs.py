@@ -123,6 +123,8 @@ COSTLY_EXPONENTS: Annotated[int, SPARSE] = 5_000
 CHAINS_LEAST_DIMENSION: Annotated[int, ORDER] = 200
 # With so many chains, elimination on polynomials costs about as much as one more round of exchanges.
 FEW_CHAINS: Annotated[int, ORDER] = 5
+# With n chains in a dimension of so many times n², determinants at points cost as much as one more round.
+EVALUATED_CHAINS: Annotated[int, ORDER] = 4
 # If a variable does not generate the quotient, it is fixed at each of its values, up to so many.
 BRANCHED_MOST_VALUES: Annotated[int, REASONED] = 12
 # FGLM and squaring hold a few dense matrices of the quotient's dimension. Beyond these, F4 is left to try.

@@ -1,14 +1,14 @@
 """The kernel for a few rows over a large prime: one entry to a strip, in whole integers.
 
-Say an entry has B bits, and R = 2^(B + 64). An accumulator has 2B + 64 bits, and stands for its value
-divided by R. So Montgomery's reduction reads it, and a factor is multiplied by R once for all its targets.
-After fewer than 2^62 products an accumulator is below R · p, as that reduction needs.
+An accumulator is a sum as in `montgomery.py`, and stands for its value divided by R. So Montgomery's
+reduction reads it, and a factor is multiplied by R once for all its targets.
 """
 
 from llvmlite import ir
 
 from ...fields.field import Field
 from .emitter import I32, I64, POINTER, Emitter, Value
+from .montgomery import Montgomery
 from .scheme import Scheme
 from .tiers import Tier
 from .tiling import UPDATE_ARGUMENTS
@@ -28,8 +28,8 @@ class Limbs(Scheme):
 
     def __init__(self, field: Field, tier: Tier) -> None:
         super().__init__(field, tier)
-        self._entry, self._sum = ir.IntType(self.entry_bits), ir.IntType(2 * self.entry_bits + 64)
-        self._radix_bits = self.entry_bits + 64
+        self._arithmetic = Montgomery(field)
+        self._entry, self._sum = self._arithmetic.entry, self._arithmetic.sum
         self.wide_bytes = self._sum.width // 8
 
     @property
@@ -43,14 +43,8 @@ class Limbs(Scheme):
 
     def _build_narrow(self, e: Emitter) -> None:
         wide, strip = e.arguments
-        p, low, whole = self.field.order, ir.IntType(self._radix_bits), ir.IntType(self._sum.width + 64)
-        total = e.read(self._sum, wide)
-        factor = e.mul(e.trunc(total, low), low(pow(-p, -1, 1 << low.width)))
-        multiple = e.add(e.zext(total, whole), e.mul(e.zext(factor, whole), whole(p)))
-        value = e.trunc(e.lshr(multiple, whole(low.width)), low)
-        value = e.select(e.icmp_unsigned(">=", value, low(p)), e.sub(value, low(p)), value)
-        e.write(e.trunc(value, self._entry), strip)
-        e.ret(e.zext(e.icmp_unsigned("!=", value, low(0)), I64))
+        e.write(value := self._arithmetic.reduced(e, e.read(self._sum, wide)), strip)
+        e.ret(e.zext(e.icmp_unsigned("!=", value, self._entry(0)), I64))
 
     def _build_widen(self, e: Emitter) -> None:
         wide, strip = e.arguments
@@ -59,8 +53,7 @@ class Limbs(Scheme):
 
     def _times_power(self, e: Emitter, entry: Value, exponent: int) -> Value:
         """An accumulator that is congruent to the entry times a power of R."""
-        power = pow(2, exponent * self._radix_bits, self.field.order)
-        return e.mul(e.zext(entry, self._sum), self._sum(power))
+        return e.mul(e.zext(entry, self._sum), self._sum(self._arithmetic.radix(exponent)))
 
     def _build_update(self, e: Emitter) -> None:
         panel, targets, count, pool, offsets, sources, stride, depth, scratch, _, _ = e.arguments
