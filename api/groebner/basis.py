@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..engine.fields.compact import nonzero, to_integers
+from ..engine.fields.compact import compact_element, nonzero
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.runtime.arrays import Array
 from ..monomials.tables import ascending
@@ -72,7 +72,7 @@ def reduced_basis(run: Run, ring: PlainRing, proved: bool, complete: bool = True
 
 
 def _reduced(run: Run, ring: PlainRing) -> list[Polynomial]:
-    store, one = run.store, np.ones(1, ring.field.dtype)
+    store, one = run.store, compact_element(ring.field, 1)
     elements = run.basis[ascending(store.lead_keys[run.basis])[::-1]]
     polynomials: list[Polynomial] = []
     if len(elements):
@@ -87,7 +87,7 @@ def _reduced(run: Run, ring: PlainRing) -> list[Polynomial]:
                     Polynomial(
                         ring,
                         monomials,
-                        np.concatenate([one, to_integers(ring.field, tail[terms])]),
+                        np.concatenate([one, tail[terms]]),
                         picks,
                         store.order,
                     )

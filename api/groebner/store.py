@@ -21,7 +21,7 @@ import numpy as np
 
 from ..engine.elimination.supports import set_bits, support_bands
 from ..engine.fields.arithmetic import multiply_arrays
-from ..engine.fields.compact import to_compact
+from ..engine.fields.compact import to_compact, to_integers
 from ..engine.interface.backend import Echelon
 from ..engine.routes.grouping import are_dense, group_rows
 from ..engine.routes.step import Site, SparseForm
@@ -191,14 +191,19 @@ class Store(Site):
     def _add_batch(self, batch: list[Polynomial], tables: dict[int, tuple[Array, Array]]) -> Array:
         field = self._field
         support, columns = distinct_rows(np.concatenate([self._keys_of(f, tables) for f in batch]))
-        sizes = np.array([len(f.coefficients) for f in batch])
+        sizes = np.array([len(f._entries) for f in batch])
         owners = np.repeat(np.arange(len(batch)), sizes)
-        scales = np.array([field.inverse(int(f.coefficients[0])) for f in batch], field.dtype)
+        scales = np.array(
+            [field.inverse(int(to_integers(field, f._entries[:1])[0])) for f in batch], field.dtype
+        )
         require_memory(2 * len(batch) * len(support) * field.compact_dtype.itemsize, "the input, made dense,")
         tails = np.zeros((len(batch), len(support)), field.compact_dtype)
-        coefficients = np.concatenate([f.coefficients for f in batch])
         if (scales != 1).any():
-            coefficients = multiply_arrays(field, coefficients, scales[owners])
+            coefficients = multiply_arrays(
+                field, np.concatenate([f.coefficients for f in batch]), scales[owners]
+            )
+        else:
+            coefficients = np.concatenate([to_compact(field, f._entries) for f in batch])
         tails[owners, columns] = to_compact(field, coefficients)
         leads = columns[np.cumsum(sizes) - sizes]
         tails[np.arange(len(batch)), leads] = np.zeros(1, tails.dtype)

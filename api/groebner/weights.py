@@ -51,4 +51,4 @@ def _mapped(
         if id(f._monomials) not in tables:
             require_memory(3 * f._monomials.nbytes, "the weighted monomials")
             tables[id(f._monomials)] = change(f._monomials).astype(np.int32)
-        yield Polynomial(f._ring, tables[id(f._monomials)], f._coefficients, f._picks, order)
+        yield Polynomial(f._ring, tables[id(f._monomials)], f._entries, f._picks, order)

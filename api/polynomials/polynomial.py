@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..engine.fields.arithmetic import multiply_arrays, negate_array, sum_all, sum_runs
-from ..engine.fields.compact import nonzero, to_integers
+from ..engine.fields.compact import is_compact, nonzero, to_integers
 from ..engine.fields.field import Field
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
@@ -37,7 +37,7 @@ class Polynomial:
 
     # The result of arithmetic has only `_flint`: FLINT's polynomial, its `Mpolys`, and a bound on its degree.
     # Its arrays are made when they are first read. Over an extension, sums of products are reduced only once.
-    __slots__ = ("_coefficients", "_flint", "_is_reduced", "_monomials", "_order", "_picks", "_ring")
+    __slots__ = ("_entries", "_flint", "_is_reduced", "_monomials", "_order", "_picks", "_ring")
     # NumPy's arrays, and so galois's elements, leave their operators to ours.
     __array_priority__ = 100
 
@@ -53,7 +53,8 @@ class Polynomial:
         self._ring = ring
         self._monomials = monomials
         self._picks = picks
-        self._coefficients = coefficients
+        self._entries = coefficients
+        """They may be compact, until they are first read as integers, which take five times the memory."""
         self._order = order
         self._flint: tuple[Any, Mpolys, int] | None = None
         self._is_reduced = True
@@ -61,13 +62,20 @@ class Polynomial:
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            if name not in ("_monomials", "_coefficients"):
+            if name not in ("_monomials", "_entries"):
                 raise AttributeError(f"a Polynomial has no attribute {name!r}")
-            self._monomials, self._coefficients = self._flint[1].arrays(self._in_flint()[0])
+            self._monomials, self._entries = self._flint[1].arrays(self._in_flint()[0])
             return getattr(self, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Polynomial, (self._ring, self._monomials, self._coefficients, self._picks, self._order)
+        return Polynomial, (self._ring, self._monomials, self._entries, self._picks, self._order)
+
+    @property
+    def _coefficients(self) -> Array:
+        if is_compact(entries := self._entries):
+            require_memory(entries.nbytes + 40 * len(entries), "the coefficients of a polynomial")
+            self._entries = entries = to_integers(self.field, entries)
+        return entries
 
     @property
     def ring(self) -> "Ring":
@@ -146,7 +154,7 @@ class Polynomial:
 
     def __bool__(self) -> bool:
         own = self._flint and self._in_flint()
-        return len(self._coefficients if own is None else own[0]) > 0
+        return len(self._entries if own is None else own[0]) > 0
 
     def _in_flint(self) -> "tuple[Any, Mpolys, int] | None":
         if self._flint is None and (mpolys := mpolys_of(self._ring)) is not None:
@@ -380,7 +388,7 @@ def in_order(f: Polynomial, order: str) -> Polynomial:
     check_time()
     exponents = f.exponents
     places = descending(exponents, order)
-    return Polynomial(f._ring, exponents[places], f._coefficients[places], None, order)
+    return Polynomial(f._ring, exponents[places], f._entries[places], None, order)
 
 
 def from_terms(ring: PlainRing, exponents: Array, coefficients: Array) -> Polynomial:

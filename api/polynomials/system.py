@@ -320,7 +320,7 @@ def _convert(ring: PlainRing, parser: Callable[[str], Parser], given: Any, numbe
         if given.field != ring.field:
             raise InputError(f"{place} is over {given.field}, not over {ring.field}")
         if given.variables == ring.variables:
-            return Polynomial(ring, given._monomials, given._coefficients, given._picks, given._order)
+            return Polynomial(ring, given._monomials, given._entries, given._picks, given._order)
         exponents, columns = given.exponents, {name: k for k, name in enumerate(given.variables)}
         if lost := [x for x, k in columns.items() if x not in ring.variables and exponents[:, k].any()]:
             raise InputError(f"{place}: {lost[0]!r} is not a declared variable")

@@ -133,7 +133,7 @@ class Quotient:
         columns = dict(zip(tables, found, strict=False))
         for f in polynomials:
             places = columns[id(f._monomials)]
-            yield places[1:] if f._picks is None else places[f._picks[1:]], f.coefficients[1:]
+            yield places[1:] if f._picks is None else places[f._picks[1:]], f._entries[1:]
 
     def multiplications(self, source: Array, target: Array) -> Array:
         """For each variable, the matrix of multiplying by it from some standard monomials to others."""
