@@ -3,10 +3,14 @@
 import numpy as np
 
 from ..engine.runtime.arrays import Array
+from ..engine.runtime.limits import degree_limit
 from ..polynomials.system import System
 from .context import Context
 from .homogenized import HomogenizedRun
 from .run import Run
+
+# So many later degrees may join a step, if they have no more than this share of the pairs.
+MOST_MERGED, LATER_SHARE = 3, 1 / 3
 
 
 class AffineRun:
@@ -21,6 +25,7 @@ class AffineRun:
         self.last_fall = self._level = homogenized.fall or 0
         """The last fall degree: the highest degree reached when an element of a lower one last appeared."""
         self._has_fallen = homogenized.fall is not None
+        self._may_merge = True
         self._add(elements)
 
     def finish(self, most_degree: int | None = None) -> bool:
@@ -31,6 +36,8 @@ class AffineRun:
         while (degree := self.run.next_degree()) is not None:
             if most_degree is not None and degree > most_degree:
                 return False
+            if most_degree is None and self._ends_idle(degree):
+                break
             # Falls tend to follow each other.
             is_likely = (self._has_fallen and degree == self._level) or self.run.context.route == "falls"
             found = self.run.eliminate(degree, falls="first" if is_likely else "never")
@@ -41,6 +48,38 @@ class AffineRun:
             if self._has_fallen:
                 self.last_fall = self._level
             self._add(found.elements)
+        return True
+
+    def _ends_idle(self, degree: int) -> bool:
+        """Whether all the pairs that are left were reduced to zero, in one matrix.
+
+        Once the quotient is finite, the last few degrees mostly find nothing, and each has nearly the same
+        reducers as the one before. If something is found after all, it is dropped, and the run goes on a
+        degree at a time. So the levels are the same either way.
+        """
+        run = self.run
+        if not self._may_merge or not run.store.is_scattered or run.context.follows_format_1:
+            return False
+        leads = run.leads[:, :-1]
+        if (
+            degree <= leads.sum(axis=1).max()
+            or not leads[np.count_nonzero(leads, axis=1) == 1].any(axis=0).all()
+        ):
+            return False
+        if (waiting := (fork := run.fork_affine()).waiting_degrees()) is None:
+            return False
+        last, later = int(waiting.max()), np.count_nonzero(waiting > degree)
+        if not degree < last <= min(degree + MOST_MERGED, degree_limit()) or later > LATER_SHARE * len(
+            waiting
+        ):
+            return False
+        found = fork.eliminate(last, 1, "up to")
+        if len(found.elements):
+            self._may_merge = False
+            return False
+        self.run = fork
+        self.proved &= found.proved
+        self.levels_proved &= found.proved
         return True
 
     def confirm(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..engine.fields.compact import compact_element, nonzero
+from ..engine.fields.compact import compact_element
 from ..engine.linalg.backend_choice import BackendChoice
 from ..engine.runtime.arrays import Array
 from ..monomials.tables import ascending
@@ -76,20 +76,9 @@ def _reduced(run: Run, ring: PlainRing) -> list[Polynomial]:
     elements = run.basis[ascending(store.lead_keys[run.basis])[::-1]]
     polynomials: list[Polynomial] = []
     if len(elements):
-        leads = store.leads[elements]
-        support, batches = run.remainders(elements, leads, whole=False)
-        monomials = np.concatenate([support, leads])
-        for batch in batches:
-            for tail in batch:
-                terms = np.flatnonzero(nonzero(tail))
-                picks = np.concatenate([[len(support) + len(polynomials)], terms]).astype(np.int32)
-                polynomials.append(
-                    Polynomial(
-                        ring,
-                        monomials,
-                        np.concatenate([one, tail[terms]]),
-                        picks,
-                        store.order,
-                    )
-                )
+        support, tails = run.reduced_tails(elements)
+        monomials = np.concatenate([support, store.leads[elements]])
+        for lead, (places, values) in enumerate(tails, len(support)):
+            picks = np.concatenate([[lead], places], dtype=np.int32)
+            polynomials.append(Polynomial(ring, monomials, np.concatenate([one, values]), picks, store.order))
     return polynomials

@@ -21,8 +21,8 @@ from ..monomials.orders import descending
 # A lead is redundant if an earlier one divides it, and retired once a later one does.
 REDUNDANT, ACTIVE, RETIRED = range(3)
 
-# All pairs of a degree, those whose lcm the last variable divides, or a few with the smallest lcm.
-Part = Literal["all", "fallen", "smallest"]
+# All pairs of a degree; those whose lcm the last variable divides; a few with the smallest lcm; all up to it.
+Part = Literal["all", "fallen", "smallest", "up to"]
 SMALLEST_PAIRS = 32
 BATCH_EXPONENTS = 1 << 20
 # Comparisons of masks in one compiled call: about a tenth of a second.
@@ -74,17 +74,24 @@ class Pairs:
             degree = int(self._degrees.min())
             if degree == self._pruned:
                 return degree
-            require_memory(34 * len(self._pairs), "the critical pairs")
-            due = self._degrees == degree
-            places, step = np.flatnonzero(due), SLICE // len(self._masks) + 1
-            for at in range(0, len(places), step):
-                check_time()
-                due[places[at : at + step]] = _chained(
-                    self._masks, self.states, self._pairs[places[at : at + step]]
-                )
-            self._drop(due)
+            self._prune(self._degrees == degree)
             self._pruned = degree
         return None
+
+    def waiting_degrees(self) -> Array:
+        """Of all the pairs that the chain criterion leaves as things stand."""
+        self._prune(np.ones(len(self._pairs), bool))
+        return self._degrees
+
+    def _prune(self, due: Array) -> None:
+        require_memory(34 * len(self._pairs), "the critical pairs")
+        places, step = np.flatnonzero(due), SLICE // len(self._masks) + 1
+        for at in range(0, len(places), step):
+            check_time()
+            due[places[at : at + step]] = _chained(
+                self._masks, self.states, self._pairs[places[at : at + step]]
+            )
+        self._drop(due)
 
     def count(self, degree: int) -> int:
         return int(np.count_nonzero(self._degrees == degree))
@@ -92,7 +99,7 @@ class Pairs:
     def take(self, degree: int, part: Part) -> tuple[Array, Array]:
         """Remove pairs of a degree, and return their two members and their lcm."""
         require_memory(42 * len(self._pairs), "the critical pairs")
-        due = self._degrees == degree
+        due = self._degrees <= degree if part == "up to" else self._degrees == degree
         if part == "fallen":
             due &= (self.leads[self._pairs, -1] > 0).any(axis=1)
         elif part == "smallest":

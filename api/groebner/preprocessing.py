@@ -13,11 +13,12 @@ import numpy as np
 
 from ..engine.routes.step import BASE, FILLED, SIZE, StepMatrix
 from ..engine.runtime.arrays import Array, grown
-from ..engine.runtime.jit import jit_in_place
+from ..engine.runtime.jit import inline, jit_in_place
 from ..engine.runtime.limits import check_time, require_memory
 from ..engine.runtime.threads import run_tasks, thread_count
-from ..monomials.divisors import find_divisor
+from ..monomials.divisors import Divisors, find_divisor
 from ..monomials.keys import digested, exponent_of, hash_table, intern, slot_of
+from ..monomials.ranking import NO_RANKING, Ranking, rank_of, ranking
 from ..monomials.tables import ascending, distinct_rows
 from .store import Store
 
@@ -36,6 +37,8 @@ SLICE = 5_000_000
 WAVE_TARGETS, WAVE_JOBS = 400_000, 1 << 14
 # Less than this is not worth waking the threads for: about half a millisecond.
 THREADED_TARGETS, THREADED_COLUMNS = 60_000, 1_500
+# A table of all the monomials may have a place for so many targets, or so many for each place of a column.
+TARGETS_PER_RANK, RANKS_PER_COLUMN = 2, 4
 
 
 class DegreeExceeded(Exception):
@@ -46,24 +49,28 @@ class DegreeExceeded(Exception):
 
 
 def symbolic_preprocessing(
-    store: Store, trie: Array, degree: int, elements: Array, leads: Array, whole: bool
+    store: Store, divisors: Divisors, degree: int, elements: Array, leads: Array, whole: bool
 ) -> tuple[Array, StepMatrix]:
     """Follow the multiples of `elements` whose leads have the keys `leads`, or unless `whole` their tails.
 
-    Return the keys of the columns, in the order in which they were met, and the shape of the matrix.
+    In DRL no lead may be above the degree. Return the keys of the columns, in the order in which they were
+    met, and the shape of the matrix.
     """
     columns, lead_columns = distinct_rows(leads) if whole else (leads[:0], np.full(len(leads), -1))
-    return _Search(store, trie, degree, elements, columns).run(leads, lead_columns)
+    return _Search(store, divisors, degree, elements, columns).run(leads, lead_columns)
 
 
 class _Search:
-    def __init__(self, store: Store, trie: Array, degree: int, elements: Array, columns: Array) -> None:
+    def __init__(
+        self, store: Store, divisors: Divisors, degree: int, elements: Array, columns: Array
+    ) -> None:
         encoding, self._sources = store.encoding, len(elements)
         self._store, self._threads = store, thread_count()
-        self._lookup = trie, encoding.fields, encoding.most_degree, degree
+        self._lookup = divisors, encoding.fields, encoding.most_degree, degree
         self._widest = int(np.diff(store.support_bounds).max())
         self._counters = np.array([len(columns), len(elements), 0, len(elements), 0, 0, 0, 0, 0])
-        self._keys, self._targets = columns, np.zeros(0, np.int32)
+        self._keys, self._targets = columns, store.take_spare_targets()
+        self._ranks = NO_RANKING
         self._reducers = np.zeros(0, np.int64)
         self._rows = np.zeros((len(elements), 3), np.int64)
         self._rows[:, ELEMENT] = elements
@@ -76,12 +83,12 @@ class _Search:
     def run(self, leads: Array, lead_columns: Array) -> tuple[Array, StepMatrix]:
         store, counters, status = self._store, self._counters, _PAUSED
         elements = store.lead_keys, store.group, store.start, store.support_keys, store.support_bounds
-        spare = np.empty(leads.shape[1] + 1, np.int64), np.empty(store.variables + 1, np.int64)
+        spare = np.empty(leads.shape[1] + 1, np.int64), self._spare()
         shared = (THREADED_TARGETS, THREADED_COLUMNS) if self._threads > 1 else (1 << 62, 1 << 62)
         while status != _FINISHED:
             check_time()
             self._make_room()
-            tables = self._keys, self._table, self._block_keys, self._block_table
+            tables = self._keys, self._table, self._ranks, self._block_keys, self._block_table
             lists = self._reducers, self._rows, self._blocks, self._targets, self._jobs
             status = _search(elements, self._lookup, tables, lists, leads, counters, spare, shared)
             if status == _FIND_REDUCERS:
@@ -105,7 +112,7 @@ class _Search:
             self._keys = grown(self._keys[:columns], 4 * columns + 2 * self._widest + 256)
             self._reducers = grown(self._reducers, len(self._keys))
             self._rows = grown(self._rows[: self._counters[_ROWS]], self._sources + len(self._keys))
-            self._table = hash_table(self._keys, columns)
+            self._make_table(columns)
         if blocks == len(self._blocks):
             self._blocks, self._block_keys = (
                 grown(a, 4 * blocks + 256) for a in (self._blocks, self._block_keys)
@@ -118,13 +125,30 @@ class _Search:
         # What is made from these tables can need this much again, so a hopeless search ends early.
         require_memory(2 * targets + (92 + 8 * self._keys.shape[1]) * columns, "the column maps")
 
+    def _make_table(self, columns: int) -> None:
+        """It has a place for every monomial of the degree, once that is little beside the other tables."""
+        store, degree = self._store, self._lookup[3]
+        if self._ranks.size:
+            return
+        if store.order == "drl":
+            most = max(RANKS_PER_COLUMN * len(self._keys), store.targets_before // TARGETS_PER_RANK)
+            self._ranks = ranking(store.encoding, degree, most)
+        if self._ranks.size:
+            require_memory(4 * self._ranks.size, "the table of the monomials")
+            self._table = np.zeros(self._ranks.size, np.int32)
+            _enter_all(self._keys, self._table, self._ranks, columns)
+        else:
+            self._table = hash_table(self._keys, columns)
+
+    def _spare(self) -> Array:
+        return np.empty((2, self._store.variables + 2), np.int64)
+
     def _find_reducers(self) -> None:
         first, stop = self._counters[_SEARCHED], self._counters[_COLUMNS]
         size = min((stop - first) // (2 * self._threads) + 1, 20_000)
 
         def find(worker: int, at: int) -> None:
-            exponents = np.empty(self._store.variables + 1, np.int64)
-            _find_reducers(self._lookup, self._keys, self._reducers, at, min(at + size, stop), exponents)
+            _find_reducers(self._lookup, self._keys, self._reducers, at, min(at + size, stop), self._spare())
 
         run_tasks(find, range(first, stop, size), self._threads)
         self._counters[_SEARCHED] = stop
@@ -133,33 +157,58 @@ class _Search:
         jobs = self._jobs[: self._counters[_JOBS]]
         ends = np.cumsum(jobs[:, _LENGTH])
         cuts = np.searchsorted(ends, np.arange(1, self._threads) * (ends[-1] // self._threads))
-        tables = self._keys, self._table, self._block_keys, self._store.support_keys, self._targets
+        tables = (
+            self._keys,
+            self._table,
+            self._ranks,
+            self._block_keys,
+            self._store.support_keys,
+            self._targets,
+        )
         run_tasks(lambda worker, part: _look_up(*tables, part), np.split(jobs, cuts), self._threads)
+
+
+@inline
+def _entered(keys: Array, table: Array, ranks: Ranking, key: Array, count: int) -> int:
+    """As `intern`, for a table of either kind."""
+    if ranks.size == 0:
+        return intern(keys, table, key, count)
+    rank = rank_of(ranks, key[0])
+    if table[rank] == 0:
+        table[rank], keys[count, 0] = count + 1, key[0]
+    return int(table[rank] - 1)
+
+
+@jit_in_place
+def _enter_all(keys: Array, table: Array, ranks: Ranking, count: int) -> None:
+    for column in range(count):
+        _entered(keys, table, ranks, keys[column], column)
 
 
 @jit_in_place
 def _find_reducers(
-    lookup: tuple[Array, Array, int, int],
+    lookup: tuple[Divisors, Array, int, int],
     keys: Array,
     reducers: Array,
     first: int,
     stop: int,
-    exponents: Array,
+    spare: Array,
 ) -> None:
     """For each of some columns its reducer, or −1 if it has none, or −2 if it is above the degree."""
-    trie, fields, mask, degree = lookup
+    divisors, fields, mask, degree = lookup
+    exponents, rows = spare[0], spare[1]
     for column in range(first, stop):
         rest = degree
         for v in range(len(fields)):
             exponents[v] = exponent_of(keys, column, fields, v, mask)
             rest -= exponents[v]
         exponents[len(fields)] = rest
-        reducers[column] = find_divisor(trie, exponents) if rest >= 0 else -2
+        reducers[column] = find_divisor(divisors, exponents, rows) if rest >= 0 else -2
 
 
 @jit_in_place
 def _look_up(
-    keys: Array, table: Array, block_keys: Array, support: Array, targets: Array, jobs: Array
+    keys: Array, table: Array, ranks: Ranking, block_keys: Array, support: Array, targets: Array, jobs: Array
 ) -> None:
     """Write the column of each target, or −1 if it has none yet."""
     words, last, one = keys.shape[1], np.uint64(len(table) - 1), np.uint64(1)
@@ -170,7 +219,11 @@ def _look_up(
             np.uint64(jobs[job, _OWNER]),
         )
         multiplier, lowest = block_keys[block, 0], 0
-        for k in range(np.uint64(jobs[job, _LENGTH])):
+        if ranks.size:
+            for k in range(np.uint64(jobs[job, _LENGTH])):
+                targets[to + k] = column = table[rank_of(ranks, multiplier + support[first + k, 0])] - 1
+                lowest = min(lowest, column)
+        for k in range(np.uint64(0 if ranks.size else jobs[job, _LENGTH])):
             key = multiplier + support[first + k, 0]
             digest = digested(np.uint64(0), key)
             if words == 1:  # by far the commonest case, and twice as fast without the loops
@@ -196,8 +249,8 @@ def _look_up(
 @jit_in_place
 def _search(
     store: tuple[Array, Array, Array, Array, Array],
-    lookup: tuple[Array, Array, int, int],
-    tables: tuple[Array, Array, Array, Array],
+    lookup: tuple[Divisors, Array, int, int],
+    tables: tuple[Array, Array, Ranking, Array, Array],
     lists: tuple[Array, Array, Array, Array, Array],
     source_leads: Array,
     counters: Array,
@@ -206,15 +259,15 @@ def _search(
 ) -> int:
     """Go on until the search ends, a buffer might overflow, the threads are needed, or a slice is done."""
     lead_keys, group, start, support, bounds = store
-    keys, table, block_keys, block_table = tables
+    keys, table, ranks, block_keys, block_table = tables
     reducers, rows, blocks, targets, jobs = lists
-    key, exponents = spare
+    key, room = spare
     words, work = keys.shape[1], 0
     while work < SLICE:
         for job in range(counters[_JOBS_DONE], counters[_JOBS]):
             to, first, length, block = jobs[job, _TO], jobs[job, _FROM], jobs[job, _LENGTH], jobs[job, _OWNER]
             if jobs[job, _OPEN] < 0:
-                _look_up(keys, table, block_keys, support, targets, jobs[job : job + 1])
+                _look_up(keys, table, ranks, block_keys, support, targets, jobs[job : job + 1])
             if jobs[job, _OPEN]:
                 if counters[_COLUMNS] + length > len(keys):
                     return _PAUSED
@@ -222,7 +275,7 @@ def _search(
                     if targets[to + k] < 0:
                         for w in range(words):
                             key[w] = block_keys[block, w] + support[first + k, w]
-                        targets[to + k] = intern(keys, table, key, counters[_COLUMNS])
+                        targets[to + k] = _entered(keys, table, ranks, key, counters[_COLUMNS])
                         counters[_COLUMNS] += targets[to + k] == counters[_COLUMNS]
             work += length
             counters[_JOBS_DONE] += 1
@@ -233,7 +286,7 @@ def _search(
             if unsearched >= shared[1]:
                 return _FIND_REDUCERS
             stop = counters[_SEARCHED] + min(unsearched, 20_000)
-            _find_reducers(lookup, keys, reducers, counters[_SEARCHED], stop, exponents)
+            _find_reducers(lookup, keys, reducers, counters[_SEARCHED], stop, room)
             work += (stop - counters[_SEARCHED]) * 50 + 10
             counters[_SEARCHED] = stop
             for column in range(counters[_REDUCED], stop):

@@ -11,15 +11,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.elimination.schur import schur_rows
-from ..engine.fields.arithmetic import negate_array
-from ..engine.routes.schedule import make_plan
+from ..engine.routes.remainders import dense_remainders, listed_remainders
 from ..engine.routes.step import FallSearch, Outcome, SparseForm, StepMatrix
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import LimitError
-from ..engine.runtime.limits import check_degree, require_memory
-from ..engine.runtime.trace import replayed
-from ..monomials.divisors import build_trie, find_divisors
+from ..engine.runtime.limits import available_memory, check_degree, require_memory
+from ..engine.runtime.trace import is_traced, replayed
+from ..monomials.divisors import Divisors, build_sieve, build_trie, find_divisors
 from ..monomials.tables import distinct_rows
 from ..polynomials.system import System
 from ..support.checks import MOST_DEGREE
@@ -58,8 +56,8 @@ class Run:
         self._unreduced = self.inputs
         self._pairs = Pairs(len(system.variables) + 1)
         self._members = np.zeros(0, np.int64)  # the element behind each lead of `_pairs`
-        self._trie_for: Array | None = None
-        self._last_trie: Array = self._members
+        self._divisors_for: Array | None = None
+        self._last_divisors: Divisors
         self.last_shape = 0, 0, 0
         """The pairs and inputs, the rows and the columns of the last matrix."""
 
@@ -115,6 +113,10 @@ class Run:
     def pairs_of(self, degree: int) -> int:
         return self._pairs.count(degree)
 
+    def waiting_degrees(self) -> Array | None:
+        """Those of all the pairs. None if there are unreduced elements too."""
+        return None if len(self._unreduced) else self._pairs.waiting_degrees()
+
     def eliminate(
         self,
         degree: int,
@@ -169,6 +171,8 @@ class Run:
                     PairsStep(matrix, keys, store, self.context, self._system, *given).run() or _NO_FALLS
                 )
                 keys = keys[outcome.columns]
+                if store.is_scattered and not is_traced() and matrix.targets.nbytes < available_memory() // 8:
+                    store.spare_targets = matrix.targets.base
                 del matrix
                 if journal is not None:
                     journal.record(
@@ -195,13 +199,13 @@ class Run:
         store, known = self.store, np.concatenate([self._members, unreduced])
         each = (array[known] for array in (store.lead_keys, store.group, store.start, store.offset))
         keys = store.order, store.encoding.most_degree, store.support_keys, store.support_bounds
-        return self._trie(), self._pairs.leads, known, *each, *keys, store.is_deep
+        return *self._divisors(), self._pairs.leads, known, *each, *keys, store.is_deep
 
     def _matrix(self, pairs: Array, lcms: Array, unreduced: Array, degree: int) -> tuple[Array, StepMatrix]:
         # An S-polynomial is never formed: both of its halves are rows, and the echelon form subtracts them.
         # A half that is itself the reducer of their lcm would only reduce to zero.
-        store, trie, halves = self.store, self._trie(), self._members[pairs]
-        needed = halves != find_divisors(trie, lcms)[:, None]
+        store, divisors, halves = self.store, self._divisors(), self._members[pairs]
+        needed = halves != find_divisors(divisors, lcms)[:, None]
         # Each row's lead and multiplier, three times over while they are sorted.
         require_memory(
             8 * (halves.size + len(unreduced)) * (6 * store.encoding.words + 3), "the rows of a step"
@@ -214,13 +218,22 @@ class Run:
         multipliers = leads - store.lead_keys[elements] if store.is_deep else leads[:, :0]
         sources, _ = distinct_rows(np.column_stack([multipliers, leads, elements]))
         leads = np.ascontiguousarray(sources[:, multipliers.shape[1] : -1])
-        return symbolic_preprocessing(store, trie, degree, sources[:, -1], leads, whole=True)
+        return symbolic_preprocessing(store, divisors, degree, sources[:, -1], leads, whole=True)
 
     def remainders(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, Iterator[Array]]:
         """The normal forms of the multiples of `elements` that have the monomials `leads`, or of their tails.
 
         Return the monomials that can occur, descending, and batches of compact rows of coefficients.
         """
+        support, matrix = self._reduction(elements, leads, whole)
+        return support, dense_remainders(matrix, self.store)
+
+    def reduced_tails(self, elements: Array) -> tuple[Array, Iterator[tuple[Array, Array]]]:
+        """The same monomials, and for each element the places and the compact coefficients of its terms."""
+        support, matrix = self._reduction(elements, self.store.leads[elements], whole=False)
+        return support, listed_remainders(matrix, self.store, self.context.route)
+
+    def _reduction(self, elements: Array, leads: Array, whole: bool) -> tuple[Array, StepMatrix]:
         store = self.store
         store.move_for(0)
         degree = int((leads.sum(axis=1) - store.leads[elements].sum(axis=1) + store.degrees[elements]).max())
@@ -229,26 +242,22 @@ class Run:
             store.widen_keys(degree + (0 if store.order == "drl" else int(store.degrees.max())))
             given = store.encoding.encode(leads)
             try:
-                keys, matrix = symbolic_preprocessing(store, self._trie(), degree, elements, given, whole)
+                keys, matrix = symbolic_preprocessing(store, self._divisors(), degree, elements, given, whole)
                 break
             except DegreeExceeded:
                 if degree >= MOST_DEGREE:
                     raise LimitError(f"a reduction in this order passes degree {MOST_DEGREE:,}") from None
                 degree = min(2 * degree, MOST_DEGREE)
-        shift = store.move_for(matrix.sources * matrix.products)
-        plan, backend = make_plan(replace(matrix, offsets=matrix.offsets + shift)), store.backend
-        batches = schur_rows(backend, store.pool, plan)
-        rows = (negate_array(backend.field, backend.download_compact(batch)) for batch in batches)
-        return store.encoding.decode(keys[plan.outputs]), rows
+        return store.encoding.decode(keys[matrix.outputs]), matrix
 
     def standard(self, monomials: Array) -> Array:
         """Which monomials no lead divides."""
-        return find_divisors(self._trie(), np.pad(monomials, ((0, 0), (0, 1)))) < 0
+        return find_divisors(self._divisors(), np.pad(monomials, ((0, 0), (0, 1)))) < 0
 
-    def _trie(self) -> Array:
-        if self._trie_for is not self._members:
-            basis, self._trie_for = self.basis, self._members
+    def _divisors(self) -> Divisors:
+        if self._divisors_for is not self._members:
+            basis, leads, self._divisors_for = self.basis, self.leads, self._members
             # Old elements have short tails. Dense rows do better with the divisors that make deep blocks.
-            ages = np.argsort(np.argsort(basis)) if self.store.is_scattered else None
-            self._last_trie = build_trie(self.leads, basis, self.store.tail_terms[basis] <= 1, ages)
-        return self._last_trie
+            sieve = build_sieve(leads, basis) if self.store.is_scattered else None
+            self._last_divisors = sieve or build_trie(leads, basis, self.store.tail_terms[basis] <= 1)
+        return self._last_divisors

@@ -52,6 +52,8 @@ class Store(Site):
         self.support_keys = self._support_room = self.lead_keys
         self.support_bounds = np.zeros(1, np.int64)
         self.targets_before = 0
+        self.spare_targets: Array | None = None
+        """The room that a finished step had. Fresh memory costs a scattered step a fifth of its time."""
         self.is_deep = True
         self.is_scattered = False
         """Whether the last large step's blocks were so shallow that groups and their order gained nothing."""
@@ -67,6 +69,10 @@ class Store(Site):
         if targets >= cutoffs.TELLING_TARGETS:
             self.is_scattered = products < cutoffs.DEPTH_SCATTERED * targets
             self.is_deep = products >= cutoffs.DEPTH_DEEP * targets
+
+    def take_spare_targets(self) -> Array:
+        spare, self.spare_targets = self.spare_targets, None
+        return np.zeros(0, np.int32) if spare is None else spare
 
     def widen_keys(self, degree: int) -> None:
         """Make the keys wide enough for `degree`. Keys that are held elsewhere become invalid."""

@@ -15,6 +15,7 @@ from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP
 from ..runtime.arrays import Array
 from ..runtime.jit import inline, jit
 from .kernels.compiler import Calls
+from .kernels.tiling import SCATTER_AHEAD
 
 # Pivots lie all over the panel, so each is fetched this many rows before it is read.
 AHEAD = 4
@@ -124,6 +125,16 @@ def run_blocks(
     sources = address(room)
     chosen, work = np.empty(calls.most_depth, np.int64), 0
     for b in range(len(blocks)):
+        # A shallow block is over before its first misses are, so the next ones are fetched now.
+        if b + AHEAD < len(blocks):
+            row = blocks[b + AHEAD, FIRST_ROW]
+            _prefetch(base + min(reads[row], columns - 1) * wide)
+            _prefetch(address(pool) + (offsets[row] + blocks[b + AHEAD, SKIP]) * calls.pool_bits // 8)
+            for line in (0, CACHE_LINE):
+                _prefetch(address(targets) + 4 * blocks[b + AHEAD, FIRST_TARGET] + line)
+            at = blocks[b + 1, FIRST_TARGET]
+            for k in range(min(blocks[b + 1, COUNT], SCATTER_AHEAD)):
+                _prefetch(base + targets[at + k] * wide)
         row = blocks[b, FIRST_ROW]
         stop = row + blocks[b, DEPTH]
         while row < stop:

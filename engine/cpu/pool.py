@@ -28,7 +28,7 @@ class CpuPool(Pool[CpuMatrix]):
         self.threads = threads
         scheme = kernels.scheme
         self.data = np.zeros((scheme.residue_planes or 1, 0), np.uint8)
-        self.bits = 16 if scheme.residue_planes else scheme.entry_bits
+        self.bits = kernels.calls.pool_bits
         self._used = self._joined = 0
         self._plain = np.zeros((0, scheme.narrow_bytes), np.uint8)
         self.append(np.ones(1, scheme.field.dtype))

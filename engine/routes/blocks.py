@@ -3,11 +3,12 @@
 from typing import Any
 
 from ..elimination.schur import Partial, schur_echelon
+from ..interface.backend import Backend
 from ..interface.plan import Plan
 from ..runtime import cutoffs
 from .route import Route
 from .schedule import make_plan
-from .step import Outcome, Step
+from .step import Outcome, Step, StepMatrix
 
 
 def settled_plan(step: Step) -> Plan:
@@ -19,11 +20,14 @@ def settled_plan(step: Step) -> Plan:
     return step.matrix.plans[0]
 
 
-def block_time(step: Step, rank: int) -> float:
-    matrix = step.matrix
+def strips_time(matrix: StepMatrix, backend: Backend[Any], rows: int) -> float:
     strip = cutoffs.STRIP_TARGET_NS * matrix.filled + cutoffs.STRIP_COLUMN_NS * matrix.columns
+    return (rows // backend.panel_rows + 1) * strip
+
+
+def block_time(step: Step, rank: int) -> float:
     entry = cutoffs.ECHELON_ENTRY_NS + cutoffs.ECHELON_PRODUCT_NS * rank
-    return (rank // step.site.backend.panel_rows + 1) * strip + rank * matrix.width * entry
+    return strips_time(step.matrix, step.site.backend, rank) + rank * step.matrix.width * entry
 
 
 class Blocks(Route):

@@ -6,7 +6,7 @@ largest pivot that is left never waits, so a cycle is broken by running the read
 
 import numpy as np
 
-from ..interface.plan import UNIT_OFFSET, Plan
+from ..interface.plan import COUNT, DEPTH, FIRST_ROW, FIRST_TARGET, SKIP, UNIT_OFFSET, Plan
 from ..runtime import cutoffs
 from ..runtime.arrays import Array
 from ..runtime.jit import jit
@@ -25,37 +25,47 @@ def make_plan(matrix: StepMatrix) -> Plan:
         row_of[reads[sources:]] = np.arange(sources, len(reads))
         pivots = row_of[order]
         rows = np.concatenate([np.arange(sources), pivots[pivots >= 0]])
-        blocks, reads, starts = matrix.blocks[rows], reads[rows], matrix.skips[rows]
-        first = np.arange(len(reads))
-        stop = first + 1
+        runs = np.zeros((0, 2), np.int64)
     else:
         # Rows by block, and within a block from the largest lead down.
         place = np.empty(columns, np.int64)
         place[order] = np.arange(columns)
         rows = np.lexsort((np.concatenate([matrix.skips[:sources], place[reads[sources:]]]), matrix.blocks))
-        blocks, reads, starts = matrix.blocks[rows], reads[rows], matrix.skips[rows]
+        blocks, sorted_reads = matrix.blocks[rows], reads[rows]
         bounds = np.searchsorted(blocks, np.arange(len(matrix.shapes) + 1))
-        row_of[reads[sources:]] = np.arange(sources, len(reads))
+        row_of[sorted_reads[sources:]] = np.arange(sources, len(reads))
         pivots, source_blocks = row_of[order], blocks[sources - 1] + 1 if sources else 0
         source_runs = np.column_stack([bounds[:source_blocks], bounds[1 : source_blocks + 1]])
         shape = bounds[source_blocks:], matrix.shapes, matrix.targets
-        reducer_runs = _order((reads, starts, blocks), *shape, row_of, pivots[pivots >= 0])
-        first, stop = np.concatenate([source_runs, reducer_runs]).T
+        reducer_runs = _order((sorted_reads, matrix.skips[rows], blocks), *shape, row_of, pivots[pivots >= 0])
+        runs = np.concatenate([source_runs, reducer_runs])
 
-    skip, shapes = starts[first], matrix.shapes[blocks[first]]
-    table = np.column_stack([first, stop - first, shapes[:, BASE] + skip, shapes[:, SIZE] - skip, skip])
-    table = table[shapes[:, SIZE] > skip]
-    offsets, targets = matrix.offsets[rows], matrix.targets
-    if sources and matrix.leads[0] >= 0:
-        # A source's lead is a block of its own, whose one coefficient is the pool's 1.
-        each, ones = np.arange(sources), np.ones(sources, np.int64)
-        leads = np.column_stack([len(reads) + each, ones, each, ones, ones - 1])
-        table = np.concatenate([leads, table])
-        reads = np.concatenate([reads, columns + each])
-        offsets = np.concatenate([offsets, ones * UNIT_OFFSET])
-        targets[:sources] = matrix.leads[:sources]
-    table = np.ascontiguousarray(table)
-    return Plan(columns, sources, table, reads.astype(np.int32), offsets, targets, matrix.outputs)
+    # A source's lead is a block of its own, whose one coefficient is the pool's 1.
+    leads = sources if sources and matrix.leads[0] >= 0 else 0
+    each, ones = np.arange(leads), np.ones(leads, np.int64)
+    table = np.empty((leads + (len(runs) or len(rows)), 5), np.int64)
+    table[:leads] = np.column_stack([len(rows) + each, ones, each, ones, ones - 1])
+    count = _fill_blocks(table[leads:], runs, rows, (matrix.blocks, matrix.skips), matrix.shapes)
+    matrix.targets[:leads] = matrix.leads[:leads]
+    reads = np.concatenate([reads[rows], columns + each], dtype=np.int32)
+    offsets = np.concatenate([matrix.offsets[rows], ones * UNIT_OFFSET])
+    return Plan(columns, sources, table[: leads + count], reads, offsets, matrix.targets, matrix.outputs)
+
+
+@jit
+def _fill_blocks(table: Array, runs: Array, rows: Array, each_row: tuple[Array, Array], shapes: Array) -> int:
+    """One for each run of `rows` that has targets. Without runs, each row goes alone. Return their number."""
+    (blocks, skips), count = each_row, 0
+    for k in range(len(table)):
+        first, stop = (runs[k, 0], runs[k, 1]) if len(runs) else (k, k + 1)
+        block, skip = blocks[rows[first]], skips[rows[first]]
+        table[count, FIRST_ROW], table[count, DEPTH], table[count, SKIP] = first, stop - first, skip
+        table[count, FIRST_TARGET], table[count, COUNT] = (
+            shapes[block, BASE] + skip,
+            shapes[block, SIZE] - skip,
+        )
+        count += shapes[block, SIZE] > skip
+    return count
 
 
 @jit

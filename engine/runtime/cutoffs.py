@@ -44,6 +44,8 @@ STRIP_TARGET_NS: Annotated[float, SPARSE] = 6.0
 STRIP_COLUMN_NS: Annotated[float, SPARSE] = 60.0
 ECHELON_PRODUCT_NS: Annotated[float, SPARSE] = 0.03
 ECHELON_ENTRY_NS: Annotated[float, SPARSE] = 8.0
+# An entry of a dense remainder, from which a polynomial is read.
+REMAINDER_ENTRY_NS: Annotated[float, SPARSE] = 2.0
 
 # The route "falls" wants so many source rows, so many times as many columns of the step's own degree, and at
 # most so many multiply-adds for each entry of the rows that it saves.
@@ -59,7 +61,7 @@ FIRST_FALLS_TAIL: Annotated[int, HFE] = 500
 # The depth of a step is its multiply-adds for each target. Generic systems have hundreds, and cyclic-9 ten.
 
 # Up to here, ordering the blocks costs more than they save, and each row goes alone.
-DEPTH_FLAT: Annotated[float, SPARSE] = 1.15
+DEPTH_FLAT: Annotated[float, SPARSE] = 1.5
 # Up to here a step is scattered: rows may stay sparse, and are not grouped.
 DEPTH_SCATTERED: Annotated[float, SPARSE] = 2
 # Up to here a plan is bound by the traffic to its targets, which a thin strip cuts.
@@ -89,7 +91,7 @@ SHORT_ROW: Annotated[int, WRITTEN] = 32
 
 # A search in small batches pays from so many targets on, counted in each plane. Over GF(2) it pays from so
 # many multiply-adds on, since the usual strip holds ten times the combinations that confirm a rank.
-THIN_LEAST_TARGETS: Annotated[int, MIXED] = 1_000_000
+THIN_LEAST_TARGETS: Annotated[int, MIXED] = 300_000
 THIN_LEAST_BIT_PRODUCTS: Annotated[int, BITS] = 100_000_000
 # Up to so many threads each have a panel. Beyond, one panel serves four, if enough of the reducers' work is
 # in blocks that can be divided: those of so many multiply-adds, into stretches of so many targets.

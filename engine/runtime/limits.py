@@ -157,8 +157,12 @@ def require_time(seconds: float, what: str) -> None:
         raise reached(LimitError(message), timeout=timeout)
 
 
+def degree_limit() -> float:
+    return _current.get().degree
+
+
 def check_degree(degree: int) -> None:
-    if degree > (most := _current.get().degree):
+    if degree > (most := degree_limit()):
         raise reached(
             LimitError(f"the computation needs degree {degree}, and the limit is {most}"), max_degree=most
         )

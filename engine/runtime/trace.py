@@ -58,6 +58,10 @@ class Trace:
 _current: ContextVar[Trace | None] = ContextVar("solvdeg_trace", default=None)
 
 
+def is_traced() -> bool:
+    return _current.get() is not None
+
+
 def replayed(job: Callable[[], Value], question: Callable[[], tuple[Any, ...]]) -> Value:
     """`question` gives the job's name and all that it reads. Nobody may change what the job returns."""
     if (trace := _current.get()) is None:

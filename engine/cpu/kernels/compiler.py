@@ -35,6 +35,7 @@ class Calls(NamedTuple):
     most_depth: int
     most_load: int
     capacity: int
+    pool_bits: int
 
 
 @dataclass(frozen=True)
@@ -120,4 +121,5 @@ def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels
     split = engine.get_function_address("split") if scheme.residue_planes else 0
     most_load = 1 if scheme.reduces_tiles else scheme.most_depth
     sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
-    return Kernels(scheme, Calls(widen, narrow, transpose, update, split, *sizes), tier, engine)
+    bits = 16 if scheme.residue_planes else scheme.entry_bits
+    return Kernels(scheme, Calls(widen, narrow, transpose, update, split, *sizes, bits), tier, engine)

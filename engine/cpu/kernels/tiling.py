@@ -16,6 +16,7 @@ where `sources` holds narrow strips, `stride` bytes apart. It may read, and igno
 bytes past the coefficients that it needs. The sources are packed once. Then, for each chunk of targets,
 the coefficients are packed, and each tile of six targets is summed in registers and added to the panel.
 What comes next is prefetched a little at a time among the tiles, since a burst of prefetches stalls.
+A single group of rows has nothing to sum, so it is scattered a target at a time.
 
 A `TiledScheme` fills in the arithmetic for one kind of field on one instruction set. `residue_scheme.py` runs
 the same tiling once for each plane of residues, and only it needs the last argument.
@@ -30,6 +31,8 @@ from .emitter import I8, I32, I64, POINTER, Emitter, Type, Value, vector
 from .scheme import CACHE_LINE, Scheme, any_set
 
 TILE_ROWS = 6
+# A scatter fetches targets so far ahead. With more steps for each, its arithmetic outweighs what it saves.
+SCATTER_AHEAD, MOST_SCATTER_STEPS = 16, 2
 POOL_SLACK = 512
 # Packed coefficients of one step: at most 192 bytes are used, for 48 or 24 targets.
 STEP_BYTES = 192
@@ -193,13 +196,39 @@ class Update:
             e.loop(I64(self.sum_bytes), step, lambda column: self._tile(first, row, column, here, ahead))
 
         e.loop(self.groups, 1, pack)
-        e.loop(e.minimum(e.sub(self.count, first), I64(scheme.chunk)), TILE_ROWS, tiles)
+        size = e.minimum(e.sub(self.count, first), I64(scheme.chunk))
+        if scheme.planes > MOST_SCATTER_STEPS:
+            e.loop(size, TILE_ROWS, tiles)
+            return
+        with e.if_else(e.icmp_signed("==", self.groups, I64(1))) as (shallow, deep):
+            with shallow:
+                e.loop(size, 1, lambda row: self._scatter(e.add(first, row), row))
+            with deep:
+                e.loop(size, TILE_ROWS, tiles)
+
+    def _strip(self, position: Value) -> Value:
+        slot = self.e.read(I32, self.targets, (position, 4))
+        return self.e.at(self.panel, (self.e.zext(slot, I64), self.scheme.slot_bytes))
+
+    def _scatter(self, position: Value, row: Value) -> None:
+        e, scheme, vector_bytes = self.e, self.scheme, self.scheme.tier.vector_bytes
+        target, stored = self._strip(position), vector_bytes // scheme.shrinks_sums
+        ahead = self._strip(e.minimum(e.index(position, SCATTER_AHEAD), e.index(self.count, -1)))
+        for line in range(0, scheme.wide_bytes, CACHE_LINE):
+            e.prefetch(e.at(ahead, line))
+        for column in range(0, self.sum_bytes // vector_bytes, self.width):
+            sums: Sequence[Value] = [ir.Constant(scheme.sum_type, None)] * self.width
+            for s in range(scheme.planes):
+                word = e.read(scheme.word, self.packed_words, s * STEP_BYTES, (row, scheme.word_bytes))
+                sources = e.at(self.packed_sources, s * scheme.source_bytes + column * vector_bytes)
+                sums = scheme.step(e, sums, word, sources)
+            for v, total in enumerate(sums):
+                scheme.accumulate(e, total, e.at(target, (column + v) * stored))
 
     def _target(self, position: Value) -> Value:
         """The accumulators of a target. Rows of a tile that are past the last one add to a spare strip."""
         e = self.e
-        slot = e.read(I32, self.targets, (e.minimum(position, e.index(self.count, -1)), 4))
-        strip = e.at(self.panel, (e.zext(slot, I64), self.scheme.slot_bytes))
+        strip = self._strip(e.minimum(position, e.index(self.count, -1)))
         return e.select(e.icmp_signed("<", position, self.count), strip, self.spare)
 
     def _tile(
