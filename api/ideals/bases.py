@@ -19,6 +19,7 @@ from ..monomials.series import hilbert_series
 from ..polynomials.polynomial import Polynomial, from_row, in_order
 from ..polynomials.ring import PlainRing
 from ..polynomials.system import System, as_system, require_system
+from ..polynomials.univariate import Univariates
 from ..quotient.fglm import MonomialAlgebra, lex_polynomials
 from ..quotient.normal_forms import Quotient
 from ..quotient.parametrization import parametrize
@@ -192,8 +193,8 @@ def _lex_from_quotient(basis: GroebnerBasis, dimension: int, context: Context) -
         found = parametrize(
             Quotient(basis, basis.order, context), len(ring.variables) - 1, context, whole=True
         )
-        if found is not None and found.variables is not None:
-            return _in_shape(ring, found.eliminant, found.variables)
+        if found is not None and found.images is not None:
+            return _in_shape(ring, found.eliminant, found.variables(Univariates(ring.field)))
     if dimension > cutoffs.FGLM_MOST_DIMENSION:
         return None
     context.choice.for_work(dimension**3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -521,3 +522,20 @@ def values_at(f: Polynomial, points: Array) -> Array:
         terms = monomial_values(field, exponents, points[at : at + step])
         values[at : at + step] = sum_all(field, multiply_arrays(field, f.coefficients[:, None], terms))
     return values
+
+
+def all_vanish(polynomials: Iterable[Polynomial], points: Array) -> bool:
+    """Those of a basis share a table of monomials, whose values are then found once."""
+    for _, group in groupby(polynomials, lambda f: id(f._monomials)):
+        table, field = (sharing := list(group))[0]._monomials, sharing[0].field
+        step = BATCH // (len(table) + 1) + 1
+        for at in range(0, len(points), step):
+            values = monomial_values(field, table, points[at : at + step])
+            for f in sharing:
+                check_time()
+                terms = values if f._picks is None else values[f._picks]
+                if sum_all(
+                    field, multiply_arrays(field, to_integers(field, f._entries)[:, None], terms)
+                ).any():
+                    return False
+    return True

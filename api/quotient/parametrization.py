@@ -40,11 +40,16 @@ MOST_COLUMNS = 200
 class Parametrization:
     eliminant: list[int]
     """The coefficients of the monic generator of I ∩ k[x], from the constant up."""
-    variables: list[list[int]] | None
-    """Those of each variable as a polynomial in x; None if they were not asked for, or x does not
-    generate A.
-    """
     characteristic: list[int]
+    images: list[Any] | None = None
+    """The unit φ(1), and φ of each variable. None if they were not asked for, or x does not generate A."""
+
+    def variables(self, ring: Univariates) -> list[list[int]]:
+        """The coefficients of each as a polynomial in x."""
+        assert self.images is not None
+        f = ring.make(self.eliminant)
+        inverse = self.images[0].xgcd(f)[1]
+        return [ring.coefficients(_dot([image], [inverse]) % f) for image in self.images[1:]]
 
 
 def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool) -> Parametrization | None:
@@ -58,12 +63,10 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
         # x times a random vector was found with the first matrix, so this checks every step since then.
         if f.degree() != dimension or (probe.left_shift(1) - shifted_probe) % f != 0:
             raise SolvdegError("the change of order failed its check; please report this")
-        common, inverse, _ = (one % f).xgcd(f)
-        if common.degree() > 0:
+        if one.gcd(f).degree() > 0:
             return None
         coefficients = ring.coefficients(ring.monic(f))
-        variables = [ring.coefficients(image % f * inverse % f) for image in images] if whole else None
-        return Parametrization(coefficients, variables, coefficients)
+        return Parametrization(coefficients, coefficients, [g % f for g in (one, *images)] if whole else None)
 
     if has_points(ring.field, dimension):
         if not shrink(max(isqrt(dimension // cutoffs.EVALUATED_CHAINS), cutoffs.FEW_CHAINS)):
@@ -92,7 +95,7 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
             minimal = _annihilator(relations, polynomials[2], ring)
             if minimal.degree() < f.degree() or not whole:
                 break
-    return Parametrization(ring.coefficients(minimal), None, ring.coefficients(ring.monic(f)))
+    return Parametrization(ring.coefficients(minimal), ring.coefficients(ring.monic(f)))
 
 
 def _watched_chains(

@@ -16,7 +16,7 @@ from ..ideals.bases import any_basis, basis_for, known_basis
 from ..ideals.resources import options_for
 from ..monomials.orders import term_order
 from ..monomials.series import hilbert_series
-from ..polynomials.polynomial import checked_points, values_at
+from ..polynomials.polynomial import all_vanish, checked_points
 from ..polynomials.system import System, as_system, require_system
 from ..polynomials.univariate import Univariates
 from ..quotient.towers import cheapest_tower, norm_of, points_above, tower_seconds
@@ -185,7 +185,7 @@ def _checked(system: System, points: Iterator[Point]) -> list[Point]:
     while batch := list(islice(points, POINT_BATCH)):
         require_memory(64 * len(batch) * len(ring.variables), "the list of the points")
         array = checked_points(ring, batch)
-        if any(values_at(f, array).any() for f in system):
+        if not all_vanish(system, array):
             raise SolvdegError(WRONG)
         listed += batch
     return sorted(listed)

@@ -59,8 +59,8 @@ def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list
 
     if points >= cutoffs.CHAINS_LEAST_DIMENSION and basis.order != "lex":
         variable, found = options.within(basis, by_fewest_chains)
-        if found is not None and found.variables is not None:
-            return _at_roots(ring, ring.make(found.eliminant), list(map(ring.make, found.variables)))
+        if found is not None and found.images is not None:
+            return _at_roots(ring, ring.make(found.eliminant), found.images)
         if found is not None:
             roots = sorted(ring.roots(ring.make(found.eliminant)))
             # A system that came with a basis in another order may have a far harder one in DRL.
@@ -77,14 +77,17 @@ def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list
         return ring.make(dense.tolist())
 
     others = [-in_last_variable(f, 1) for f in lex[:0:-1]]
-    return _at_roots(ring, in_last_variable(lex[0], 0), [*others, ring.make([0, 1])])
+    return _at_roots(ring, in_last_variable(lex[0], 0), [ring.make([1]), *others, ring.make([0, 1])])
 
 
-def _at_roots(ring: Univariates, eliminant: Any, variables: list[Any]) -> list[tuple[int, ...]]:
-    points = []
+def _at_roots(ring: Univariates, eliminant: Any, images: list[Any]) -> list[tuple[int, ...]]:
+    """Each coordinate is one of the later `images`, divided by the first."""
+    points, field = [], ring.field
     for root in ring.roots(eliminant):
         check_time()
-        points.append(tuple(ring.value(g, root) for g in variables))
+        denominator, *numerators = (ring.value(g, root) for g in images)
+        scale = field.inverse(denominator)
+        points.append(tuple(field.multiply(value, scale) for value in numerators))
     return points
 
 

@@ -199,7 +199,9 @@ def run_product(
     wide, narrow, base = calls.wide_bytes, calls.narrow_bytes, address(panel)
     for strip in range(strips[0], strips[1]):
         corner = address(c) + strip * narrow
-        for i in range(len(c)):
+        if calls.fold:
+            clear_bytes(panel[: len(c) * wide])
+        for i in range(0 if calls.fold else len(c)):
             call(calls.widen, (base + i * wide, corner + i * c.shape[1]))
         load = 0
         for k in range(0, len(b), calls.most_depth):
@@ -226,6 +228,7 @@ def run_product(
             )
             load += min(depth, calls.most_load)
         for i in range(len(c)):
-            for line in range(narrow, 2 * narrow, CACHE_LINE):
-                _prefetch(corner + i * c.shape[1] + line)
-            call(calls.narrow, (base + i * wide, corner + i * c.shape[1]))
+            coming = corner + ((i + AHEAD) * c.shape[1] if calls.fold else i * c.shape[1] + narrow)
+            for line in range(0, narrow, CACHE_LINE):
+                _prefetch(coming + line)
+            call(calls.fold if calls.fold else calls.narrow, (base + i * wide, corner + i * c.shape[1]))

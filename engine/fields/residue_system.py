@@ -23,6 +23,8 @@ from .field import Field
 
 # With centred residues, 128 products and an accumulator stay below 2^31.
 LARGEST_MODULUS = 8179
+# A residue in a panel is smaller than this in size.
+LARGEST_RESIDUE = LARGEST_MODULUS + 400
 # A panel is reduced whole after this many products at least, so that it seldom is.
 LEAST_CAPACITY = 1 << 20
 MOST_PLANES = 800
@@ -85,9 +87,28 @@ class ResidueSystem:
             blocks.append([[_centred(int(x), m) for x in row] for row in block.tolist()])
         return np.concatenate(np.array(blocks, np.float64), axis=1)
 
+    @property
+    def has_idempotents(self) -> bool:
+        """Whether residues join as they are, by the idempotents M / m_i · ((M / m_i)^−1 mod m_i), without γ.
+
+        That is so if no sum of limbs then passes 2^51: not with α, nor with the multiple of p that is taken.
+        """
+        if self.points > 1 or self.is_direct:
+            return False
+        alpha, ratio, *limbs = LARGEST_RESIDUE * np.abs(self._cofactors(True)[:, 2:]).sum(axis=0) + 2
+        whole, p = np.abs(self.terms(prod(self.moduli))), np.abs(self.signed_limbs(self.field.characteristic))
+        return bool((limbs + alpha * whole[1:] + (ratio + alpha * whole[0]) * p + 2**32 < 2**51).all())
+
     def cofactors(self) -> Array:
-        """For each prime: itself, its reciprocal, and the terms of M / m_i."""
-        return np.array([[m, 1 / m, *self.terms(prod(self.moduli) // m)] for m in self.moduli], np.float64)
+        """For each prime: itself, its reciprocal, and the ratio to M and the terms of what γ_i multiplies."""
+        return self._cofactors(self.has_idempotents)
+
+    def _cofactors(self, are_idempotents: bool) -> Array:
+        whole, rows = prod(self.moduli), []
+        for m in self.moduli:
+            scale = _centred(pow(whole // m, -1, m), m) if are_idempotents else 1
+            rows.append([m, 1 / m, scale / m, *self.terms(whole // m * scale)])
+        return np.array(rows, np.float64)
 
     def terms(self, number: int) -> list[float]:
         """A number modulo p, centred: its ratio to p, and then its limbs."""

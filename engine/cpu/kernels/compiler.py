@@ -30,6 +30,8 @@ class Calls(NamedTuple):
     transpose: int
     update: int
     split: int
+    fold: int
+    """If not 0, it adds accumulators to a narrow strip, so that a product need not widen that first."""
     narrow_bytes: int
     wide_bytes: int
     most_depth: int
@@ -118,8 +120,8 @@ def compile_kernels(scheme: Scheme, machine_tier: Tier | None = None) -> Kernels
     # This takes seconds for a huge prime.
     engine = heeding_limits(work_clock.paused()(lambda: machine_code(build_module(scheme), tier)))
     widen, narrow, transpose, update = map(engine.get_function_address, Calls._fields[:4])
-    split = engine.get_function_address("split") if scheme.residue_planes else 0
+    split, fold = map(engine.get_function_address, ("split", "fold")) if scheme.residue_planes else (0, 0)
     most_load = 1 if scheme.reduces_tiles else scheme.most_depth
     sizes = scheme.narrow_bytes, scheme.wide_bytes, scheme.most_depth, most_load, scheme.capacity
     bits = 16 if scheme.residue_planes else scheme.entry_bits
-    return Kernels(scheme, Calls(widen, narrow, transpose, update, split, *sizes, bits), tier, engine)
+    return Kernels(scheme, Calls(widen, narrow, transpose, update, split, fold, *sizes, bits), tier, engine)

@@ -25,6 +25,8 @@ class Conversions:
         registers = max(system.field.degree * system.limbs, 2)
         self.span = tier.vector_bytes // 8 * (4 if registers <= 2 else 2 if registers <= 5 else 1)
         self.entry_bytes = self.field.entry_bits // 8
+        self.folds = self.field.degree == 1 and not system.is_direct
+        """Whether the residues are added to the entries that are there, and `fold` is built."""
         self.unit = ir.IntType(system.limb_bits)
         self.doubles, self.plane_bytes = vector(F64, self.span), 2 * lanes
 
@@ -42,17 +44,22 @@ class Conversions:
         wide, narrow = e.arguments
         e.ret(e.call(split, [wide, I64(self.plane_bytes), narrow, I64(self.lanes)]))
 
-        e = Emitter(module, "narrow", [POINTER, POINTER])
+        e = Emitter(module, "fold" if self.folds else "combine", [POINTER, POINTER])
         wide, narrow = e.arguments
-        size = self.lanes * self.entry_bytes
-        e.loop(I64(size), 16, lambda at: e.write(ir.Constant(vector(I64, 2), None), narrow, at))
-        with e.if_then(e.not_(self._any(e, wide, self.system.planes * self.plane_bytes))):
-            e.ret(I64(0))  # many slots are never reached
         e.loop(
             I64(self.lanes),
             self.span,
             lambda i: self._combine(e, e.at(wide, (i, 2)), e.at(narrow, (i, self.entry_bytes))),
         )
+        e.ret(I64(0))
+
+        combine, e = e.function, Emitter(module, "narrow", [POINTER, POINTER])
+        wide, narrow = e.arguments
+        size = self.lanes * self.entry_bytes
+        e.loop(I64(size), 16, lambda at: e.write(ir.Constant(vector(I64, 2), None), narrow, at))
+        with e.if_then(e.not_(self._any(e, wide, self.system.planes * self.plane_bytes))):
+            e.ret(I64(0))  # many slots are never reached
+        e.call(combine, [wide, narrow])
         e.ret(e.zext(self._any(e, narrow, size), I64))
 
     def _any(self, e: Emitter, pointer: Value, size: int) -> Value:
@@ -136,7 +143,7 @@ class Conversions:
         if field.dtype != object:
 
             def horner(k: Value, total: Value) -> list[Value]:
-                (digit,) = self._digit(e, wide, e.sub(I64(field.degree - 1), k))
+                (digit,) = self._digit(e, wide, entries, e.sub(I64(field.degree - 1), k))
                 return [e.add(e.mul(total, constant(total, field.characteristic)), e.resize(digit, I32))]
 
             (total,) = e.loop(I64(field.degree), 1, horner, [ir.Constant(vector(I32, self.span), None)])
@@ -144,7 +151,7 @@ class Conversions:
             return
 
         def store(digit: Value) -> None:
-            limbs = [e.resize(limb, self.unit) for limb in self._digit(e, wide, digit)]
+            limbs = [e.resize(limb, self.unit) for limb in self._digit(e, wide, entries, digit)]
             if field.degree == 1 and len(limbs) == 2:
                 e.write(
                     e.shuffle(limbs[0], limbs[1], (k // 2 + k % 2 * self.span for k in range(2 * self.span))),
@@ -158,23 +165,20 @@ class Conversions:
 
         e.loop(I64(field.degree), 1, store)
 
-    def _digit(self, e: Emitter, wide: Value, digit: Value) -> list[Value]:
+    def _digit(self, e: Emitter, wide: Value, entries: Value, digit: Value) -> list[Value]:
         """The limbs of one digit, from 0 to p − 1, in the low bits of 64-bit integers."""
         system, zero = self.system, ir.Constant(self.doubles, None)
         weights = e.at(e.table("interpolation", system.interpolation().tobytes()), (digit, 8 * system.planes))
         cofactors = system.cofactors()
 
+        def residues(plane: Value) -> Value:
+            words = e.read(vector(I16, self.span), wide, (plane, self.plane_bytes))
+            return e.sitofp(e.sext(words, vector(I32, self.span)), self.doubles)
+
         def gamma(i: Value, row: Value) -> Value:
             def add_plane(t: Value, total: Value) -> list[Value]:
                 plane = e.index((i, system.points), t)
-                residues = e.sext(
-                    e.read(vector(I16, self.span), wide, (plane, self.plane_bytes)), vector(I32, self.span)
-                )
-                return [
-                    self._add_product(
-                        e, total, e.sitofp(residues, self.doubles), self._number(e, weights, plane)
-                    )
-                ]
+                return [self._add_product(e, total, residues(plane), self._number(e, weights, plane))]
 
             sums = (
                 add_plane(I64(0), zero)
@@ -185,9 +189,9 @@ class Conversions:
 
         def add_prime(i: Value, *sums: Value) -> list[Value]:
             row = e.at(table, (i, cofactors[0].nbytes))
-            value = gamma(i, row)
+            value = residues(i) if system.has_idempotents else gamma(i, row)
             return [
-                self._add_product(e, total, value, self._number(e, row, 1 + k))
+                self._add_product(e, total, value, self._number(e, row, 2 + k))
                 for k, total in enumerate(sums)
             ]
 
@@ -199,7 +203,10 @@ class Conversions:
                     e.icmp_signed("<", value, constant(value, 0)), e.add(value, constant(value, p)), value
                 )
             ]
-        alpha, *sums = e.loop(I64(len(system.moduli)), 1, add_prime, [zero] * (2 + system.limbs))
+        ratio, limbs = zero, self._limbs(e, entries) if self.folds else [zero] * system.limbs
+        for k, limb in enumerate(limbs if self.folds else []):
+            ratio = self._add_product(e, ratio, limb, constant(limb, (1 << system.limb_bits * k) / p))
+        alpha, *sums = e.loop(I64(len(system.moduli)), 1, add_prime, [zero, ratio, *limbs])
         ratio, *limbs = self._less(e, sums, alpha, system.terms(prod(system.moduli)))
         # The ratio to p errs by under 2^−20, so what is left is between −p and p.
         limbs = self._less(e, limbs, ratio, system.signed_limbs(p))

@@ -115,6 +115,20 @@ def test_deep_products_agree_with_flint(field):
         assert (backend.download(c) == rest).all()
 
 
+@pytest.mark.parametrize(("bits", "has_idempotents"), [(96, True), (256, True), (736, False)])
+def test_residues_join_with_and_without_idempotents(bits, has_idempotents):
+    """The limbs of a random prime are large, unlike those of 2^k − c."""
+    rng = random.Random(bits)
+    candidates = (rng.getrandbits(bits) | 1 << bits - 1 for _ in range(10**5))
+    field = solvdeg.as_field(p := next(n for n in candidates if flint.fmpz(n).is_probable_prime()))
+    assert residue_system(field).has_idempotents == has_idempotents
+    entries = [0, 1, p - 1, p // 2, *(rng.randrange(p) for _ in range(12))]
+    c, a, b = (np.array(rng.choices(entries, k=70 * 70), object).reshape(70, 70) for _ in range(3))
+    backend = CpuBackend(field)
+    backend.subtract_product(result := backend.upload(c), backend.upload(a), backend.upload(b))
+    assert (backend.download(result) == (c - a.dot(b)) % p).all()
+
+
 @pytest.mark.parametrize("size", [2**64 - 59, 2**128 + 51, 65521**2])
 def test_a_sum_at_the_capacity_of_its_residues(size):
     """Primes are dropped until a product can fill what the rest can hold, and then pass it several times."""
