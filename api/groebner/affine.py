@@ -1,5 +1,7 @@
 """The run on F itself, from the first degree fall on."""
 
+from math import inf
+
 import numpy as np
 
 from ..engine.runtime.arrays import Array
@@ -36,7 +38,7 @@ class AffineRun:
         while (degree := self.run.next_degree()) is not None:
             if most_degree is not None and degree > most_degree:
                 return False
-            if most_degree is None and self._ends_idle(degree):
+            if self._ends_idle(degree, inf if most_degree is None else most_degree):
                 break
             # Falls tend to follow each other.
             is_likely = (self._has_fallen and degree == self._level) or self.run.context.route == "falls"
@@ -50,7 +52,7 @@ class AffineRun:
             self._add(found.elements)
         return True
 
-    def _ends_idle(self, degree: int) -> bool:
+    def _ends_idle(self, degree: int, most_degree: float) -> bool:
         """Whether all the pairs that are left were reduced to zero, in one matrix.
 
         Once the quotient is finite, the last few degrees mostly find nothing, and each has nearly the same
@@ -69,9 +71,9 @@ class AffineRun:
         if (waiting := (fork := run.fork_affine()).waiting_degrees()) is None:
             return False
         last, later = int(waiting.max()), np.count_nonzero(waiting > degree)
-        if not degree < last <= min(degree + MOST_MERGED, degree_limit()) or later > LATER_SHARE * len(
-            waiting
-        ):
+        if not degree < last <= min(
+            degree + MOST_MERGED, most_degree, degree_limit()
+        ) or later > LATER_SHARE * len(waiting):
             return False
         found = fork.eliminate(last, 1, "up to")
         if len(found.elements):

@@ -108,20 +108,22 @@ class _Search:
 
     def _make_room(self) -> None:
         columns, _, blocks, targets = self._counters[:4].tolist()
+        # Tables that start at the size of the last step are seldom copied, and hashed again.
+        guess = self._store.last_columns * 3 // 2 if self._store.is_scattered else 0
         if columns + self._widest >= len(self._keys):
-            self._keys = grown(self._keys[:columns], 4 * columns + 2 * self._widest + 256)
+            self._keys = grown(self._keys[:columns], max(4 * columns + 2 * self._widest + 256, guess))
             self._reducers = grown(self._reducers, len(self._keys))
             self._rows = grown(self._rows[: self._counters[_ROWS]], self._sources + len(self._keys))
             self._make_table(columns)
         if blocks == len(self._blocks):
             self._blocks, self._block_keys = (
-                grown(a, 4 * blocks + 256) for a in (self._blocks, self._block_keys)
+                grown(a, max(4 * blocks + 256, guess)) for a in (self._blocks, self._block_keys)
             )
             self._block_table = hash_table(self._block_keys, blocks)
         if targets + self._widest >= len(self._targets):
             # The size of earlier steps is a good guess, and room that is never written costs nothing.
-            guess = max(8 * targets + 64 * self._widest + 256, self._store.targets_before * 3)
-            self._targets = grown(self._targets[:targets], guess)
+            room = max(8 * targets + 64 * self._widest + 256, self._store.targets_before * 3)
+            self._targets = grown(self._targets[:targets], room)
         # What is made from these tables can need this much again, so a hopeless search ends early.
         require_memory(2 * targets + (92 + 8 * self._keys.shape[1]) * columns, "the column maps")
 

@@ -190,7 +190,7 @@ class Run:
     def _observe(self, pairs: int, sizes: tuple[int, ...]) -> None:
         if sizes:
             sources, rows, columns, *blocks = sizes
-            self.last_shape = pairs, rows, columns
+            self.last_shape, self.store.last_columns = (pairs, rows, columns), columns
             if rows > sources:  # inputs alone say nothing of the blocks to come
                 self.store.observe(*blocks)
 

@@ -51,7 +51,7 @@ class Store(Site):
         # The support of group g is support_keys[support_bounds[g] : support_bounds[g + 1]].
         self.support_keys = self._support_room = self.lead_keys
         self.support_bounds = np.zeros(1, np.int64)
-        self.targets_before = 0
+        self.targets_before = self.last_columns = 0
         self.spare_targets: Array | None = None
         """The room that a finished step had. Fresh memory costs a scattered step a fifth of its time."""
         self.is_deep = True

@@ -6,14 +6,14 @@ gives its next column.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..runtime.arrays import Array, grown
 from ..runtime.jit import inline, jit_in_place
-from ..runtime.limits import check_time
+from ..runtime.limits import check_time, require_memory
 from ..runtime.threads import run_tasks
 from .leaves import modular_inverse
 
@@ -33,6 +33,19 @@ class SparseRows:
     values: Array
     """Bytes, with `bits` to a value, and 8 more to read."""
     bits: int
+    places: Array = field(default_factory=lambda: np.zeros(0, np.int32))
+    """If it is not empty, the column that each target stands for."""
+
+    def renamed(self, threads: int) -> "SparseRows":
+        """Without `places`, which cost each multiply-add a look-up."""
+        result, size = np.empty_like(self.targets), 1 << 20
+
+        def rename(worker: int, at: int) -> None:
+            _rename(self.targets[at : at + size], self.places, result[at : at + size])
+
+        require_memory(result.nbytes, "the rows of a step")
+        run_tasks(rename, range(0, len(result), size), threads)
+        return SparseRows(self.table, result, self.values, self.bits)
 
     def entries(self) -> tuple[Array, Array]:
         """The columns and values of all the tails, row after row, if the values have 32 bits."""
@@ -79,7 +92,8 @@ class Remainders:
                 )
             own = SparseRows(self._table, self._targets, self._values.view(np.uint8), 32)
             given, known = (
-                (each.table, each.targets, each.values, each.bits) for each in (rows, pivots or own)
+                (each.table, each.targets, each.values, each.bits, each.places)
+                for each in (rows, pivots or own)
             )
             lists = self._table, self._targets, self._values
             done = _reduce(
@@ -99,11 +113,14 @@ class Remainders:
 def remainders(
     rows: SparseRows, pivots: SparseRows, pivot_of: Array, p: int, threads: int
 ) -> list[SparseRows]:
+    """The rows and the pivots share their targets."""
+    rows = rows.renamed(threads)
+    pivots = replace(rows, table=pivots.table)
     parts = [Remainders(len(pivot_of), p) for _ in range(threads)]
     size = len(rows.table) // (8 * threads) + 32
 
     def run(worker: int, first: int) -> Iterator[None]:
-        chosen = SparseRows(rows.table[first : first + size], rows.targets, rows.values, rows.bits)
+        chosen = replace(rows, table=rows.table[first : first + size])
         return parts[worker].add(chosen, pivots, pivot_of)
 
     run_tasks(run, range(0, len(rows.table), size), threads)
@@ -130,16 +147,24 @@ def reduced_echelon(parts: list[SparseRows], columns: int, p: int, most_work: fl
     return SparseRows(result.table[::-1], result.targets, result.values, 32)
 
 
+@jit_in_place
+def _rename(targets: Array, places: Array, result: Array) -> None:
+    """The stretches of a target list that no row uses may hold anything."""
+    last = np.uint32(len(places) - 1)
+    for k in range(len(targets)):
+        result[k] = places[min(np.uint32(targets[k]), last)]
+
+
 @inline
 def _add_row(
-    rows: tuple[Array, Array, Array, int],
+    rows: tuple[Array, Array, Array, int, Array],
     row: int,
     factor: np.uint64,
     accumulator: tuple[Array, Array, Array],
     square: np.uint64,
 ) -> int:
     """Add a multiple of a row's tail. Sums stay below p², since each product does."""
-    table, targets, values, bits = rows
+    table, targets, values, bits, places = rows
     sums, marks, summary = accumulator
     first, position = np.uint64(table[row, FIRST_TARGET]), np.uint64(table[row, OFFSET] * bits)
     one, mask, low = np.uint64(1), np.uint64((1 << bits) - 1), np.uint64(63)
@@ -150,6 +175,8 @@ def _add_row(
             values[at + np.uint64(3)]
         ) << np.uint64(24)
         value, column = word >> (position & np.uint64(7)) & mask, np.uint64(targets[first + k])
+        if len(places):
+            column = np.uint64(places[column])
         position += np.uint64(bits)
         total = sums[column] + factor * value
         sums[column] = min(total, total - square)
@@ -160,9 +187,9 @@ def _add_row(
 
 @jit_in_place
 def _reduce(
-    given: tuple[Array, Array, Array, int],
+    given: tuple[Array, Array, Array, int, Array],
     done: int,
-    known: tuple[Array, Array, Array, int],
+    known: tuple[Array, Array, Array, int, Array],
     pivot_of: Array,
     become_pivots: bool,
     made: tuple[Array, Array, Array],

@@ -14,9 +14,8 @@ from ..cpu.sparse_rows import COUNT, LEAD, Remainders, SparseRows, reduced_echel
 from ..fields.field import Field
 from ..runtime import cutoffs
 from ..runtime.arrays import Array
-from ..runtime.jit import jit_in_place
 from ..runtime.limits import check_time, require_memory
-from ..runtime.threads import run_tasks, thread_count
+from ..runtime.threads import thread_count
 from .blocks import block_time
 from .route import Route
 from .step import BASE, SIZE, Outcome, Site, SparseForm, Step, StepMatrix
@@ -107,9 +106,7 @@ def trial(matrix: StepMatrix, site: Site, most_time: float) -> Trial | None:
 
 def _listed(matrix: StepMatrix, site: Site) -> Listed:
     """Sources that are only tails get leads of their own, in as many columns before all the others."""
-    require_memory(
-        40 * matrix.columns + 120 * len(matrix.leads) + matrix.targets.nbytes, "the rows of a step"
-    )
+    require_memory(40 * matrix.columns + 120 * len(matrix.leads), "the rows of a step")
     extra = matrix.sources if matrix.sources and matrix.leads[0] < 0 else 0
     place, reducer_of = np.empty(matrix.columns, np.int32), np.full(extra + matrix.columns, -1, np.int32)
     place[matrix.order] = np.arange(extra, extra + matrix.columns)
@@ -119,30 +116,10 @@ def _listed(matrix: StepMatrix, site: Site) -> Listed:
         matrix.skips,
     )
     table = np.column_stack([leads, shapes[:, BASE] + skips, shapes[:, SIZE] - skips, matrix.offsets + skips])
-    rows = SparseRows(
-        table, _renamed(matrix.targets, place), site.pool.host_bytes(), site.backend.field.entry_bits
-    )
+    rows = SparseRows(table, matrix.targets, site.pool.host_bytes(), site.backend.field.entry_bits, place)
     reducer_of[leads[matrix.sources :]] = np.arange(len(table) - matrix.sources)
     return (
         replace(rows, table=table[: matrix.sources]),
         replace(rows, table=table[matrix.sources :]),
         reducer_of,
     )
-
-
-def _renamed(targets: Array, place: Array) -> Array:
-    result, size = np.empty_like(targets), 1 << 20
-
-    def rename(worker: int, at: int) -> None:
-        _rename(targets[at : at + size], place, result[at : at + size])
-
-    run_tasks(rename, range(0, len(targets), size), thread_count())
-    return result
-
-
-@jit_in_place
-def _rename(targets: Array, place: Array, result: Array) -> None:
-    """The stretches of a target list that no row uses may hold anything."""
-    last = np.uint32(len(place) - 1)
-    for k in range(len(targets)):
-        result[k] = place[min(np.uint32(targets[k]), last)]
