@@ -91,7 +91,7 @@ SHORT_ROW: Annotated[int, WRITTEN] = 32
 
 # A search in small batches pays from so many targets on, counted in each plane. Over GF(2) it pays from so
 # many multiply-adds on, since the usual strip holds ten times the combinations that confirm a rank.
-THIN_LEAST_TARGETS: Annotated[int, MIXED] = 600_000
+THIN_LEAST_TARGETS: Annotated[int, MIXED] = 1_000_000
 THIN_LEAST_BIT_PRODUCTS: Annotated[int, BITS] = 100_000_000
 # Up to so many threads each have a panel. Beyond, one panel serves four, if enough of the reducers' work is
 # in blocks that can be divided: those of so many multiply-adds, into stretches of so many targets.
