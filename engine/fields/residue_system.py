@@ -8,7 +8,8 @@ product of the primes m_i, and γ_i = x · (M / m_i)^−1 mod m_i,
     x = Σ γ_i · M / m_i − α · M,   where α is the integer nearest to Σ γ_i / m_i, provided that |x| < M / 4.
 
 That sum is needed only modulo p, so no number is ever longer than p by more than a few bits. If p is itself
-small, and has enough points, it is the only prime, and x is γ.
+small, and has enough points, it is the only prime, and x is γ. Over a prime field the residues mostly join as
+they are, with the inverses moved into the constants, which saves a reduction for each.
 """
 
 from dataclasses import dataclass
