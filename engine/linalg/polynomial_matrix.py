@@ -14,11 +14,12 @@ from ..fields.arithmetic import negate_array
 from ..fields.compact import to_integers
 from ..fields.field import Field
 from ..runtime.arrays import Array
+from ..runtime.limits import available_memory
 from ..runtime.threads import thread_count
 from .backend_choice import BackendChoice
 
 # The values at a batch of points, for each thread. With more points the product is no faster.
-BATCH_BYTES, MOST_POINTS = 1 << 24, 288
+BATCH_BYTES, MOST_POINTS, MOST_THREADS = 1 << 24, 288, 16
 
 
 def has_determinants(field: Field) -> bool:
@@ -37,7 +38,9 @@ class PolynomialMatrix:
         """In batches, for each point: det P, and then −V · adj(P) · r. Where det P is zero, all are."""
         backend, field = self._backend, self._backend.field
         kernels, width = determinants(field), self._negated.columns
-        size = min(BATCH_BYTES * 8 // (width * field.entry_bits) + 1, MOST_POINTS) * min(thread_count(), 16)
+        threads, point_bytes = min(thread_count(), MOST_THREADS), width * field.entry_bits // 8
+        room = min(BATCH_BYTES * threads, max(available_memory(), 0) // 8)
+        size = min(room // point_bytes + 1, MOST_POINTS * threads)
         for at in range(0, len(points), size):
             powers = backend.upload(kernels.powers(points[at : at + size], self._length))
             matrices = backend.zeros(powers.rows, width)
