@@ -62,18 +62,13 @@ class AffineRun:
         run = self.run
         if not self._may_merge or not run.store.is_scattered or run.context.follows_format_1:
             return False
-        leads = run.leads[:, :-1]
-        if (
-            degree <= leads.sum(axis=1).max()
-            or not leads[np.count_nonzero(leads, axis=1) == 1].any(axis=0).all()
-        ):
+        if degree <= run.leads.sum(axis=1).max() or not run.has_pure_powers:
             return False
-        if (waiting := (fork := run.fork_affine()).waiting_degrees()) is None:
+        fork = run.fork_affine()
+        if (waiting := fork.waiting_degrees()) is None:
             return False
-        last, later = int(waiting.max()), np.count_nonzero(waiting > degree)
-        if not degree < last <= min(
-            degree + MOST_MERGED, most_degree, degree_limit()
-        ) or later > LATER_SHARE * len(waiting):
+        last, highest = int(waiting.max()), min(degree + MOST_MERGED, most_degree, degree_limit())
+        if not degree < last <= highest or np.count_nonzero(waiting > degree) > LATER_SHARE * len(waiting):
             return False
         found = fork.eliminate(last, 1, "up to")
         if len(found.elements):

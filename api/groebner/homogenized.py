@@ -117,12 +117,11 @@ class HomogenizedRun:
 
         It is then measured only when it is asked for.
         """
-        leads = self.run.leads[:, :-1]
         return (
-            leads.size >= cutoffs.COSTLY_EXPONENTS
+            self.run.leads[:, :-1].size >= cutoffs.COSTLY_EXPONENTS
             and not self.run.context.follows_format_1
             and self._froberg.has_failed(self.hilbert)
-            and not leads[np.count_nonzero(leads, axis=1) == 1].any(axis=0).all()
+            and not self.run.has_pure_powers
         )
 
     def _find_within_bounds(self, degree: int, initial_ideal: Array | None) -> tuple[NewElements, bool]:

@@ -84,6 +84,12 @@ class Run:
     def leads(self) -> Array:
         return self._pairs.leads[self._pairs.states == ACTIVE]
 
+    @property
+    def has_pure_powers(self) -> bool:
+        """Whether, without t, each variable has a power among the leads."""
+        leads = self.leads[:, :-1]
+        return bool(leads[np.count_nonzero(leads, axis=1) == 1].any(axis=0).all())
+
     def add(self, elements: Array, degree: int | None = None) -> None:
         """Put elements into the basis, homogenized to `degree` if that is given."""
         leads = self.store.leads[elements]
@@ -190,7 +196,8 @@ class Run:
     def _observe(self, pairs: int, sizes: tuple[int, ...]) -> None:
         if sizes:
             sources, rows, columns, *blocks = sizes
-            self.last_shape, self.store.last_columns = (pairs, rows, columns), columns
+            self.last_shape = pairs, rows, columns
+            self.store.last_columns = columns
             if rows > sources:  # inputs alone say nothing of the blocks to come
                 self.store.observe(*blocks)
 

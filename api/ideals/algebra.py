@@ -115,16 +115,16 @@ class QuotientAlgebra:
         """The minimal polynomial is small here. Each primary factor cuts out a part of the algebra."""
         basis, field = self.basis, self.basis.field
         minimal = options.within(basis, lambda context: minimal_polynomial(basis, index, context))
-        product = univariate(field, [1])
+        ring, product = Univariates(field), univariate(field, [1])
         for factor, power in univariate(field, minimal).factor()[1]:
-            primary = in_one_variable(basis, index, list(map(field.from_flint, (factor**power).coeffs())))
+            primary = in_one_variable(basis, index, ring.coefficients(factor**power))
             part = basis_for(
                 System([*basis, *self.normal_forms([primary])], basis.variables, field), "drl", options
             )
             product *= factor.monic() ** (
                 hilbert_series(leading_monomials(part)).multiplicity // factor.degree()
             )
-        return list(map(field.from_flint, product.coeffs()))
+        return ring.coefficients(product)
 
 
 @computing

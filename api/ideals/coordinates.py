@@ -16,7 +16,7 @@ from ..monomials.enumeration import Enumeration
 from ..monomials.stability import is_quasi_stable
 from ..monomials.tables import distinct_rows
 from ..polynomials.elements import field_elements
-from ..polynomials.extensions import embedding, extended
+from ..polynomials.extensions import embedding, extended, unused_generator
 from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial, from_row, total
 from ..polynomials.ring import PlainRing
@@ -93,7 +93,7 @@ def _extended(system: System, degree: int) -> tuple[System, int]:
     small = system.field
     if degree == 1:
         return system, small.characteristic if small.degree > 1 else 1
-    name = next(name for k in count() if (name := f"z{k or ''}") not in system.variables)
+    name = unused_generator(system.variables)
     large = some_field(small.characteristic, small.degree * degree, name)
     image = embedding(small, large)
     terms = [(f.exponents, extended(small, large, image, f.coefficients)) for f in system]

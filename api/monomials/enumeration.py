@@ -14,10 +14,10 @@ from ..engine.runtime.arrays import Array
 class Enumeration:
     def __init__(self, variables: int, degree: int) -> None:
         self._variables = variables
-        self._below = np.empty((variables, degree + 1), np.int64)  # C(s + k − 1, k) at [k − 1, s]
-        self._below[0] = np.arange(degree + 1)
+        self.below = np.empty((variables, degree + 1), np.int64)  # C(s + k − 1, k) at [k − 1, s]
+        self.below[0] = np.arange(degree + 1)
         for k in range(1, variables):
-            self._below[k] = np.cumsum(self._below[k - 1])
+            self.below[k] = np.cumsum(self.below[k - 1])
 
     @staticmethod
     def size(variables: int, degree: int) -> int:
@@ -32,14 +32,14 @@ class Enumeration:
         numbers = np.arange(self.count(highest) - 1, self.count(lowest - 1) - 1, -1)
         sums = np.empty((len(numbers), self._variables), np.int32)
         for k in reversed(range(self._variables)):
-            sums[:, k] = np.searchsorted(self._below[k], numbers, side="right") - 1
-            numbers -= self._below[k, sums[:, k]]
+            sums[:, k] = np.searchsorted(self.below[k], numbers, side="right") - 1
+            numbers -= self.below[k, sums[:, k]]
         return np.diff(sums, axis=1, prepend=np.int32(0))
 
     def number_products(self, left: Array, right: Array) -> Array:
         """The number of each product of a monomial of `left` and one of `right`."""
         numbers = np.zeros((len(left), len(right)), np.int64)
         sums = (np.ascontiguousarray(each.cumsum(axis=1, dtype=np.int32).T) for each in (left, right))
-        for below, a, b in zip(self._below, *sums, strict=True):
+        for below, a, b in zip(self.below, *sums, strict=True):
             numbers += below[a[:, None] + b]
         return numbers

@@ -1,17 +1,17 @@
-"""The place of a monomial among all those up to a degree, which serves as a hash without collisions.
+"""The number that `enumeration.py` gives a monomial, from its DRL key: a hash without collisions.
 
-With s_v = e_0 + … + e_v, that place is Σ C(s_v + v, v + 1). One multiplication turns the fields of a DRL key
-into those sums, and a table gives the terms of a few of them at once.
+One multiplication turns the fields of the key into the partial sums of the exponents, and a table gives the
+terms of a few of them at once.
 """
 
 from functools import lru_cache, reduce
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.jit import inline
+from .enumeration import Enumeration
 from .keys import SHIFT, Encoding
 
 # Of an index into a table.
@@ -33,7 +33,7 @@ NO_RANKING = Ranking(0, np.zeros((0, 0), np.int32), 0, 0, 0)
 def ranking(encoding: Encoding, degree: int, most: int) -> Ranking:
     """For DRL keys up to a degree. There is none for long keys, or for more than `most` monomials."""
     variables = len(encoding.fields)
-    if encoding.words > 1 or variables < 2 or comb(degree + variables, variables) > min(most, 2**31 - 1):
+    if encoding.words > 1 or variables < 2 or Enumeration.size(variables, degree) > min(most, 2**31 - 1):
         return NO_RANKING
     return _ranking(variables, degree, encoding.most_degree.bit_length(), int(encoding.fields[0, SHIFT]))
 
@@ -44,11 +44,10 @@ def _ranking(variables: int, degree: int, width: int, shift: int) -> Ranking:
     terms = np.zeros(
         (-(-variables // together) * together, 1 << width if together > 1 else degree + 1), np.int32
     )
-    for v in range(variables):
-        terms[v, : degree + 1] = [comb(total + v, v + 1) for total in range(degree + 1)]
+    terms[:variables, : degree + 1] = Enumeration(variables, degree).below
     tables = [reduce(np.add.outer, group[::-1]).ravel() for group in np.split(terms, len(terms) // together)]
     ones = sum(1 << width * v for v in range(variables))
-    return Ranking(comb(degree + variables, variables), np.array(tables), shift, ones, width * together)
+    return Ranking(Enumeration.size(variables, degree), np.array(tables), shift, ones, width * together)
 
 
 @inline

@@ -1,5 +1,6 @@
 """One finite field inside another."""
 
+from collections.abc import Container
 from dataclasses import replace
 from itertools import count
 
@@ -10,6 +11,10 @@ from ..engine.fields.field import Field, flint_polynomials
 from ..engine.runtime.arrays import Array
 from ..engine.runtime.errors import InputError
 from .fields import FieldLike, as_field, names_generator
+
+
+def unused_generator(taken: Container[str]) -> str:
+    return next(name for k in count() if (name := f"z{k or ''}") not in taken)
 
 
 def embedding(small: Field, large: Field) -> int:
@@ -26,9 +31,7 @@ def extension_of(small: Field, given: FieldLike, variables: tuple[str, ...]) -> 
     if large.characteristic != small.characteristic or large.degree % small.degree:
         raise InputError(f"{large} is not an extension of {small}")
     if large.generator in variables and not names_generator(given):
-        large = replace(
-            large, generator=next(name for k in count() if (name := f"z{k or ''}") not in variables)
-        )
+        large = replace(large, generator=unused_generator(variables))
     if small.degree > 1:
         power = large.power(large.characteristic, (large.order - 1) // (small.order - 1))
         if flint_polynomials(large)(small.digits(small.modulus))(large.to_flint(power)) == 0:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, repeat
+from operator import mul
 from typing import Any
 
 from ..engine.runtime.limits import check_time
+from ..support.pairwise import in_pairs
 from .univariate import Univariates
 
 
@@ -30,14 +32,10 @@ class Interpolation:
         inverses = _running_products(repeat(pow(ratio, -1, p), size - 1), p)
         self._chirp = ring.make(_running_products(powers[:-1], p))
         self._weights = _running_products(inverses[:-1], p)
-        factors = [ring.make([p - powers[i], 1]) for i in exponents]
-        while len(factors) > 1:
-            check_time()
-            odd = factors[-1:] * (len(factors) % 2)
-            factors = [a * b for a, b in zip(factors[::2], factors[1::2], strict=False)] + odd
-        slopes = self._values(ring.coefficients(factors[0].derivative()))
+        vanishing = in_pairs(mul, [ring.make([p - powers[i], 1]) for i in exponents])
+        slopes = self._values(ring.coefficients(vanishing.derivative()))
         self._scales = [pow(slopes[i], -1, p) for i in exponents]
-        self._reversed = ring.make(ring.coefficients(factors[0])[::-1])
+        self._reversed = ring.make(ring.coefficients(vanishing)[::-1])
 
     def _values(self, coefficients: list[int]) -> list[int]:
         """At each power of the ratio, by Bluestein's i·j = C(i + j, 2) − C(i, 2) − C(j, 2)."""

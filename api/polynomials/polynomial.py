@@ -15,6 +15,7 @@ from ..engine.runtime.errors import InputError
 from ..engine.runtime.limits import check_time, require_memory
 from ..monomials.orders import descending, term_order
 from ..support.checks import MOST_DEGREE, integer
+from ..support.pairwise import in_pairs
 from ..support.text import listing
 from .elements import field_elements
 from .fields import FieldLike, as_field
@@ -210,13 +211,9 @@ class Polynomial:
         if type(exponent) is not int and residue_of(exponent) is not None:
             raise InputError(f"an exponent is an integer, and {exponent} is an element of a field")
         exponent = integer(exponent, "the exponent", 0)
-        result = (
-            self
-            if exponent and self._order == "drl"
-            else self * 1
-            if exponent
-            else quick_constant(self._ring, 1)
-        )
+        if exponent == 0:
+            return quick_constant(self._ring, 1)
+        result = in_order(self, "drl")
         for bit in f"{exponent:b}"[1:]:
             result = _product(result, result)
             result = _product(result, self) if bit == "1" else result
@@ -326,9 +323,10 @@ def _sum(f: Polynomial, g: Polynomial) -> Polynomial:
 
 def _product(f: Polynomial, g: Polynomial) -> Polynomial:
     a, b = f._in_flint(), g._in_flint()
-    if (degree := a[2] + b[2] if a and b else MOST_DEGREE + 1) > MOST_DEGREE and (
-        degree := f.degree + g.degree
-    ) > MOST_DEGREE:
+    degree = a[2] + b[2] if a and b else None
+    if degree is None or degree > MOST_DEGREE:  # the bounds can be far too high, but need no arrays
+        degree = f.degree + g.degree
+    if degree > MOST_DEGREE:
         raise InputError(f"the product passes the limit of degree {MOST_DEGREE:,}")
     if a and b and a[1].is_safe(len(a[0]) * len(b[0]), degree):
         return _from_flint(f._ring, a[0] * b[0], a[1], max(degree, 0), a[1].modulus is None)
@@ -474,15 +472,8 @@ def substituted(
             from_terms(ring, moved[terms], coefficients[terms]) * power(tuple(monomial))
             for monomial, terms in zip(monomials.tolist(), members, strict=False)
         )
-        results.append(sum_in_pairs(list(parts)))
+        results.append(in_pairs(_sum, list(parts)))
     return results
-
-
-def sum_in_pairs(parts: list[Polynomial]) -> Polynomial:
-    while len(parts) > 1:
-        check_time()
-        parts = [*map(_sum, parts[::2], parts[1::2]), *parts[len(parts) & -2 :]]
-    return parts[0]
 
 
 def checked_points(ring: PlainRing, points: Any) -> Array:
@@ -513,6 +504,11 @@ def monomial_values(field: Field, exponents: Array, points: Array) -> Array:
     return values
 
 
+def _combined(f: Polynomial, terms: Array) -> Array:
+    """Its values, from a row of values for each of its monomials."""
+    return sum_all(f.field, multiply_arrays(f.field, to_integers(f.field, f._entries)[:, None], terms))
+
+
 def values_at(f: Polynomial, points: Array) -> Array:
     field, exponents = f.field, f.exponents
     step = BATCH // (len(exponents) + 1) + 1
@@ -520,7 +516,7 @@ def values_at(f: Polynomial, points: Array) -> Array:
     for at in range(0, len(points), step):
         check_time()
         terms = monomial_values(field, exponents, points[at : at + step])
-        values[at : at + step] = sum_all(field, multiply_arrays(field, f.coefficients[:, None], terms))
+        values[at : at + step] = _combined(f, terms)
     return values
 
 
@@ -533,9 +529,6 @@ def all_vanish(polynomials: Iterable[Polynomial], points: Array) -> bool:
             values = monomial_values(field, table, points[at : at + step])
             for f in sharing:
                 check_time()
-                terms = values if f._picks is None else values[f._picks]
-                if sum_all(
-                    field, multiply_arrays(field, to_integers(field, f._entries)[:, None], terms)
-                ).any():
+                if _combined(f, values if f._picks is None else values[f._picks]).any():
                     return False
     return True

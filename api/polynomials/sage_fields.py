@@ -103,7 +103,7 @@ def in_sage(field: Field, parent: Any = None) -> SageField:
     return sage_field(parent)
 
 
-def sage_ring(field: Field, variables: tuple[str, ...], order: str, base: Any = None) -> Any:
+def sage_ring(field: Field, variables: tuple[str, ...], order: str) -> Any:
     kind, _, listed = order.partition(":")
     chosen: Any = "degrevlex" if kind == "drl" else kind
     if kind == "block":
@@ -113,4 +113,4 @@ def sage_ring(field: Field, variables: tuple[str, ...], order: str, base: Any = 
             "wdegrevlex", tuple(map(int, listed.split(",")))
         )
     rings = from_sage("rings.polynomial.polynomial_ring_constructor").PolynomialRing
-    return rings(in_sage(field, base).parent, len(variables), variables, order=chosen)
+    return rings(in_sage(field).parent, len(variables), variables, order=chosen)

@@ -8,9 +8,11 @@ from itertools import count
 from typing import Any
 
 import flint
+import numpy as np
 
 from ..engine.fields.arithmetic import uniform_elements
 from ..engine.fields.field import Field, flint_polynomials
+from ..engine.runtime.arrays import Array
 from ..engine.runtime.limits import check_time, require_memory
 
 # FLINT splits a product of linear factors of so many bits, times those of the field, in under a second.
@@ -51,6 +53,12 @@ class Univariates:
             if self._context is None
             else self._context(coefficients)
         )
+
+    def from_terms(self, powers: Array, coefficients: Array) -> Any:
+        """The powers are distinct."""
+        dense = np.zeros(powers.max(initial=0) + 1, self.field.dtype)
+        dense[powers] = coefficients
+        return self.make(dense.tolist())
 
     def coefficients(self, f: Any) -> list[int]:
         return list(map(int if self.field.degree == 1 else self.field.from_flint, f.coeffs()))

@@ -48,8 +48,11 @@ class Parametrization:
         """The coefficients of each as a polynomial in x."""
         assert self.images is not None
         f = ring.make(self.eliminant)
-        inverse = self.images[0].xgcd(f)[1]
-        return [ring.coefficients(_dot([image], [inverse]) % f) for image in self.images[1:]]
+        inverse, found = self.images[0].xgcd(f)[1], []
+        for image in self.images[1:]:
+            check_time()
+            found.append(ring.coefficients(image * inverse % f))
+        return found
 
 
 def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool) -> Parametrization | None:
@@ -68,8 +71,9 @@ def parametrize(quotient: Quotient, variable: int, context: Context, whole: bool
         coefficients = ring.coefficients(ring.monic(f))
         return Parametrization(coefficients, coefficients, [g % f for g in (one, *images)] if whole else None)
 
-    if has_points(ring.field, dimension):
-        if not shrink(max(isqrt(dimension // cutoffs.EVALUATED_CHAINS), cutoffs.FEW_CHAINS)):
+    evaluated = isqrt(dimension // cutoffs.EVALUATED_CHAINS)
+    if evaluated > cutoffs.FEW_CHAINS and has_points(ring.field, dimension):
+        if not shrink(evaluated):
             return None
         if len(chains.tops) > 2 * cutoffs.FEW_CHAINS:
             vectors, rows = chains.rows()

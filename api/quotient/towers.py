@@ -151,6 +151,8 @@ class Norm:
     is_eliminant: bool
     power: int | None = None
     """With one equation in the rest, this power of it is the characteristic polynomial."""
+    is_simple: bool = False
+    """Whether there is one equation in the rest, and its norm is square-free."""
 
 
 def norm_of(tower: Tower, options: Options) -> Norm | None:
@@ -182,22 +184,16 @@ def norm_of(tower: Tower, options: Options) -> Norm | None:
     if common.is_zero():
         return None
     is_simple = len(tower.rest) == 1 and common.gcd(common.derivative()).degree() == 0
-    return Norm(common, is_simple or prod(tower.degrees) == 1, power if len(tower.rest) == 1 else None)
+    is_eliminant = is_simple or prod(tower.degrees) == 1
+    return Norm(common, is_eliminant, power if len(tower.rest) == 1 else None, is_simple)
 
 
 def _element(f: Polynomial, variables: tuple[int, ...], ring: Univariates) -> Element:
     places, owners = np.unique(f.exponents[:, variables[:0:-1]], axis=0, return_inverse=True)
-    powers, members = (
-        f.exponents[:, variables[0]],
-        np.split(np.argsort(owners), np.cumsum(np.bincount(owners))[:-1]),
-    )
-
-    def leaf(terms: Array) -> Any:
-        dense = np.zeros(powers[terms].max() + 1, f.field.dtype)
-        dense[powers[terms]] = f.coefficients[terms]
-        return ring.make(dense.tolist())
-
-    return from_leaves(zip(map(tuple, places.tolist()), map(leaf, members), strict=True))
+    powers = f.exponents[:, variables[0]]
+    members = np.split(np.argsort(owners), np.cumsum(np.bincount(owners))[:-1])
+    found = (ring.from_terms(powers[terms], f.coefficients[terms]) for terms in members)
+    return from_leaves(zip(map(tuple, places.tolist()), found, strict=True))
 
 
 class _Saved:

@@ -87,8 +87,7 @@ def is_radical(system: System, **keywords: Unpack[Keywords]) -> bool:
     with options_for(system, keywords).opened() as options:
         found = None if known_basis(system, options) else basis_or_norm(system, None, by_basis, options)
         if isinstance(found, Norm):
-            f = found.polynomial
-            found = True if found.power == 1 and f.gcd(f.derivative()).degree() == 0 else None
+            found = True if found.power == 1 and found.is_simple else None
         return by_basis(options) if found is None else found
 
 

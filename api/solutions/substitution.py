@@ -8,7 +8,6 @@ variable, and is extended by the roots of their gcd. The ideal need not be radic
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..engine.runtime.limits import check_time
 from ..groebner.basis import GroebnerBasis, leading_monomials
 from ..groebner.context import Context, Options
 from ..ideals import bases
-from ..polynomials.extensions import embedding
+from ..polynomials.extensions import embedding, unused_generator
 from ..polynomials.fields import some_field
 from ..polynomials.polynomial import Polynomial
 from ..polynomials.univariate import Univariates, univariate
@@ -72,9 +71,7 @@ def rational_points(basis: GroebnerBasis, points: int, options: Options) -> list
         return [tuple(map(basis.field.from_flint, branch.point)) for branch in branches(lex, closure=False)]
 
     def in_last_variable(f: Polynomial, skip: int) -> Any:
-        dense = np.zeros(lex[0].degree + 1, basis.field.dtype)
-        dense[f.exponents[skip:, last]] = f.coefficients[skip:]
-        return ring.make(dense.tolist())
+        return ring.from_terms(f.exponents[skip:, last], f.coefficients[skip:])
 
     others = [-in_last_variable(f, 1) for f in lex[:0:-1]]
     return _at_roots(ring, in_last_variable(lex[0], 0), [ring.make([1]), *others, ring.make([0, 1])])
@@ -162,7 +159,7 @@ def _horner(context: Any, digits: list[Any], x: Any) -> Any:
 def branches(basis: GroebnerBasis, closure: bool) -> list[Branch]:
     """One point of each conjugacy class, or only the rational ones. The ideal is not the unit ideal."""
     field, first = basis.field, (leading_monomials(basis) > 0).argmax(axis=1)
-    name = next(name for k in count() if (name := f"z{k or ''}") not in (*basis.variables, field.generator))
+    name = unused_generator((*basis.variables, field.generator))
     ring = Univariates(field)
     found = [Branch(field, field, field.to_flint(field.characteristic if field.degree > 1 else 1), ())]
     for v in reversed(range(len(basis.variables))):

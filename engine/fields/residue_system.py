@@ -14,7 +14,7 @@ they are, with the inverses moved into the constants, which saves a reduction fo
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from math import isqrt, prod
 
 import numpy as np
@@ -88,7 +88,7 @@ class ResidueSystem:
             blocks.append([[_centred(int(x), m) for x in row] for row in block.tolist()])
         return np.concatenate(np.array(blocks, np.float64), axis=1)
 
-    @property
+    @cached_property
     def has_idempotents(self) -> bool:
         """Whether residues join as they are, by the idempotents M / m_i · ((M / m_i)^−1 mod m_i), without γ.
 
